@@ -1,5 +1,6 @@
-using FuVar.Model;
-using FuVar.Tiling;
+using FuVar.Memory;
+using FuVar.Methods;
+using FuVar.Patches;
 
 namespace FuVar;
 

@@ -1,7 +1,8 @@
+using FuVar.Compute;
 using FuVar.Diagnostics;
-using FuVar.Execution;
-using FuVar.Model;
-using FuVar.Tiling;
+using FuVar.Methods;
+using FuVar.Pipeline;
+using FuVar.Spatial;
 
 namespace FuVar;
 
@@ -49,7 +50,7 @@ public sealed class FusionWorkspace : IDisposable
     /// <exception cref="FusionInputException">The sizes are not valid.</exception>
     /// <exception cref="MemoryLimitException">The memory limit is too small.</exception>
     public FusionPlan Plan(RasterShape hyperspectral, RasterShape multispectral) =>
-        Plan(new FusionProblem(new Rasters.UnreadSource(hyperspectral), new Rasters.UnreadSource(multispectral)));
+        Plan(new FusionProblem(new UnreadSource(hyperspectral), new UnreadSource(multispectral)));
 
     /// <summary>Fuses in memory. The workspace's next <see cref="Fuse"/> overwrites the result, which otherwise outlives it.</summary>
     /// <exception cref="FusionInputException">The problem is not valid.</exception>

@@ -1,4 +1,6 @@
-using FuVar.Model;
+using FuVar.Memory;
+using FuVar.Methods;
+using FuVar.Pipeline;
 
 namespace FuVar;
 
@@ -77,7 +79,7 @@ public sealed class SceneModel
     /// <summary>The options that would repeat this fit, with every parameter that the method uses filled in.</summary>
     public FusionOptions GetParameters()
     {
-        Solver.SolverSettings used = Fitted.Settings;
+        SolverSettings used = Fitted.Settings;
         var options = new FusionOptions { Method = Method, Seed = used.Seed, TileSize = Fitted.Grid.IsSingle ? null : Fitted.Grid.Side };
         return !MethodTraits.Unmixes(Method)
             ? options with { EndmemberCount = Method is FusionMethod.HySure or FusionMethod.Cnmf ? used.EndmemberCount : null }

@@ -1,6 +1,6 @@
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Solver;
+using FuVar.Methods.FuVar;
 using FuVar.Spatial;
 using FuVar.Unmixing;
 

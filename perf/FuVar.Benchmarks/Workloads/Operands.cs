@@ -1,4 +1,4 @@
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Native;
 

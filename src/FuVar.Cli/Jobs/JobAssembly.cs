@@ -3,7 +3,8 @@ using FuVar.Cli.Fusing;
 using FuVar.Cli.Resuming;
 using FuVar.IO;
 using FuVar.IO.Pairs;
-using FuVar.Tiling;
+using FuVar.Kernels;
+using FuVar.Pipeline;
 
 namespace FuVar.Cli.Jobs;
 

@@ -1,3 +1,5 @@
+using FuVar.Methods.Comparison;
+
 namespace FuVar.Diagnostics;
 
 /// <summary>The parts of a fusion that are timed. <see cref="Fit"/> and <see cref="Solve"/> contain the others, which do not overlap on a thread.</summary>

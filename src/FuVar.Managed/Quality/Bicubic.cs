@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using FuVar.Memory;
-using FuVar.Rasters;
+using FuVar.Patches;
 using FuVar.Spatial;
 
 namespace FuVar.Quality;

@@ -1,5 +1,5 @@
 using FuVar.Memory;
-using FuVar.Scenes;
+using FuVar.Patches;
 
 namespace FuVar.Sensors;
 

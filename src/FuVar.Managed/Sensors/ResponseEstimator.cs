@@ -1,9 +1,8 @@
 using System.Numerics.Tensors;
-using FuVar.Algebra;
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Scenes;
+using FuVar.Patches;
 
 namespace FuVar.Sensors;
 

@@ -1,6 +1,6 @@
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Memory;
-using FuVar.Scenes;
+using FuVar.Patches;
 
 namespace FuVar.Sensors;
 

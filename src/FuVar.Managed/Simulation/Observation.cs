@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Rasters;
+using FuVar.Patches;
 using FuVar.Spatial;
 using FuVar.Unmixing;
 

@@ -1,5 +1,5 @@
 using System.Numerics.Tensors;
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
 

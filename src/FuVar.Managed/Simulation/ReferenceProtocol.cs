@@ -1,7 +1,8 @@
 using System.Numerics.Tensors;
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Memory;
-using FuVar.Rasters;
+using FuVar.Methods.Guided;
+using FuVar.Patches;
 using FuVar.Unmixing;
 
 namespace FuVar.Simulation;

@@ -72,3 +72,9 @@ internal readonly record struct Blur(AxisBlur Y, AxisBlur X, Slab<(AxisBlur Y, A
         return new AxisBlur(taps.Slice(first, last - first + 1), 1, (first + last - (taps.Length - 1)) / 2.0);
     }
 }
+
+internal static class PointSpreads
+{
+    public static Blur ToBlur(this PointSpread spread, Arena arena, GridGeometry geometry) =>
+        spread.Gaussian is { } gaussian ? Blur.Gaussian(arena, geometry, gaussian) : Blur.FromTable(arena, spread.Weights, spread.Rows, spread.Columns);
+}

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
 

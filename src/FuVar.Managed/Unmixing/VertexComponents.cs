@@ -1,8 +1,9 @@
 using System.Numerics.Tensors;
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Scenes;
+using FuVar.Reading;
+using FuVar.Survey;
 
 namespace FuVar.Unmixing;
 

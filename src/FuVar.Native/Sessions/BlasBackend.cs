@@ -1,11 +1,11 @@
-using FuVar.Algebra;
+using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Native.Libraries;
 
 namespace FuVar.Native.Sessions;
 
 /// <summary>The openblas and mkl backends, which differ only in their pentadiagonal solver and their Fourier transforms.</summary>
-internal sealed class BlasBackend(string name, Blas blas, Func<IPentadiagonalSolver> newSolver, Func<FourierPlans> newPlans) : ComputeBackend
+internal sealed class BlasBackend(string name, Blas blas, Func<IPentadiagonalSolver> newSolver, Func<FourierPlans> newPlans) : ExternalBackend
 {
     public override string Name => name;
 

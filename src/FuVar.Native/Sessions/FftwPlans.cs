@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using FuVar.Algebra;
+using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Native.Libraries;
 

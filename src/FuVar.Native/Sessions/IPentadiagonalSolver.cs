@@ -1,9 +1,8 @@
-using FuVar.Algebra;
 using FuVar.Memory;
 
 namespace FuVar.Native.Sessions;
 
-/// <summary>One session's factor, as <see cref="BackendSession.FactorPentadiagonal"/> describes it.</summary>
+/// <summary>One session's factor, as <see cref="Compute.BackendSession.FactorPentadiagonal"/> describes it.</summary>
 internal interface IPentadiagonalSolver : IDisposable
 {
     bool TryFactor(Matrix bands);

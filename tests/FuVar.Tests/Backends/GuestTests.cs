@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using FuVar.Algebra;
+using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Native.Libraries;
 

@@ -1,4 +1,4 @@
-using FuVar.Algebra;
+using FuVar.Compute;
 using FuVar.Memory;
 using NumFlat;
 

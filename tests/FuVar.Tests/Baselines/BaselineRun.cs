@@ -1,11 +1,11 @@
-using FuVar.Baselines;
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Rasters;
-using FuVar.Scenes;
+using FuVar.Methods.Comparison;
+using FuVar.Patches;
 using FuVar.Simulation;
 using FuVar.Spatial;
+using FuVar.Survey;
 
 namespace FuVar.Tests.Baselines;
 

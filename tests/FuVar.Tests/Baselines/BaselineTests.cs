@@ -1,8 +1,8 @@
 using System.Numerics.Tensors;
 using CsCheck;
-using FuVar.Baselines;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Methods.HySure;
 using FuVar.Quality;
 using FuVar.Simulation;
 
@@ -133,7 +133,7 @@ public class BaselineTests
         for (int i = 0; i < x.PixelCount; i++)
         {
             int right = (i + 1) % x.Columns == 0 ? i : i + 1, below = i + x.Columns < x.PixelCount ? i + x.Columns : i;
-            total += HySure.VariationWeight * double.Hypot(TensorPrimitives.Distance<float>(x.Pixel(i), x.Pixel(right)), TensorPrimitives.Distance<float>(x.Pixel(i), x.Pixel(below)));
+            total += HySureSolver.VariationWeight * double.Hypot(TensorPrimitives.Distance<float>(x.Pixel(i), x.Pixel(right)), TensorPrimitives.Distance<float>(x.Pixel(i), x.Pixel(below)));
         }
 
         return total;

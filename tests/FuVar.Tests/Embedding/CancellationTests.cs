@@ -1,4 +1,4 @@
-using FuVar.Algebra;
+using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Tests.Backends;
 
@@ -71,7 +71,7 @@ public sealed class CancellationTests
         Assert.Throws<InvalidOperationException>(() => result.ToArray());
     }
 
-    private sealed class CountingBackend(ComputeBackend inner) : ComputeBackend
+    private sealed class CountingBackend(ComputeBackend inner) : ExternalBackend
     {
         private readonly Lock _gate = new();
         private CancellationTokenSource? _cancellation;

@@ -1,10 +1,10 @@
 using CsCheck;
-using FuVar.Algebra;
-using FuVar.Execution;
-using FuVar.Guided;
+using FuVar.Compute;
 using FuVar.Memory;
-using FuVar.Scenes;
+using FuVar.Methods.Guided;
+using FuVar.Patches;
 using FuVar.Spatial;
+using FuVar.Survey;
 using FuVar.Testing;
 
 namespace FuVar.Tests.Guided;

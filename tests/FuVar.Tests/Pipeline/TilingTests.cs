@@ -1,5 +1,4 @@
 using FuVar.Quality;
-using FuVar.Rasters;
 using FuVar.Simulation;
 using FuVar.Tests.Backends;
 

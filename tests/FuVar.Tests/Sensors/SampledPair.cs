@@ -1,7 +1,6 @@
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Memory;
-using FuVar.Rasters;
-using FuVar.Scenes;
+using FuVar.Patches;
 using FuVar.Sensors;
 using FuVar.Simulation;
 using FuVar.Spatial;

@@ -1,7 +1,8 @@
 using CsCheck;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Solver;
+using FuVar.Methods.FuVar;
+using FuVar.Patches;
 using FuVar.Tests.Backends;
 using NumFlat;
 

@@ -1,8 +1,9 @@
 using CsCheck;
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Memory;
-using FuVar.Scenes;
-using FuVar.Solver;
+using FuVar.Methods;
+using FuVar.Methods.FuVar;
+using FuVar.Patches;
 using FuVar.Spatial;
 using FuVar.Tests.Backends;
 using NumFlat;

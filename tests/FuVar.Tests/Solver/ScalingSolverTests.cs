@@ -1,7 +1,8 @@
 using CsCheck;
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Memory;
-using FuVar.Solver;
+using FuVar.Methods;
+using FuVar.Methods.FuVar;
 using FuVar.Tests.Backends;
 using NumFlat;
 

@@ -1,6 +1,7 @@
 using CsCheck;
-using FuVar.Execution;
+using FuVar.Compute;
 using FuVar.Memory;
+using FuVar.Patches;
 using FuVar.Tests.Backends;
 using FuVar.Tests.Solver;
 using FuVar.Unmixing;

@@ -1,0 +1,77 @@
+using FuVar.Kernels;
+using FuVar.Memory;
+using FuVar.Patches;
+
+namespace FuVar.Methods;
+
+/// <summary>How one product follows from the factors: as weighted sums of the leading ones, or as a run of them.</summary>
+internal sealed class Expansion
+{
+    private readonly Table<float> _byBand = new(), _byFactor = new();
+    private int _firstCopied = -1;
+
+    public int Bands { get; private set; }
+
+    /// <summary>The leading factors that the product needs.</summary>
+    public int FactorsNeeded { get; private set; }
+
+    public void Reserve(long weights)
+    {
+        _byBand.Reserve(weights);
+        _byFactor.Reserve(weights);
+    }
+
+    public void SetCopy(int firstFactor, int count) => (_firstCopied, Bands, FactorsNeeded) = (firstFactor, count, firstFactor + count);
+
+    /// <summary>Starts with NaN weights, which bands that were dropped keep.</summary>
+    public void SetSums(int bands, int factors)
+    {
+        (_firstCopied, Bands, FactorsNeeded) = (-1, bands, factors);
+        _byBand.Resize(bands, factors).Fill(float.NaN);
+        _byFactor.Resize(factors, bands).Fill(float.NaN);
+    }
+
+    public void SetWeight(int band, int factor, double weight) => _byBand.Row(band)[factor] = _byFactor.Row(factor)[band] = (float)weight;
+
+    /// <summary>Expands some bands of a window, band after band.</summary>
+    public void ToPlanes(FactorPlanes factors, RasterWindow window, int firstBand, int bands, Span<float> destination)
+    {
+        // Whole rows are one run in both source and destination.
+        int rows = window.Columns == factors.Window.Columns ? window.Rows : 1, run = rows * window.Columns, plane = window.Rows * window.Columns;
+        for (int row = 0; row < window.Rows && run > 0; row += rows)
+        {
+            Span<float> to = destination[(row * window.Columns)..];
+            if (_firstCopied < 0)
+            {
+                MatrixProduct.Multiply(
+                    bands, run, FactorsNeeded, _byBand.Values[(firstBand * FactorsNeeded)..], FactorsNeeded, 1,
+                    factors.From(0, window.Row + row, window.Column), factors.PlaneLength, to, plane);
+                continue;
+            }
+
+            for (int band = 0; band < bands; band++)
+            {
+                factors.From(_firstCopied + firstBand + band, window.Row + row, window.Column)[..run].CopyTo(to[(band * plane)..]);
+            }
+        }
+    }
+
+    /// <summary>Expands a window pixel after pixel, to the same values.</summary>
+    public void ToPixels(FactorPlanes factors, RasterWindow window, Span<float> destination)
+    {
+        for (int row = 0; row < window.Rows && window.Columns > 0; row++)
+        {
+            Span<float> from = factors.From(Math.Max(_firstCopied, 0), window.Row + row, window.Column), to = destination.Slice(row * window.Columns * Bands, window.Columns * Bands);
+            if (_firstCopied < 0)
+            {
+                MatrixProduct.Multiply(window.Columns, Bands, FactorsNeeded, from, 1, factors.PlaneLength, _byFactor.Values, Bands, to, Bands);
+                continue;
+            }
+
+            for (int i = 0; i < to.Length; i++)
+            {
+                to[i] = from[(i % Bands * factors.PlaneLength) + (i / Bands)];
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+using System.Numerics.Tensors;
+using FuVar.Compute;
+using FuVar.Diagnostics;
+using FuVar.Memory;
+using FuVar.Methods.Guided;
+using FuVar.Patches;
+using FuVar.Unmixing;
+
+namespace FuVar.Methods.FuVar;
+
+/// <summary>What the default method takes from the guided estimate: a basis, the estimate in it, endmembers and weights.</summary>
+internal static class AnchoredStart
+{
+    /// <summary>One 512-bit vector per pixel. More endmembers would double the solver's work for no gain in Zh.</summary>
+    public const int MostEndmembers = 16;
+
+    /// <summary>ADMM iterations for the first Ψ, which starts far from its optimum.</summary>
+    public const int FirstScalingIterations = 30;
+
+    public const int MostCandidates = 8192;
+
+    /// <summary>The settings whose values do not depend on the data.</summary>
+    public static SolverSettings Fixed { get; } = SolverSettings.Published with { EndmemberCount = MostEndmembers, Anchor = 16, Rho = 4, OuterIterations = 1, InnerIterations = 5 };
+
+    /// <summary>The estimate's components and then its mean.</summary>
+    public static Matrix Basis(Arena arena, in GuidedModel guided)
+    {
+        Matrix basis = arena.Matrix(guided.Components + 1, guided.Mean.Length);
+        guided.Synthesis.Values.Span.CopyTo(basis.Values);
+        guided.Mean.Span.CopyTo(basis.Row(guided.Components));
+        return basis;
+    }
+
+    /// <summary>Writes Z0 in that basis: its coefficients and then a one.</summary>
+    public static void Estimate(Worker worker, in GuidedModel guided, in Patch tile, Image estimate)
+    {
+        using var stage = Telemetry.Measure(Stage.Guided);
+        using var scope = worker.Arena.Scope();
+        int count = guided.Components;
+        bool fits = Image.StrideOf(count) == estimate.Stride;
+        Image coefficients = fits ? new Image(estimate.Values, estimate.Rows, estimate.Columns, count) : worker.Arena.ImageUncleared(estimate.Rows, estimate.Columns, count);
+        guided.Estimate(worker, tile, coefficients);
+        for (int i = 0; i < estimate.PixelCount; i++)
+        {
+            Span<float> pixel = estimate.Pixel(i);
+            if (!fits)
+            {
+                pixel.Clear();
+                coefficients.Pixel(i).CopyTo(pixel);
+            }
+
+            pixel[count] = 1;
+        }
+    }
+
+    /// <summary>
+    /// P follows the signal's dimension and λA the noise. Ψ's weights follow the pixels in its data term and the number
+    /// of bands, so that neither a larger scene nor finer bands change how smooth it is.
+    /// </summary>
+    public static SolverSettings Settings(in GuidedModel guided, long finePixels)
+    {
+        double noise = NoiseOf(guided), bands = guided.Mean.Length;
+        return Fixed with
+        {
+            EndmemberCount = Math.Min(guided.Components + 1, MostEndmembers),
+            LambdaA = 0.6 * noise * Math.Sqrt(bands),
+            Lambda1 = 2e-4 * finePixels / bands,
+            Lambda2 = 0.1 * finePixels * Math.Pow(bands / 200, 3),
+        };
+    }
+
+    /// <summary>
+    /// μ, given the typical mean square by which Ψ misses the multispectral image. That misfit moves Zh by about
+    /// fine bands / (μ · bands) of its size, which must stay well below the noise.
+    /// </summary>
+    public static double AnchorWeight(in GuidedModel guided, int fineBands, double misfit) =>
+        Math.Clamp(30 * Math.Sqrt(misfit) * fineBands / (guided.Mean.Length * NoiseOf(guided)), Fixed.Anchor, 1e4);
+
+    /// <summary>Takes endmembers from the estimates' fine pixels, which are purer than coarse ones, and from coarse pixels all over the scene.</summary>
+    public static void ExtractEndmembers(Worker worker, Matrix basis, Slab<Patch> tiles, Slab<Image> estimates, Image coarsePixels, int seed, Matrix endmembers)
+    {
+        using var scope = worker.Arena.Scope();
+        int components = basis.Rows - 1, count = coarsePixels.PixelCount;
+        long total = 0;
+        foreach (Image estimate in estimates.Span)
+        {
+            total += estimate.PixelCount;
+        }
+
+        int every = (int)((total + MostCandidates - 1) / MostCandidates) | 1;
+        Image points = worker.Arena.Image(1, MostCandidates + estimates.Length + coarsePixels.PixelCount, components);
+        coarsePixels.Values.Span.CopyTo(points.Values);
+        for (int window = 0; window < estimates.Length; window++)
+        {
+            for (int i = 0; i < estimates[window].PixelCount; i += every)
+            {
+                if (tiles[window].FineValid[i])
+                {
+                    estimates[window].Pixel(i)[..components].CopyTo(points.Pixel(count++));
+                }
+            }
+        }
+
+        VertexComponents.Extract(worker, points.SlicePixels(0, count), basis.SliceRows(0, components), basis.Row(components), seed, endmembers);
+    }
+
+    // Each coefficient carries unit noise, so a component's length is the noise along it.
+    private static double NoiseOf(in GuidedModel guided) => TensorPrimitives.Norm<double>(guided.Synthesis.Values) / Math.Sqrt(guided.Components);
+}

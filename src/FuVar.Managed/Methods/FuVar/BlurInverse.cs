@@ -1,0 +1,125 @@
+using System.Numerics.Tensors;
+using FuVar.Compute;
+using FuVar.Kernels;
+using FuVar.Memory;
+using FuVar.Spatial;
+
+namespace FuVar.Methods.FuVar;
+
+/// <summary>
+/// (I + SSᵀ)⁻¹ on the coarse grid. For a separable S, SSᵀ is a Kronecker product and one eigendecomposition per axis
+/// inverts it exactly. Other PSFs, and windows so large that dense bases would cost more, take conjugate gradients.
+/// </summary>
+internal readonly struct BlurInverse
+{
+    private const int LargestDenseSide = 160;
+    private const int MostSteps = 60;
+    private const double Tolerance = 1e-6;
+
+    private readonly SpatialOperator _operator;
+    private readonly Slab<float> _basisY, _basisX, _gains;
+
+    public BlurInverse(Worker worker, in SpatialOperator spatial)
+    {
+        _operator = spatial;
+        (AxisMap y, AxisMap x) = spatial.Marginal;
+        if (!spatial.IsSeparable || Math.Max(y.Outputs, x.Outputs) > LargestDenseSide)
+        {
+            return;
+        }
+
+        Slab<double> powerY = worker.Arena.Take<double>(y.Outputs), powerX = worker.Arena.Take<double>(x.Outputs);
+        (_basisY, _basisX) = (Decompose(worker, y, powerY), Decompose(worker, x, powerX));
+        _gains = worker.Arena.Take<float>(y.Outputs * x.Outputs);
+        for (int i = 0; i < _gains.Length; i++)
+        {
+            _gains[i] = (float)(1 / (1 + (powerY[i / x.Outputs] * powerX[i % x.Outputs])));
+        }
+    }
+
+    /// <summary>Solves in place, on one thread. The three steps below do the same in pieces that threads can share.</summary>
+    public void Solve(Worker worker, Image image)
+    {
+        using var scope = worker.Arena.Scope();
+        Image rotated = worker.Arena.Copy(image);
+        for (int row = 0; row < image.Rows; row++)
+        {
+            RotateRow(image.SliceRows(row, 1), rotated.Row(row), back: false);
+        }
+
+        SolveRotated(worker, rotated, 0, 1);
+        for (int row = 0; row < image.Rows; row++)
+        {
+            RotateRow(rotated.SliceRows(row, 1), image.Row(row), back: true);
+        }
+    }
+
+    /// <summary>Takes one row into the eigenvectors' basis or back. Conjugate gradients need no basis.</summary>
+    public void RotateRow(Image row, Span<float> result, bool back)
+    {
+        int columns = row.Columns, stride = row.Stride;
+        if (_gains.IsEmpty)
+        {
+            row.Values.Span.CopyTo(result);
+            return;
+        }
+
+        MatrixProduct.Multiply(columns, stride, columns, _basisX, back ? 1 : columns, back ? columns : 1, row.Values, stride, result, stride);
+    }
+
+    /// <summary>Solves in place for one of several parts of the rotated rows' columns.</summary>
+    public void SolveRotated(Worker worker, Image rotated, int part, int parts)
+    {
+        using var scope = worker.Arena.Scope();
+        if (_gains.IsEmpty)
+        {
+            if (part == 0)
+            {
+                SolveByConjugateGradients(worker, rotated);
+            }
+
+            return;
+        }
+
+        int rows = rotated.Rows, first = rotated.Columns * part / parts, count = (rotated.Columns * (part + 1) / parts) - first;
+        Image spectrum = worker.Arena.ImageUncleared(rows, count, rotated.Channels);
+        Span<float> values = rotated.Values.Span[(first * rotated.Stride)..];
+        MatrixProduct.Multiply(rows, spectrum.RowLength, rows, _basisY, rows, 1, values, rotated.RowLength, spectrum.Values, spectrum.RowLength);
+        for (int row = 0; row < rows && count > 0; row++)
+        {
+            PixelScaling.Multiply(spectrum.Row(row), _gains.Slice((row * rotated.Columns) + first, count));
+        }
+
+        MatrixProduct.Multiply(rows, spectrum.RowLength, rows, _basisY, 1, rows, spectrum.Values, spectrum.RowLength, values, rotated.RowLength);
+    }
+
+    private static Slab<float> Decompose(Worker worker, AxisMap down, Span<double> power)
+    {
+        Slab<float> basis = worker.Arena.Take<float>(down.Outputs * down.Outputs);
+        using var scope = worker.Arena.Scope();
+        Matrix dense = down.ToDense(worker.Arena), vectors = worker.Arena.Matrix(down.Outputs, down.Outputs);
+        worker.Algebra.SymmetricEigen(worker.Algebra.Product(dense, dense, transposeRight: true), power, vectors);
+        TensorPrimitives.ConvertTruncating<double, float>(vectors.Values, basis);
+        return basis;
+    }
+
+    private void SolveByConjugateGradients(Worker worker, Image solution)
+    {
+        Arena arena = worker.Arena;
+        Image residual = arena.Copy(solution), direction = arena.Copy(solution), mapped = arena.Copy(solution);
+        Image fine = arena.ImageUncleared(_operator.Marginal.Y.Inputs, _operator.Marginal.X.Inputs, solution.Channels);
+        solution.Values.Span.Clear();
+        double size = worker.Algebra.Dot(residual.Values, residual.Values), goal = Tolerance * Tolerance * size;
+        for (int steps = 0; size > goal && steps < MostSteps; steps++)
+        {
+            _operator.Adjoint(arena, direction, fine);
+            _operator.Down(arena, fine, mapped);
+            worker.Algebra.AddScaled(1, direction.Values, mapped.Values);
+            float step = (float)(size / worker.Algebra.Dot(direction.Values, mapped.Values));
+            worker.Algebra.AddScaled(step, direction.Values, solution.Values);
+            worker.Algebra.AddScaled(-step, mapped.Values, residual.Values);
+            (double previous, size) = (size, worker.Algebra.Dot(residual.Values, residual.Values));
+            TensorPrimitives.MultiplyAdd<float>(direction.Values, (float)(size / previous), residual.Values, direction.Values);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using FuVar.Kernels;
+using FuVar.Memory;
+
+namespace FuVar.Methods.Guided;
+
+/// <summary>The kinds of feature. Each has its own prior variance, learned from the scene.</summary>
+internal enum FeatureKind
+{
+    /// <summary>Smoothed distances to typical pixels, which let each material have its own relation between the images.</summary>
+    Distance,
+
+    /// <summary>The guide's channels.</summary>
+    Linear,
+
+    /// <summary>First differences of the leading channels, which undo a shift between the images.</summary>
+    Slope,
+
+    /// <summary>Their second differences, which undo a difference in sharpness.</summary>
+    Curvature,
+}
+
+/// <summary>What the scene's regression knows of a fine pixel. Features are made a row at a time and never stored.</summary>
+internal readonly unsafe struct Features
+{
+    public const int CentreCount = 64;
+    public const int FirstLinear = CentreCount;
+    public const int FirstCurvature = FirstSlope + (2 * Leading);
+    public const int Count = FirstCurvature + (3 * Leading);
+
+    // The channels that are differenced: one Vector4.
+    private const int Leading = 4;
+    private const int FirstSlope = FirstLinear + Guide.Channels;
+
+    // Rounds the tip of each distance's cone.
+    private const float Rounding = 0.016f;
+
+    private readonly Slab<float> _scales;
+    private readonly Image _centres;
+
+    public Features(Arena arena, in Guide guide, Matrix centres)
+    {
+        _scales = arena.Take<float>(Guide.Channels);
+        _centres = arena.Image(1, Math.Min(guide.Mean.Length, Guide.Channels), CentreCount);
+        for (int channel = 0; channel < _centres.Columns; channel++)
+        {
+            _scales[channel] = (float)guide.DistanceScale(channel);
+            for (int centre = 0; centre < CentreCount; centre++)
+            {
+                _centres[0, channel, centre] = _scales[channel] * (float)centres[centre, channel];
+            }
+        }
+    }
+
+    public static FeatureKind KindOf(int feature) => feature switch
+    {
+        < FirstLinear => FeatureKind.Distance,
+        < FirstSlope => FeatureKind.Linear,
+        < FirstCurvature => FeatureKind.Slope,
+        _ => FeatureKind.Curvature,
+    };
+
+    /// <summary>The factor that makes a feature comparable with the others of its kind.</summary>
+    public static double ScaleOf(int feature, in Guide guide) => KindOf(feature) switch
+    {
+        FeatureKind.Distance => 1,
+        FeatureKind.Linear => guide.UnitScale(feature - FirstLinear),
+        _ => guide.DistanceScale((feature - FirstSlope) % Leading),
+    };
+
+    /// <summary>Writes the features of one row of the guide.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void OfRow(Image guide, int row, Image features)
+    {
+        const int Step = Image.StrideUnit / Leading;
+        Distances(guide.SliceRows(row, 1), features);
+        ReadOnlySpan<Vector4> above = Quads(guide.Row(Math.Max(row - 1, 0))), level = Quads(guide.Row(row)), below = Quads(guide.Row(Math.Min(row + 1, guide.Rows - 1)));
+        for (int column = 0; column < guide.Columns; column++)
+        {
+            int at = column * Step, left = Math.Max(at - Step, 0), right = Math.Min(at + Step, level.Length - Step);
+            Span<Vector4> to = Quads(features.Pixel(column)[FirstLinear..Count]);
+            Vector4 twice = 2 * level[at];
+            to[7] = (below[right] - below[left] - (above[right] - above[left])) * 0.5f;
+            to[6] = level[right] + level[left] - twice;
+            to[5] = below[at] + above[at] - twice;
+            to[4] = level[right] - level[left];
+            to[3] = below[at] - above[at];
+            (to[0], to[1], to[2]) = (level[at], level[at + 1], level[at + 2]);
+        }
+    }
+
+    /// <summary>Writes each pixel's distances to the centres as the first channels of <paramref name="distances"/>.</summary>
+    public void Distances(Image pixels, Image distances)
+    {
+        Simd.Require(pixels.Stride == Image.StrideUnit && distances.Stride >= CentreCount && distances.PixelCount == pixels.PixelCount);
+        fixed (float* from = pixels.Values.Span, scales = _scales.Span, centres = _centres.Values.Span, to = distances.Values.Span)
+        {
+            Simd.Run(new DistanceKernel(from, pixels.PixelCount, scales, centres, _centres.Columns, to, distances.Stride));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Span<Vector4> Quads(Span<float> values) => MemoryMarshal.Cast<float, Vector4>(values);
+
+    private readonly struct DistanceKernel(float* pixels, int count, float* scales, float* centres, int channels, float* distances, int stride) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            float* pixel = pixels, to = distances;
+            for (int i = 0; i < count; i++, pixel += Image.StrideUnit, to += stride)
+            {
+                for (int first = 0; first < CentreCount; first += 4 * T.Count)
+                {
+                    T a = T.Broadcast(Rounding), b = a, c = a, d = a;
+                    float* centre = centres + first;
+                    for (int channel = 0; channel < channels; channel++, centre += CentreCount)
+                    {
+                        T x = T.Broadcast(pixel[channel] * scales[channel]);
+                        T p = x - T.Load(centre), q = x - T.Load(centre + T.Count), r = x - T.Load(centre + (2 * T.Count)), s = x - T.Load(centre + (3 * T.Count));
+                        a = T.MultiplyAdd(p, p, a);
+                        b = T.MultiplyAdd(q, q, b);
+                        c = T.MultiplyAdd(r, r, c);
+                        d = T.MultiplyAdd(s, s, d);
+                    }
+
+                    T.Sqrt(a).Store(to + first);
+                    T.Sqrt(b).Store(to + first + T.Count);
+                    T.Sqrt(c).Store(to + first + (2 * T.Count));
+                    T.Sqrt(d).Store(to + first + (3 * T.Count));
+                }
+            }
+        }
+    }
+}

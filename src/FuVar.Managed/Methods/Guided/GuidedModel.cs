@@ -1,0 +1,148 @@
+using FuVar.Compute;
+using FuVar.Memory;
+using FuVar.Patches;
+using FuVar.Reading;
+using FuVar.Survey;
+
+namespace FuVar.Methods.Guided;
+
+/// <summary>All that the guided estimate fits once per scene, as views of one run of numbers that can be stored.</summary>
+internal readonly struct GuidedModel
+{
+    public const int MaximumComponents = 31;
+
+    /// <summary>Coarse pixels that a tile needs around it.</summary>
+    public const int Halo = 7;
+
+    // Fewer coarse pixels show neither their noise nor their relation to the fine image, and are only enlarged.
+    private const int FewestPixels = MaximumComponents + 2;
+
+    // The run starts with K, L, the number of multispectral bands, and 1 if the estimate is only an enlargement.
+    private const int Header = 4;
+    private const long SmallArrays = 2 << 20;
+
+    public GuidedModel(Slab<double> values)
+    {
+        (int components, int bands, int fineBands) = ((int)values[0], (int)values[1], (int)values[2]);
+        int next = Header;
+        Values = values;
+        Mean = Take(1, bands).Values;
+        Analysis = Take(components, bands);
+        Synthesis = Take(components, bands);
+        Guide = new Guide(Take(1, fineBands).Values, Take(fineBands, Guide.Channels), Take(1, Guide.Channels).Values);
+        Registration = new Registration(Take(1, 2).Values);
+        Centres = Take(Features.CentreCount, Guide.Channels);
+        Regression = new SceneRegression(
+            Take(Features.Count, components), Take(1, components).Values, Take(1, components).Values, Take(LocalRegression.Inputs, LocalRegression.Inputs));
+
+        Matrix Take(int rows, int columns)
+        {
+            next += rows * columns;
+            return new Matrix(values.Slice(next - (rows * columns), rows * columns), rows, columns);
+        }
+    }
+
+    public Slab<double> Values { get; }
+
+    /// <summary>K.</summary>
+    public int Components => Analysis.Rows;
+
+    public bool OnlyEnlarges => Values[3] != 0;
+
+    public Slab<double> Mean { get; }
+
+    /// <summary>K × L: coefficients = Analysis · (spectrum − Mean). Each coefficient carries noise of unit variance.</summary>
+    public Matrix Analysis { get; }
+
+    /// <summary>K × L: spectrum = Mean + Synthesisᵀ · coefficients.</summary>
+    public Matrix Synthesis { get; }
+
+    public Guide Guide { get; }
+
+    public Registration Registration { get; }
+
+    /// <summary>Typical pixels of the guide, one per row.</summary>
+    public Matrix Centres { get; }
+
+    public SceneRegression Regression { get; }
+
+    /// <summary>A bound on the length of <see cref="Values"/>.</summary>
+    public static int Capacity(int bands, int fineBands) => Length(MaximumComponents, bands, fineBands);
+
+    /// <summary>A bound on what one worker's arena holds in Fit beyond its arguments. Pixels are summed over the samples.</summary>
+    public static long FitBytes(int bands, int fineBands, long coarsePixels, long finePixels) =>
+        (2 * SmallArrays) + (80L * ((bands * (long)bands) + (fineBands * (long)fineBands))) + Image.Bytes(finePixels, 5 * Image.StrideUnit)
+        + Image.Bytes(finePixels, fineBands + 1) + Image.Bytes(finePixels, fineBands)
+        + Image.Bytes(coarsePixels, (2 * Features.Count) + (4 * (MaximumComponents + 1))) + Image.Bytes(coarsePixels, bands);
+
+    /// <summary>A bound on what one worker's arena holds in Estimate beyond its arguments.</summary>
+    public static long EstimateBytes(int fineBands, long coarsePixels, long finePixels) =>
+        SmallArrays + (256L * fineBands) + Image.Bytes(finePixels, fineBands) + Image.Bytes(finePixels, 5 * Image.StrideUnit) + Image.Bytes(coarsePixels, LocalRegression.MostFloatsPerPixel);
+
+    /// <summary>The model stays in the worker's arena. Samples may have few or no comparable pixels.</summary>
+    public static GuidedModel Fit(Worker worker, in BandMoments moments, Slab<Patch> samples)
+    {
+        Arena arena = worker.Arena;
+        int bands = moments.Mean.Length, fineBands = samples[0].Fine.Channels;
+        Slab<double> values = arena.Take<double>(Capacity(bands, fineBands));
+        using var scope = arena.Scope();
+        bool enlarges = moments.Count < FewestPixels;
+        SignalSubspace subspace = enlarges ? SignalSubspace.Whole(worker, moments) : SignalSubspace.Find(worker, moments);
+        int components = subspace.Analysis.Rows;
+        (values[0], values[1], values[2], values[3]) = (components, bands, fineBands, enlarges ? 1 : 0);
+        var model = new GuidedModel(values.Slice(0, Length(components, bands, fineBands)));
+        moments.Mean.Span.CopyTo(model.Mean);
+        if (enlarges)
+        {
+            subspace.Analysis.Values.Span.CopyTo(model.Analysis.Values);
+            subspace.Synthesis.Values.Span.CopyTo(model.Synthesis.Values);
+            return model;
+        }
+
+        model.Guide.Fit(worker, samples);
+        var projection = new Projection(worker, subspace.Analysis, model.Mean);
+        model.Registration.Fit(worker, samples, projection, model.Guide);
+        Clusters.FindCentres(arena, model.Guide, samples, model.Centres);
+        var training = new TrainingSet(worker, samples, projection, model);
+        Matrix rotation = model.Regression.Fit(worker, training, model.Guide);
+        worker.Algebra.Multiply(rotation, false, subspace.Analysis, false, model.Analysis);
+        worker.Algebra.Multiply(rotation, false, subspace.Synthesis, false, model.Synthesis);
+        return model;
+    }
+
+    /// <summary>From a tile whose coarse image holds K coefficients, writes all of a fine image of K channels, padding (zero) included.</summary>
+    public void Estimate(Worker worker, in Patch tile, Image estimate)
+    {
+        Arena arena = worker.Arena;
+        using var scope = arena.Scope();
+        if (OnlyEnlarges)
+        {
+            tile.Operator.Cubic.Apply(arena, tile.Coarse, estimate);
+            return;
+        }
+
+        Patch aligned = Registration.Apply(arena, tile);
+        Image guide = Guide.Of(arena, aligned);
+        Regression.Predict(arena, new Features(arena, Guide, Centres), guide, estimate);
+        worker.ThrowIfCancelled();
+
+        Patch intact = FineGaps.Intact(arena, aligned);
+        var comparison = new DetailComparison(arena, intact, Regression.Misfit);
+        LocalShift.Correct(arena, comparison, estimate);
+        Image error = arena.ImageUncleared(tile.Coarse.Rows, tile.Coarse.Columns, Components);
+        LocalGain.Correct(arena, comparison, estimate, error);
+        LocalRegression.Correct(arena, comparison, Regression.LocalPrior, guide, error, estimate);
+        if (FineGaps.AreIn(aligned))
+        {
+            FineGaps.Krige(arena, aligned, intact.CoarseValid, estimate);
+        }
+        else
+        {
+            ResidualKriging.Correct(arena, aligned, estimate);
+        }
+    }
+
+    private static int Length(int components, int bands, int fineBands) =>
+        Header + 2 + (((2 * components) + 1) * bands) + fineBands + ((fineBands + 1 + Features.CentreCount) * Guide.Channels)
+        + ((Features.Count + 2) * components) + (LocalRegression.Inputs * LocalRegression.Inputs);
+}

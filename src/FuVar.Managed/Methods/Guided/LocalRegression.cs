@@ -1,0 +1,80 @@
+using System.Runtime.CompilerServices;
+using FuVar.Kernels;
+using FuVar.Memory;
+using FuVar.Spatial;
+
+namespace FuVar.Methods.Guided;
+
+/// <summary>Regresses what the estimate still misses on the guide's leading channels in each window, and applies that to the guide's fine detail.</summary>
+internal static class LocalRegression
+{
+    public const int Inputs = 6;
+
+    /// <summary>A bound on the arena floats per coarse pixel: the sums, the solutions and a few images of coefficients.</summary>
+    public const int MostFloatsPerPixel = (Inputs * Image.StrideUnit) + (((2 * Inputs) + 6) * (GuidedModel.MaximumComponents + 1));
+
+    private const double WindowSigma = 1.2;
+
+    // The guide's noise has unit variance, of which denoising leaves a part.
+    private const float NoiseRidge = 0.7f;
+
+    // The pull on the prior is one at the usual error.
+    private const float LeastPull = 0.1f, EvenOddsPull = 15;
+
+    /// <summary><paramref name="error"/> is the coarse detail that the estimate misses.</summary>
+    public static void Correct(Arena arena, in DetailComparison comparison, Matrix prior, Image guide, Image error, Image estimate)
+    {
+        using var scope = arena.Scope();
+        Image coarseGuide = comparison.Operator.Down(arena, guide);
+        Image solutions = Solve(arena, comparison.Detail(arena, coarseGuide), error, prior, comparison.UsualError);
+        var maps = new EnlargedRows(arena, comparison.Operator.Cubic, solutions);
+        var smooth = new EnlargedRows(arena, comparison.Operator.Cubic, coarseGuide);
+        for (int row = 0; row < estimate.Rows; row++)
+        {
+            PixelProducts.AddCombination(smooth.Beyond(guide, row), 0, maps.Row(row), estimate.SliceRows(row, 1));
+        }
+    }
+
+    /// <summary>Per pixel, one padded row of coefficients for each input.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static Image Solve(Arena arena, Image inputs, Image errors, Matrix prior, float usualError)
+    {
+        Image solutions = arena.ImageUncleared(inputs.Rows, inputs.Columns, Inputs * errors.Stride);
+        using var scope = arena.Scope();
+        Image products = WindowSystems.Products(arena, inputs, errors), priors = arena.Image(1, Inputs, Inputs);
+        for (int i = 0; i < Inputs; i++)
+        {
+            PaddedPixel.Of(arena, prior.Row(i)).Span.CopyTo(priors.Pixel(i));
+        }
+
+        SeparableMap window = GaussianWindow.Map(arena, inputs, WindowSigma);
+        Image systems = arena.ImageUncleared(1, products.Columns, products.Channels), trial = arena.ImageUncleared(1, products.Columns, products.Channels);
+        Span<float> pulls = arena.Take<float>(inputs.Columns), explained = arena.Take<float>(inputs.Columns);
+        for (int row = 0; row < inputs.Rows; row++)
+        {
+            window.ApplyRow(products, row, trial.Values, systems.Values);
+            systems.Values.Span.CopyTo(trial.Values);
+            pulls.Fill(1);
+            WindowSystems.Solve(trial, priors, pulls, NoiseRidge, explained, []);
+            for (int column = 0; column < pulls.Length; column++)
+            {
+                pulls[column] = Pull(systems.Pixel(column)[WindowSystems.ErrorLane], explained[column], usualError);
+            }
+
+            WindowSystems.Solve(systems, priors, pulls, NoiseRidge, explained, solutions.Row(row));
+        }
+
+        return solutions;
+    }
+
+    /// <summary>
+    /// A large error is mostly changed ground, where a regression would fit chance, so the pull grows with it. But an
+    /// error that the guide explains is a material or region that the scene's map does not know, and is let go.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float Pull(float error, float explained, float usualError)
+    {
+        float odds = float.MaxNative(error - explained, 0) / (explained + (1e-6f * (error + usualError)));
+        return LeastPull + float.MinNative(error / usualError, EvenOddsPull * odds * odds);
+    }
+}

@@ -1,0 +1,135 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using FuVar.Kernels;
+using FuVar.Memory;
+using FuVar.Patches;
+using FuVar.Spatial;
+
+namespace FuVar.Methods.Guided;
+
+/// <summary>
+/// Adds what the coarse image has and the estimate lacks, as far as it stands above the noise: first its smooth part,
+/// and then the rest by kriging, C Sᵀ (S C Sᵀ + noise / signal)⁻¹ r. The signal's variance is measured in a window.
+/// </summary>
+internal static unsafe class ResidualKriging
+{
+    // Lengths in coarse pixels.
+    private const double SmoothSigma = 1, VarianceSigma = 2, CorrelationSigma = 0.45;
+    private const float LeastSignal = 0.05f;
+
+    // A fixed Chebyshev polynomial instead of CG, whose step lengths would differ from tile to tile and leave seams.
+    private const int Iterations = 8;
+    private const float Condition = 30;
+
+    public static void Correct(Arena arena, in Patch tile, Image estimate)
+    {
+        using var scope = arena.Scope();
+        Image smooth = new GaussianWindow(arena, tile.Coarse, SmoothSigma, tile.CoarseValid).Average(arena, Residual(arena, tile, estimate));
+        LocalWiener.RemoveNoise(arena, smooth, (float)(1 / (4 * Math.PI * SmoothSigma * SmoothSigma)), VarianceSigma, smooth);
+        tile.Operator.Cubic.Apply(arena, smooth, estimate, accumulate: true);
+
+        // A point spread that is not separable enters the residual exactly, and its spreading through its marginals.
+        (SeparableMap down, GridGeometry geometry) = (tile.Operator.Marginal, tile.Operator.Geometry);
+        SeparableMap adjoint = tile.Operator.IsSeparable ? tile.Operator.AdjointTerms[0] : down.Transposed(arena);
+        var spread = new SeparableMap(Spread(arena, adjoint.Y, geometry.Y.Ratio), Spread(arena, adjoint.X, geometry.X.Ratio));
+        var covariance = new SeparableMap(AxisProduct.Of(arena, down.Y, spread.Y), AxisProduct.Of(arena, down.X, spread.X));
+        spread.Apply(arena, Solve(arena, covariance, Residual(arena, tile, estimate), tile.CoarseValid), estimate, accumulate: true);
+    }
+
+    private static AxisMap Spread(Arena arena, in AxisMap adjoint, double ratio) =>
+        AxisProduct.Of(arena, AxisMap.Filter(arena, adjoint.Outputs, AxisBlur.GaussianTaps(arena, CorrelationSigma * ratio)), adjoint);
+
+    public static Image Residual(Arena arena, in Patch tile, Image estimate)
+    {
+        Image residual = tile.Operator.Down(arena, estimate);
+        TensorPrimitives.Subtract<float>(tile.Coarse.Values, residual.Values, residual.Values);
+        return residual;
+    }
+
+    /// <summary>(covariance + noise / signal)⁻¹ residual over the valid pixels, scaled by row sums so that its eigenvalues are at most one.</summary>
+    private static Image Solve(Arena arena, SeparableMap covariance, Image residual, Slab<bool> valid)
+    {
+        Image solution = arena.Image(residual.Rows, residual.Columns, residual.Channels);
+        using var scope = arena.Scope();
+        Image work = arena.Copy(residual), step = arena.Copy(solution);
+        TensorPrimitives.Multiply<float>(work.Values, work.Values, work.Values);
+        Image signal = new GaussianWindow(arena, residual, VarianceSigma, valid).Average(arena, work);
+        TensorPrimitives.Subtract<float>(signal.Values, 1, signal.Values);
+        TensorPrimitives.Max<float>(signal.Values, LeastSignal, signal.Values);
+        Span<Row> rows = Rows(arena, covariance, valid);
+
+        const float Centre = (1 + (1 / Condition)) / 2, Radius = (1 - (1 / Condition)) / 2;
+        float ratio = Radius / Centre, momentum = 0, length = 1 / Centre;
+        work.Values.Span.Clear();
+        for (int iteration = 0; iteration < Iterations; iteration++)
+        {
+            if (iteration > 0)
+            {
+                covariance.Apply(arena, solution, work);
+                float next = 1 / ((2 * Centre / Radius) - ratio);
+                (momentum, length, ratio) = (next * ratio, 2 * next / Radius, next);
+            }
+
+            fixed (float* r = residual.Values.Span, s = signal.Values.Span, applied = work.Values.Span, d = step.Values.Span, x = solution.Values.Span)
+            fixed (Row* scales = rows)
+            {
+                Simd.Run(new StepKernel(scales, rows.Length, residual.Stride, r, s, applied, momentum, length, d, x));
+            }
+        }
+
+        return solution;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static Span<Row> Rows(Arena arena, SeparableMap covariance, ReadOnlySpan<bool> valid)
+    {
+        Span<Row> rows = arena.TakeUncleared<Row>(valid.Length), across = arena.TakeUncleared<Row>(covariance.X.Outputs);
+        for (int column = 0; column < across.Length; column++)
+        {
+            across[column] = Row.Of(covariance.X, column);
+        }
+
+        for (int row = 0, i = 0; row < covariance.Y.Outputs; row++)
+        {
+            var down = Row.Of(covariance.Y, row);
+            foreach (Row x in across)
+            {
+                rows[i] = new Row(down.Diagonal * x.Diagonal, down.Sum * x.Sum, valid[i] ? 1 : 0);
+                i++;
+            }
+        }
+
+        return rows;
+    }
+
+    /// <summary>One row of the covariance: its diagonal entry, the sum of its magnitudes, and one if its pixel was measured.</summary>
+    private readonly record struct Row(float Diagonal, float Sum, float Measured)
+    {
+        public static Row Of(in AxisMap map, int output) => new(map[output, output], TensorPrimitives.SumOfMagnitudes(map.Weights(output)), 1);
+    }
+
+    private readonly struct StepKernel(
+        Row* rows, int count, int stride, float* residual, float* signal, float* applied, float momentum, float length, float* step, float* solution) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            T kept = T.Broadcast(momentum);
+            nint at = 0;
+            for (int pixel = 0; pixel < count; pixel++)
+            {
+                T diagonal = T.Broadcast(rows[pixel].Diagonal), sum = T.Broadcast(rows[pixel].Sum), rate = T.Broadcast(length * rows[pixel].Measured);
+                for (nint end = at + stride; at < end; at += T.Count)
+                {
+                    // The ridge is diagonal / signal; multiplying through by the signal saves its division.
+                    T variance = T.Load(signal + at), x = T.Load(solution + at);
+                    T defect = (((T.Load(residual + at) - T.Load(applied + at)) * variance) - (diagonal * x)) / T.MultiplyAdd(sum, variance, diagonal);
+                    T move = T.MultiplyAdd(rate, defect, kept * T.Load(step + at));
+                    move.Store(step + at);
+                    (x + move).Store(solution + at);
+                }
+            }
+        }
+    }
+}

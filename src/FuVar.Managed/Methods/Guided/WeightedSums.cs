@@ -1,0 +1,97 @@
+using System.Numerics.Tensors;
+using FuVar.Compute;
+using FuVar.Kernels;
+using FuVar.Memory;
+
+namespace FuVar.Methods.Guided;
+
+/// <summary>The training set's weighted sums of products: features × features, K × features and K × K, and the sum of the weights.</summary>
+internal readonly record struct WeightedSums(Matrix Gram, Matrix Cross, Matrix Targets, double Weight)
+{
+    // A region's side in coarse pixels, and how many pixels' worth of evidence holds its map to the scene's.
+    private const double RegionSide = 9, RegionPull = 30;
+
+    public static WeightedSums Of(Arena arena, in TrainingSet training)
+    {
+        int count = training.TargetMean.Length;
+        (Matrix gram, Matrix cross, Matrix targets) = (arena.Matrix(Features.Count, Features.Count), arena.Matrix(count, Features.Count), arena.Matrix(count, count));
+        double weight = Covariances.Negligible;
+        foreach (TrainingPatch patch in training.Patches.Span)
+        {
+            using var scope = arena.Scope();
+            Image inputs = patch.Weighted(arena, patch.Inputs), outputs = patch.Weighted(arena, patch.Targets);
+            ChannelMap.AddProducts(arena, inputs, patch.Inputs, gram);
+            ChannelMap.AddProducts(arena, outputs, patch.Inputs, cross);
+            ChannelMap.AddProducts(arena, outputs, patch.Targets, targets);
+            weight += TensorPrimitives.Sum<float>(patch.Weights);
+        }
+
+        return new WeightedSums(gram, cross, targets, weight);
+    }
+
+    /// <summary>
+    /// The sums once every small region may add a linear map of its own, as <see cref="LocalRegression"/> later will.
+    /// Otherwise the nonlinear features would be bent to tell the regions apart, and draw texture that is not there.
+    /// </summary>
+    public WeightedSums WithoutRegions(Worker worker, in TrainingSet training)
+    {
+        Arena arena = worker.Arena;
+        var rest = new WeightedSums(arena.Copy(Gram), arena.Copy(Cross), arena.Copy(Targets), Weight);
+        Matrix prior = Covariances.Block(arena, Gram, Features.FirstLinear, LocalRegression.Inputs);
+        TensorPrimitives.Multiply<double>(prior.Values, RegionPull / Math.Max(training.Count, 1), prior.Values);
+        foreach (TrainingPatch patch in training.Patches.Span)
+        {
+            (int rows, int columns) = (patch.Inputs.Rows, patch.Inputs.Columns);
+            (int down, int across) = ((int)Math.Max(1, Math.Round(rows / RegionSide)), (int)Math.Max(1, Math.Round(columns / RegionSide)));
+            for (int region = 0; region < down * across; region++)
+            {
+                (int i, int j) = Math.DivRem(region, across);
+                (int top, int left) = (i * rows / down, j * columns / across);
+                rest.Remove(worker, patch, new RasterWindow(top, left, ((i + 1) * rows / down) - top, ((j + 1) * columns / across) - left), prior);
+            }
+        }
+
+        return rest;
+    }
+
+    private static Image Cut(Arena arena, Image image, RasterWindow region)
+    {
+        Image cut = arena.ImageUncleared(region.Rows, region.Columns, image.Channels);
+        for (int row = 0; row < region.Rows; row++)
+        {
+            image.SliceRows(region.Row + row, 1).SlicePixels(region.Column, region.Columns).Values.Span.CopyTo(cut.Row(row));
+        }
+
+        return cut;
+    }
+
+    /// <summary>Takes the Schur complement of one region's linear terms.</summary>
+    private void Remove(Worker worker, in TrainingPatch patch, RasterWindow region, Matrix prior)
+    {
+        const int Terms = LocalRegression.Inputs;
+        Arena arena = worker.Arena;
+        using var scope = arena.Scope();
+        Image inputs = Cut(arena, patch.Inputs, region), linear = arena.Image(region.Rows, region.Columns, Terms);
+        for (int i = 0; i < linear.PixelCount; i++)
+        {
+            float weight = patch.Weights[((region.Row + (i / region.Columns)) * patch.Inputs.Columns) + region.Column + (i % region.Columns)];
+            TensorPrimitives.Multiply(inputs.Pixel(i).Slice(Features.FirstLinear, Terms), weight, linear.Pixel(i));
+        }
+
+        Matrix withInputs = arena.Matrix(Terms, Features.Count), withTargets = arena.Matrix(Terms, Targets.Rows), own = arena.Copy(prior);
+        ChannelMap.AddProducts(arena, linear, inputs, withInputs);
+        ChannelMap.AddProducts(arena, linear, Cut(arena, patch.Targets, region), withTargets);
+        for (int i = 0; i < Terms; i++)
+        {
+            TensorPrimitives.Add<double>(own.Row(i), withInputs.Row(i).Slice(Features.FirstLinear, Terms), own.Row(i));
+        }
+
+        Matrix inverse = Covariances.Precision(worker, own), solved = worker.Algebra.Product(inverse, withInputs);
+        Subtract(Gram, withInputs, solved);
+        Subtract(Cross, withTargets, solved);
+        Subtract(Targets, withTargets, worker.Algebra.Product(inverse, withTargets));
+
+        void Subtract(Matrix sums, Matrix left, Matrix right) =>
+            TensorPrimitives.Subtract<double>(sums.Values, worker.Algebra.Product(left, right, transposeLeft: true).Values, sums.Values);
+    }
+}

@@ -1,0 +1,114 @@
+using FuVar.Methods.Guided;
+
+namespace FuVar.Patches;
+
+/// <summary>
+/// Cuts a scene into tiles of nearly equal size, in coarse pixels. It depends on neither threads nor memory, so
+/// neither changes the result.
+/// </summary>
+/// <param name="Frame">The scene.</param>
+/// <param name="Side">The most fine pixels along a tile, without its halo.</param>
+/// <param name="Halo">Coarse pixels read around each tile.</param>
+/// <param name="SolverHalo">Those of them on which the FuVar solver runs; zero where it does not run.</param>
+internal readonly record struct TileGrid(SceneFrame Frame, int Side, int Halo, int SolverHalo)
+{
+    // A window may grow by this much to reach a width whose Fourier transform is quick.
+    private const int MostGrowth = 6;
+
+    public int Strips => Count(Frame.Y);
+
+    public int TilesPerStrip => Count(Frame.X);
+
+    public bool IsSingle => Strips == 1 && TilesPerStrip == 1;
+
+    public static TileGrid For(in SceneFrame frame, FusionOptions options, double blurRadius)
+    {
+        double ratio = Math.Min(frame.Geometry.Y.Ratio, frame.Geometry.X.Ratio);
+        int blurred = (int)Math.Ceiling(blurRadius / ratio);
+
+        // The anchor holds each pixel in place, so a border's influence dies out sooner with it.
+        int solver = options.Method switch
+        {
+            FusionMethod.FuVarPaper => Math.Max(blurred + 2, (int)Math.Ceiling(Math.Max(4, 12 / ratio))),
+            FusionMethod.FuVar => Math.Max(blurred, (int)Math.Ceiling(Math.Max(2, 6 / ratio))),
+            _ => 0,
+        };
+        int side = MethodTraits.IsBaseline(options.Method) ? int.MaxValue
+            : options.TileSize ?? (frame.IsSmall ? int.MaxValue : (int)Math.Clamp(54 * ratio, 128, 320));
+        return new TileGrid(frame, side, Math.Max(solver, MethodTraits.IsGuided(options.Method) ? Math.Max(GuidedModel.Halo, blurred + 2) : 0), solver);
+    }
+
+    /// <summary>The coarse pixels of a run of tiles in a strip, without halo.</summary>
+    public RasterWindow Core(int strip, int firstTile, int tiles)
+    {
+        (int row, int column) = (Edge(Frame.Y, strip), Edge(Frame.X, firstTile));
+        return new RasterWindow(row, column, Edge(Frame.Y, strip + 1) - row, Edge(Frame.X, firstTile + tiles) - column);
+    }
+
+    /// <summary>The coarse pixels that one tile reads.</summary>
+    public RasterWindow Window(int strip, int tile)
+    {
+        RasterWindow window = Padded(Core(strip, tile, 1), Halo, Halo), inner = SolverHalo > 0 ? SolverWindow(strip, tile) : window;
+        int column = Math.Min(window.Column, inner.Column);
+        return window with { Column = column, Columns = Math.Max(window.EndColumn, inner.EndColumn) - column };
+    }
+
+    public RasterWindow SolverWindow(int strip, int tile)
+    {
+        RasterWindow core = Core(strip, tile, 1), window = Padded(core, SolverHalo, SolverHalo), room = Padded(core, SolverHalo, SolverHalo + MostGrowth);
+        for (int growth = 0; growth <= MostGrowth; growth++)
+        {
+            int right = Math.Min(growth, room.EndColumn - window.EndColumn), left = Math.Min(growth - right, window.Column - room.Column);
+            RasterWindow grown = window with { Column = window.Column - left, Columns = window.Columns + left + right };
+            if (HasSmallFactors(Frame.FineOf(grown).Columns))
+            {
+                return grown;
+            }
+        }
+
+        return window;
+    }
+
+    /// <summary>Coarse pixels that hold the windows of a run of tiles.</summary>
+    public RasterWindow Surroundings(int strip, int firstTile, int tiles) => Padded(Core(strip, firstTile, tiles), Halo, Halo + MostGrowth);
+
+    /// <summary>A bound on the size of any <see cref="Core"/> of so many tiles.</summary>
+    public RasterWindow LargestCore(int tiles)
+    {
+        RasterWindow all = Frame.Overlap;
+        return new RasterWindow(0, 0, (all.Rows + Strips - 1) / Strips, (int)Math.Min(all.Columns, (((long)all.Columns * tiles) + TilesPerStrip - 1) / TilesPerStrip));
+    }
+
+    public RasterWindow LargestSurroundings(int tiles) => Largest(tiles, 2 * MostGrowth);
+
+    public RasterWindow LargestWindow() => Largest(1, MostGrowth);
+
+    private static bool HasSmallFactors(int length)
+    {
+        foreach (int factor in (ReadOnlySpan<int>)[2, 3, 5, 7])
+        {
+            while (length % factor == 0)
+            {
+                length /= factor;
+            }
+        }
+
+        return length == 1;
+    }
+
+    private RasterWindow Largest(int tiles, int growth)
+    {
+        RasterWindow core = LargestCore(tiles), all = Frame.Overlap;
+        return new RasterWindow(0, 0, Math.Min(all.Rows, core.Rows + (2 * Halo)), Math.Min(all.Columns, core.Columns + (2 * Halo) + growth));
+    }
+
+    private int Count(AxisFrame axis) => (int)Math.Ceiling((axis.End - axis.First) / Math.Max(Math.Floor(Side / axis.Geometry.Ratio), 1));
+
+    private int Edge(AxisFrame axis, int index) => axis.First + (int)((long)(axis.End - axis.First) * index / Count(axis));
+
+    private RasterWindow Padded(RasterWindow core, int rows, int columns)
+    {
+        (int row, int column) = (Math.Max(core.Row - rows, Frame.Y.First), Math.Max(core.Column - columns, Frame.X.First));
+        return new RasterWindow(row, column, Math.Min(core.EndRow + rows, Frame.Y.End) - row, Math.Min(core.EndColumn + columns, Frame.X.End) - column);
+    }
+}

@@ -1,0 +1,149 @@
+using System.Runtime.InteropServices;
+using FuVar.Memory;
+using FuVar.Methods;
+using FuVar.Patches;
+
+namespace FuVar.Pipeline;
+
+/// <summary>
+/// The saved model, little-endian: the signature, an int32 version, the body's int32 length and 64-bit FNV-1a hash, and
+/// the body. Version 1's body is the fields in the order below; a table is its int32 rows and columns, then its values.
+/// </summary>
+internal static class ModelFormat
+{
+    private const int Version = 1;
+    private const int LargestBody = 1 << 29;
+
+    private static ReadOnlySpan<byte> Signature => "FuVarMdl"u8;
+
+    public static void Write(Stream stream, FittedScene fit)
+    {
+        using var body = new MemoryStream();
+        using var writer = new BinaryWriter(body);
+        (SceneFrame frame, int side, int halo, int solverHalo) = fit.Grid;
+        SolverSettings s = fit.Settings;
+        Put<int>(writer, [(int)fit.Method, frame.Coarse.Rows, frame.Coarse.Columns, frame.Coarse.Bands, frame.Fine.Rows, frame.Fine.Columns, frame.Fine.Bands]);
+        Put<double>(writer, [frame.Geometry.Y.Ratio, frame.Geometry.Y.Offset, frame.Geometry.X.Ratio, frame.Geometry.X.Offset]);
+        Put<int>(writer, [side, halo, solverHalo, s.EndmemberCount]);
+        Put<double>(writer, [s.LambdaA, s.Lambda1, s.Lambda2, s.Anchor, s.Rho]);
+        Put<int>(writer, [s.OuterIterations, s.InnerIterations]);
+        writer.Write(s.Tolerance);
+        Put<int>(writer, [(int)s.TotalVariation, s.Seed, fit.SpreadIsEstimated ? 1 : 0]);
+        Put<double>(writer, [fit.Spread.SigmaY, fit.Spread.SigmaX, fit.Spread.ShiftY, fit.Spread.ShiftX, fit.MisfitLimit, fit.Brightness, fit.Bias]);
+        VisitTables(fit, new TableWriter(writer));
+
+        ReadOnlySpan<byte> bytes = body.GetBuffer().AsSpan(0, (int)body.Length);
+        using var output = new BinaryWriter(stream, System.Text.Encoding.UTF8, leaveOpen: true);
+        output.Write(Signature);
+        Put<int>(output, [Version, bytes.Length]);
+        output.Write(Hash(bytes));
+        output.Write(bytes);
+    }
+
+    public static void Read(Stream stream, FittedScene fit)
+    {
+        using var r = new BinaryReader(new MemoryStream(ReadBody(stream)));
+        fit.Method = (FusionMethod)r.ReadInt32();
+        var frame = new SceneFrame(Shape(), Shape(), new GridGeometry(Axis(), Axis()));
+        ProblemChecks.Check(frame);
+        fit.Grid = new TileGrid(frame, r.ReadInt32(), r.ReadInt32(), r.ReadInt32());
+        fit.Settings = new SolverSettings(
+            r.ReadInt32(), r.ReadDouble(), r.ReadDouble(), r.ReadDouble(), r.ReadDouble(), r.ReadDouble(),
+            r.ReadInt32(), r.ReadInt32(), r.ReadDouble(), (TotalVariation)r.ReadInt32(), r.ReadInt32());
+        fit.SpreadIsEstimated = r.ReadInt32() != 0;
+        fit.Spread = new GaussianSpread(r.ReadDouble(), r.ReadDouble(), r.ReadDouble(), r.ReadDouble());
+        (fit.MisfitLimit, fit.Brightness, fit.Bias) = (r.ReadDouble(), r.ReadDouble(), r.ReadDouble());
+        VisitTables(fit, new TableReader(r));
+
+        RasterShape Shape() => new(r.ReadInt32(), r.ReadInt32(), r.ReadInt32());
+
+        AxisGeometry Axis() => new(r.ReadDouble(), r.ReadDouble());
+    }
+
+    private static byte[] ReadBody(Stream stream)
+    {
+        using var input = new BinaryReader(stream, System.Text.Encoding.UTF8, leaveOpen: true);
+        if (!Signature.SequenceEqual(input.ReadBytes(Signature.Length)))
+        {
+            throw new FusionInputException("This is not a saved FuVar scene model.");
+        }
+
+        try
+        {
+            (int version, int length, ulong hash) = (input.ReadInt32(), input.ReadInt32(), input.ReadUInt64());
+            if (version != Version)
+            {
+                throw new FusionInputException($"The scene model has format version {version}; this release reads version {Version}. Use a later release.");
+            }
+
+            byte[] body = input.ReadBytes(Math.Clamp(length, 0, LargestBody));
+            return body.Length == length && Hash(body) == hash ? body : throw Damaged();
+        }
+        catch (EndOfStreamException)
+        {
+            throw Damaged();
+        }
+    }
+
+    private static FusionInputException Damaged() => new("The scene model is cut short or damaged.");
+
+    private static void VisitTables<TVisitor>(FittedScene fit, TVisitor visitor)
+        where TVisitor : struct, ITableVisitor
+    {
+        visitor.Visit(fit.CoarseBands);
+        visitor.Visit(fit.CoarseScales);
+        visitor.Visit(fit.FineBands);
+        visitor.Visit(fit.FineScales);
+        visitor.Visit(fit.History);
+        foreach (Table<double> table in (ReadOnlySpan<Table<double>>)
+            [fit.SpreadTable, fit.SensorResponse, fit.Response, fit.Gain, fit.Guided, fit.Basis, fit.Endmembers, fit.Scaling, fit.Mixings])
+        {
+            visitor.Visit(table);
+        }
+    }
+
+    private static void Put<T>(BinaryWriter writer, ReadOnlySpan<T> values)
+        where T : unmanaged => writer.Write(MemoryMarshal.AsBytes(values));
+
+    private static ulong Hash(ReadOnlySpan<byte> bytes)
+    {
+        ulong hash = 0xCBF29CE484222325;
+        foreach (byte value in bytes)
+        {
+            hash = (hash ^ value) * 0x100000001B3;
+        }
+
+        return hash;
+    }
+
+    private interface ITableVisitor
+    {
+        void Visit<T>(Table<T> table)
+            where T : unmanaged;
+    }
+
+    private readonly struct TableWriter(BinaryWriter writer) : ITableVisitor
+    {
+        public void Visit<T>(Table<T> table)
+            where T : unmanaged
+        {
+            Put<int>(writer, [table.Rows, table.Columns]);
+            Put<T>(writer, table.Values);
+        }
+    }
+
+    private readonly struct TableReader(BinaryReader reader) : ITableVisitor
+    {
+        public void Visit<T>(Table<T> table)
+            where T : unmanaged
+        {
+            (int rows, int columns) = (reader.ReadInt32(), reader.ReadInt32());
+            if (rows < 0 || columns < 0 || (long)rows * columns > reader.BaseStream.Length)
+            {
+                throw Damaged();
+            }
+
+            reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(table.Resize(rows, columns)));
+        }
+    }
+}

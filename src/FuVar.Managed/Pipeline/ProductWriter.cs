@@ -1,0 +1,71 @@
+using FuVar.Compute;
+using FuVar.Diagnostics;
+using FuVar.Methods;
+using FuVar.Patches;
+
+namespace FuVar.Pipeline;
+
+/// <summary>Expands factors to products and hands them to their sinks, a few bands of a few rows at a time.</summary>
+internal readonly struct ProductWriter
+{
+    // Enough pixels for an efficient write, and few enough bands that they are still in the cache when written.
+    private const int ChunkPixels = 1 << 15;
+    private const int ChunkBands = 6;
+
+    private readonly SceneModel _model;
+    private readonly IReadOnlyList<FusionOutput> _outputs;
+
+    public ProductWriter(SceneModel model, IReadOnlyList<FusionOutput> outputs)
+    {
+        ArgumentNullException.ThrowIfNull(outputs);
+        (_model, _outputs) = (model, outputs);
+        for (int i = 0; i < outputs.Count; i++)
+        {
+            ArgumentNullException.ThrowIfNull(outputs[i].Sink, nameof(outputs));
+            FactorsNeeded = Math.Max(FactorsNeeded, model.ExpansionOf(outputs[i].Product).FactorsNeeded);
+        }
+    }
+
+    public int FactorsNeeded { get; }
+
+    public static int ChunkRows(int columns) => Math.Max(ChunkPixels / columns, 1);
+
+    public static long Bytes(int columns) => (long)Math.Max(ChunkPixels, columns) * ChunkBands * sizeof(float);
+
+    /// <summary>Writes one of several parts of the factors' rows.</summary>
+    public void Write(Worker worker, FactorPlanes factors, int part, int parts)
+    {
+        RasterWindow all = factors.Window;
+        int first = all.Rows * part / parts, rows = (all.Rows * (part + 1) / parts) - first;
+        int chunks = (rows + ChunkRows(all.Columns) - 1) / ChunkRows(all.Columns);
+        Span<float> buffer = worker.Arena.TakeUncleared<float>(Math.Min(rows, ChunkRows(all.Columns)) * all.Columns * ChunkBands);
+        for (int chunk = 0; chunk < chunks; chunk++)
+        {
+            RasterWindow window = all with { Row = all.Row + first + (rows * chunk / chunks), Rows = (rows * (chunk + 1) / chunks) - (rows * chunk / chunks) };
+            for (int i = 0; i < _outputs.Count; i++)
+            {
+                worker.ThrowIfCancelled();
+                Write(_model.ExpansionOf(_outputs[i].Product), _outputs[i].Sink, factors, window, buffer);
+            }
+        }
+    }
+
+    private static void Write(Expansion expansion, IRasterSink sink, FactorPlanes factors, RasterWindow window, Span<float> buffer)
+    {
+        int pixels = window.Rows * window.Columns;
+        for (int first = 0; first < expansion.Bands; first += ChunkBands)
+        {
+            int bands = Math.Min(ChunkBands, expansion.Bands - first);
+            using (Telemetry.Measure(Stage.Expand))
+            {
+                expansion.ToPlanes(factors, window, first, bands, buffer);
+            }
+
+            using var stage = Telemetry.Measure(Stage.Write);
+            for (int band = 0; band < bands; band++)
+            {
+                sink.Write(window, first + band, buffer.Slice(band * pixels, pixels));
+            }
+        }
+    }
+}

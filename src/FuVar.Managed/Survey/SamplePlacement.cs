@@ -1,0 +1,90 @@
+using System.Numerics.Tensors;
+using FuVar.Memory;
+using FuVar.Patches;
+
+namespace FuVar.Survey;
+
+/// <summary>Chooses the coarse windows on which a scene's model is fitted, from a grid of cells.</summary>
+internal readonly struct SamplePlacement
+{
+    private const int EvenlySpread = 12;
+    private const int Unusual = 4;
+
+    private readonly RasterWindow _overlap;
+    private readonly int _down, _across;
+
+    public SamplePlacement(in SceneFrame frame, bool whole)
+    {
+        _overlap = frame.Overlap;
+        (_down, _across) = whole || frame.IsSmall ? (1, 1) : (Cells(_overlap.Rows, frame.Geometry.Y.Ratio), Cells(_overlap.Columns, frame.Geometry.X.Ratio));
+
+        static int Cells(int coarse, double ratio) => (int)Math.Ceiling(coarse / Math.Clamp(Math.Ceiling(160 / ratio), 12, 40));
+    }
+
+    public bool IsWhole => _down == 1 && _across == 1;
+
+    public int MostWindows => (int)Math.Min((long)_down * _across, EvenlySpread + Unusual);
+
+    public RasterWindow LargestWindow => new(0, 0, (_overlap.Rows + _down - 1) / _down, (_overlap.Columns + _across - 1) / _across);
+
+    /// <summary>
+    /// Most windows are spread evenly over the ground that both images show. The rest go where the spectra are least
+    /// like any that the others hold, so that a local material is fitted too.
+    /// </summary>
+    public Slab<RasterWindow> Choose(Arena arena, Lattice lattice, MaskedImage spectra, ReadOnlySpan<bool> fineValid)
+    {
+        Slab<RasterWindow> windows = arena.Take<RasterWindow>(MostWindows);
+        if (IsWhole)
+        {
+            windows[0] = _overlap;
+            return windows;
+        }
+
+        using var scope = arena.Scope();
+        Span<int> candidates = arena.Take<int>(lattice.Count);
+        int found = 0, count = 0;
+        for (int pass = 0; pass < 2 && found == 0; pass++)
+        {
+            for (int i = 0; i < lattice.Count; i++)
+            {
+                candidates[found] = i;
+                found += spectra.Valid[i] && (fineValid[i] || pass > 0) ? 1 : 0;
+            }
+        }
+
+        candidates = candidates[..found];
+        Span<float> apart = arena.Take<float>(found), unlike = arena.Take<float>(found);
+        apart.Fill(float.MaxValue);
+        unlike.Fill(float.MaxValue);
+        for (int next = found / 2; count < windows.Length && apart[next] > 0; next = TensorPrimitives.IndexOfMax<float>(count < EvenlySpread ? apart : unlike))
+        {
+            (int row, int column) = PlaceOf(lattice, candidates[next]);
+            RasterWindow cell = windows[count++] = CellOf(row, column);
+            for (int i = 0; i < found; i++)
+            {
+                (int y, int x) = PlaceOf(lattice, candidates[i]);
+                bool inside = y >= cell.Row && y < cell.EndRow && x >= cell.Column && x < cell.EndColumn;
+                apart[i] = inside ? -1 : Math.Min(apart[i], float.Hypot(y - row, x - column));
+                unlike[i] = inside ? -1 : Math.Min(unlike[i], TensorPrimitives.Distance(spectra.Image.Pixel(candidates[i]), spectra.Image.Pixel(candidates[next])));
+            }
+        }
+
+        return windows.Slice(0, count);
+    }
+
+    private static (int Row, int Column) PlaceOf(Lattice lattice, int point) =>
+        (lattice.Rows[point / lattice.Columns.Length], lattice.Columns[point % lattice.Columns.Length]);
+
+    private RasterWindow CellOf(int row, int column)
+    {
+        (int top, int rows) = Cell(row - _overlap.Row, _overlap.Rows, _down);
+        (int left, int columns) = Cell(column - _overlap.Column, _overlap.Columns, _across);
+        return new RasterWindow(_overlap.Row + top, _overlap.Column + left, rows, columns);
+
+        static (int First, int Count) Cell(long place, long size, long cells)
+        {
+            long index = (((place + 1) * cells) - 1) / size;
+            return ((int)(index * size / cells), (int)(((index + 1) * size / cells) - (index * size / cells)));
+        }
+    }
+}
