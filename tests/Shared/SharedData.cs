@@ -5,11 +5,13 @@ internal static class SharedData
 {
     public static string RepositoryRoot { get; } = FindRepositoryRoot();
 
-    /// <summary>A path under FUVAR_SHARED, or under "shared" beside the checkout. Skips the test where it is absent.</summary>
+    /// <summary>A path under FUVAR_SHARED, or under "shared" beside the checkout. Where it is absent, the test skips, or with CI=true fails.</summary>
     public static string PathOrSkip(string relative)
     {
         string root = Environment.GetEnvironmentVariable("FUVAR_SHARED") ?? Path.Combine(RepositoryRoot, "..", "shared");
         string path = Path.GetFullPath(Path.Combine(root, relative));
+        bool required = string.Equals(Environment.GetEnvironmentVariable("CI"), "true", StringComparison.OrdinalIgnoreCase);
+        Assert.True(Path.Exists(path) || !required, $"{path} is absent, and with CI=true no test may skip for want of it. Set FUVAR_SHARED.");
         Skip.IfNot(Path.Exists(path), $"{relative} is not in the shared data folder.");
         return path;
     }

@@ -20,6 +20,10 @@ internal sealed record SimulatedScene(
         Wavelengths = Wavelengths,
     };
 
-    /// <summary>Scores an estimate of Zh.</summary>
-    public QualityScores Score(IRasterSource fused) => ImageQuality.Measure(fused, Reference, Options.Ratio);
+    /// <summary>Scores an estimate of Zh. One with gaps is refused, because leaving out the hard pixels would raise its score.</summary>
+    public QualityScores Score(IRasterSource fused)
+    {
+        QualityScores scores = ImageQuality.Measure(fused, Reference, Options.Ratio);
+        return scores.Coverage == 1 ? scores : throw new FusionInputException($"The estimate lacks {100 * (1 - scores.Coverage):G3}% of the reference's values.");
+    }
 }

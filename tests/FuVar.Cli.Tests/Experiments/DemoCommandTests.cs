@@ -13,7 +13,7 @@ public class DemoCommandTests
 
         string table = CommandRun.Of(demo).AssertDone().Out;
 
-        double written = ImageQuality.Measure(SmallScene.Read(folder["demo/fused.img"]), SmallScene.Read(folder["demo/reference.img"]), 4).Psnr;
+        double written = Strict.Psnr(SmallScene.Read(folder["demo/fused.img"]), SmallScene.Read(folder["demo/reference.img"]));
         Assert.Equal(written, Psnr("fuvar"), 0.006);
         Assert.True(written > Psnr("bicubic") + 10, table);
         Assert.True(File.Exists(folder["demo/demo.png"]));

@@ -31,7 +31,7 @@ public class BaselineTests
         SimulatedScene scene = Scene(41, 53);
         using BaselineRun one = new(scene, method), three = new(scene, method, threads: 3);
 
-        Assert.Equal(one.Fuse().Values.ToArray(), three.Fuse().Values.ToArray());
+        Assert.Equal(Strict.Finite(one.Fuse()), three.Fuse().Values.ToArray());
     }
 
     [Theory, MemberData(nameof(Methods))]
@@ -48,7 +48,7 @@ public class BaselineTests
             run.Patch.FineValid.Span[..(4 * 30)].Clear();
             run.Patch.Comparable.Span[..(3 * 10)].Clear();
             run.Solve();
-            return run.Factors.SliceRows(24, 24).Values.Span.ToArray();
+            return Strict.Finite(run.Factors.SliceRows(24, 24).Values.Span.ToArray());
         }
     }
 
@@ -69,8 +69,7 @@ public class BaselineTests
                 run.Patch.Coarse.Pixel(i)[..12].Fill(1);
             }
 
-            float[] fused = [.. run.Fuse().Values.ToArray().Select((value, i) => i / 45 % 72 < 36 ? float.NaN : value)];
-            return scene.Score(new Cube(fused, 72, 45, 24)).Psnr;
+            return Strict.Psnr(run.Fuse(), scene.Reference, (row, _) => row >= 36);
         }
     }
 
@@ -133,7 +132,8 @@ public class BaselineTests
         for (int i = 0; i < x.PixelCount; i++)
         {
             int right = (i + 1) % x.Columns == 0 ? i : i + 1, below = i + x.Columns < x.PixelCount ? i + x.Columns : i;
-            total += HySureSolver.VariationWeight * double.Hypot(TensorPrimitives.Distance<float>(x.Pixel(i), x.Pixel(right)), TensorPrimitives.Distance<float>(x.Pixel(i), x.Pixel(below)));
+            total += HySureSolver.VariationWeight
+                * double.Hypot(TensorPrimitives.Distance<float>(x.Pixel(i), x.Pixel(right)), TensorPrimitives.Distance<float>(x.Pixel(i), x.Pixel(below)));
         }
 
         return total;

@@ -10,28 +10,31 @@ internal static class Pairs
 
     /// <summary>The published method is cut short: these tests are about the path, not the optimum.</summary>
     public static FusionOptions Quick(FusionMethod method) =>
-        method == FusionMethod.FuVarPaper ? new() { Method = method, EndmemberCount = 8, OuterIterations = 3, InnerIterations = 8 } : new() { Method = method };
+        method == FusionMethod.FuVarPaper
+            ? new() { Method = method, EndmemberCount = 8, OuterIterations = 3, InnerIterations = 8 }
+            : new() { Method = method };
 
     /// <summary>A band-sequential cube whose values are a function of band, row, column and the old value.</summary>
     public static Cube With(this IRasterSource source, Func<int, int, int, float, float> change)
     {
         (int rows, int columns, int bands) = source.Shape;
-        return new Cube(Cube.Load(source).Values.ToArray().Select((value, i) => change(i / (rows * columns), i / columns % rows, i % columns, value)).ToArray(), rows, columns, bands);
+        float[] values = [.. Cube.Load(source).Values.ToArray().Select((value, i) => change(i / (rows * columns), i / columns % rows, i % columns, value))];
+        return new Cube(values, rows, columns, bands);
     }
 
-    public static float At(this Cube cube, int band, int row, int column) => cube.Values.Span[(((band * cube.Shape.Rows) + row) * cube.Shape.Columns) + column];
+    public static float At(this Cube cube, int band, int row, int column) =>
+        cube.Values.Span[(((band * cube.Shape.Rows) + row) * cube.Shape.Columns) + column];
 
     public static Cube Product(this FusionResult result, FusionProduct product = FusionProduct.Fused) => Cube.Load(result.AsSource(product));
 
-    /// <summary>The root mean square difference over the chosen pixels.</summary>
-    public static double Error(Cube a, Cube b, Func<int, int, bool>? where = null) =>
-        Math.Sqrt(a.With((band, row, column, value) => where?.Invoke(row, column) ?? true ? value - b.At(band, row, column) : float.NaN)
-            .Values.ToArray().Where(float.IsFinite).Average(x => (double)x * x));
+    /// <inheritdoc cref="Strict.Error"/>
+    public static double Error(Cube a, Cube b, Func<int, int, bool>? where = null) => Strict.Error(a, b, where);
 }
 
 internal sealed class MemorySink(RasterShape shape) : IRasterSink
 {
-    public float[] Values { get; } = [.. Enumerable.Repeat(float.MinValue, (int)shape.ValueCount)];
+    /// <summary>What was never written is infinite, which no comparison lets through.</summary>
+    public float[] Values { get; } = [.. Enumerable.Repeat(float.NegativeInfinity, (int)shape.ValueCount)];
 
     public Cube Cube => new(Values, shape.Rows, shape.Columns, shape.Bands);
 
@@ -39,7 +42,8 @@ internal sealed class MemorySink(RasterShape shape) : IRasterSink
     {
         for (int row = 0; row < window.Rows; row++)
         {
-            values.Slice(row * window.Columns, window.Columns).CopyTo(Values.AsSpan((((band * shape.Rows) + window.Row + row) * shape.Columns) + window.Column));
+            int start = (((band * shape.Rows) + window.Row + row) * shape.Columns) + window.Column;
+            values.Slice(row * window.Columns, window.Columns).CopyTo(Values.AsSpan(start));
         }
     }
 }

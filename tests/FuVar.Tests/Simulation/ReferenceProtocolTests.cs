@@ -32,7 +32,7 @@ public class ReferenceProtocolTests
     {
         Cube clean = Reference(noise: 0, denoise: false);
 
-        double gain = ImageQuality.Measure(Reference(0.02f, denoise: true), clean, 3).Psnr - ImageQuality.Measure(Reference(0.02f, denoise: false), clean, 3).Psnr;
+        double gain = Strict.Psnr(Reference(0.02f, denoise: true), clean) - Strict.Psnr(Reference(0.02f, denoise: false), clean);
 
         Assert.InRange(gain, 6, 15);
 
@@ -54,9 +54,9 @@ public class ReferenceProtocolTests
 
         float[] gains = [.. changed.MultispectralDateReference.Values.ToArray().Zip(changed.Reference.Values.ToArray(), (later, first) => later / first)];
 
-        Assert.Equal(still.Reference.Values.ToArray(), changed.Reference.Values.ToArray());
-        Assert.Equal(still.Reference.Values.ToArray(), still.MultispectralDateReference.Values.ToArray());
-        Assert.InRange(gains.Max(gain => Math.Abs(gain - 1)), 0.1, 0.25);
+        Assert.Equal(Strict.Finite(still.Reference), changed.Reference.Values.ToArray());
+        Assert.Equal(Strict.Finite(still.Reference), still.MultispectralDateReference.Values.ToArray());
+        Assert.InRange(Strict.Finite(gains).Max(gain => Math.Abs(gain - 1)), 0.1, 0.25);
         Assert.True(gains[..(48 * 42)].Max() - gains[..(48 * 42)].Min() > 0.05);
     }
 
