@@ -92,8 +92,29 @@ public sealed class CompareCommandTests : IDisposable
         Assert.True(Score(json, "glp-hs") > 26.78 - 0.3);
     }
 
-    private static double Score(JsonElement json, string method, string score = "psnr") =>
-        json.GetProperty("methods").EnumerateArray().Single(run => run.GetProperty("method").GetString() == method).GetProperty(score).GetDouble();
+    [SkippableFact]
+    public void OnParisThePublishedMethodGivesThePapersTableAndTheDefaultBeatsIt()
+    {
+        // Table II's FuVar row. The noise and the endmembers are another draw, on which the authors' own program scores 28.80 dB.
+        const double Psnr = 28.97, Sam = 3.156, Ergas = 4.016, Uiqi = 0.848;
 
-    private JsonElement Compare(string scene, params string[] flags) => JsonElement.Parse(CommandRun.Of(["compare", scene, "--output", Page, "--json", .. flags]).AssertDone().Out);
+        JsonElement json = Compare(SharedData.PathOrSkip("scenes/paris"), "--methods", "fuvar-paper,fuvar");
+
+        Assert.Equal(Psnr, Score(json, "fuvar-paper"), 0.2);
+        Assert.Equal(Sam, Score(json, "fuvar-paper", "sam"), 0.1);
+        Assert.Equal(Ergas, Score(json, "fuvar-paper", "ergas"), 0.1);
+        Assert.Equal(Uiqi, Score(json, "fuvar-paper", "uiqi"), 0.01);
+        Assert.True(Score(json, "fuvar") > Psnr && Score(json, "fuvar", "sam") < Sam);
+        Assert.True(Score(json, "fuvar", "ergas") < Ergas && Score(json, "fuvar", "uiqi") > Uiqi);
+    }
+
+    private static double Score(JsonElement json, string method, string score = "psnr")
+    {
+        JsonElement run = json.GetProperty("methods").EnumerateArray().Single(entry => entry.GetProperty("method").GetString() == method);
+        Assert.Equal(1, run.GetProperty("coverage").GetDouble());
+        return run.GetProperty(score).GetDouble();
+    }
+
+    private JsonElement Compare(string scene, params string[] flags) =>
+        JsonElement.Parse(CommandRun.Of(["compare", scene, "--output", Page, "--json", .. flags]).AssertDone().Out);
 }
