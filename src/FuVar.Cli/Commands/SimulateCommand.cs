@@ -20,6 +20,7 @@ internal sealed class SimulateCommand(Terminal terminal)
     };
 
     private readonly Option<string> _output = new("--output") { Description = "The scene folder to write.", HelpName = "FOLDER", Required = true };
+    private readonly InstrumentFlags _instruments = new();
     private readonly Option<int?> _ratio = Flag.Integer("--ratio", $"Fine pixels across a coarse one; {Defaults.Ratio} if left out.");
     private readonly Option<double?> _sigma = Flag.Number("--sigma", $"The Gaussian that blurs the coarse pixel, in fine pixels; {Defaults.Sigma} if left out.");
     private readonly Option<double?> _coarseSnr = Flag.Number("--hs-snr", $"The hyperspectral image's signal-to-noise ratio, in dB; {Defaults.HyperspectralSnr} if left out.");
@@ -54,6 +55,7 @@ internal sealed class SimulateCommand(Terminal terminal)
             _reference, _output, _ratio, _sigma, _coarseSnr, _fineSnr, _change, _response, _fineBands, _selection, _seed,
             _rows, _columns, _bands, _materials, _leastSnr, _keepNoise, _overwrite,
         };
+        command.AddAll(_instruments.Options);
         command.SetAction(Run);
         return command;
     }
@@ -71,6 +73,12 @@ internal sealed class SimulateCommand(Terminal terminal)
             MultispectralBands = parsed.GetValue(_fineBands) ?? Defaults.MultispectralBands,
             Seed = parsed.GetValue(_seed) ?? Defaults.Seed,
         };
+        options = _instruments.AddTo(options, parsed);
+        if (options.Mtf is not null)
+        {
+            Refuse(parsed, "and --mtf both set the blur; give one", _sigma);
+        }
+
         options.Validate();
         var folder = new SceneFolder(parsed.GetRequiredValue(_output));
         using var outputs = new StagedOutputs(terminal, parsed.GetValue(_overwrite));

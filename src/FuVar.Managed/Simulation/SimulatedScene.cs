@@ -11,7 +11,26 @@ namespace FuVar.Simulation;
 internal sealed record SimulatedScene(
     Cube Hyperspectral, Cube Multispectral, Cube Reference, Cube MultispectralDateReference, double[] Response, double[] Wavelengths, SimulationOptions Options)
 {
-    /// <summary>The pair with its true geometry, PSF and response.</summary>
+    /// <summary>Where each coarse pixel truly lies, as the two bands of row and column in fine pixel coordinates.</summary>
+    public Cube Positions
+    {
+        get
+        {
+            (int rows, int columns, _) = Hyperspectral.Shape;
+            var displacement = new Displacement(Options, Reference.Shape.Rows, Reference.Shape.Columns);
+            var values = new float[2 * rows * columns];
+            for (int i = 0; i < rows * columns; i++)
+            {
+                (int row, int column) = Math.DivRem(i, columns);
+                (double y, double x) = displacement.At(row, column);
+                (values[i], values[(rows * columns) + i]) = ((float)(((row + 0.5) * Options.Ratio) + y), (float)(((column + 0.5) * Options.Ratio) + x));
+            }
+
+            return new Cube(values, rows, columns, 2);
+        }
+    }
+
+    /// <summary>The pair with its nominal geometry and its true PSF and response. Displacement and band resolutions are left to be found.</summary>
     public FusionProblem Problem => new(Hyperspectral, Multispectral)
     {
         Geometry = new(new(Options.Ratio), new(Options.Ratio)),

@@ -1,5 +1,6 @@
 using FuVar.IO;
 using FuVar.IO.Sensors;
+using FuVar.Simulation;
 
 namespace FuVar.Cli.Tests.Experiments;
 
@@ -20,6 +21,27 @@ public sealed class SimulateCommandTests : IDisposable
         Assert.Equal(new RasterShape(36, 48, 30), SmallScene.Read(Path.Combine(scene, "reference-ms-date.img")).Shape);
         Assert.Equal((5, 30, 9, 9), (response.Rows, response.Columns, psf.Rows, psf.Columns));
         Assert.Equal(1, psf.Values.ToArray().Sum(), 1e-8);
+    }
+
+    [Fact]
+    public void TheFaultsOfRealInstrumentsReachTheImages()
+    {
+        string scene = SmallScene.Simulate(
+            _folder.Root, "--mtf", "0.1", "--offset", "-2,1.5", "--rotation", "2", "--distortion", "1", "--ms-resolutions", "1,1,2,2,6", "--ms-enlargement", "cubic");
+
+        SimulatedScene expected = SyntheticScene.Create(36, 48, 30, new SimulationOptions
+        {
+            Ratio = 3,
+            MultispectralBands = 5,
+            Mtf = 0.1,
+            Offset = (-2, 1.5),
+            Rotation = 2,
+            Distortion = 1,
+            BandResolutions = [1, 1, 2, 2, 6],
+            Enlargement = ProviderEnlargement.Cubic,
+        });
+        Assert.Equal(0, Strict.Error(expected.Hyperspectral, SmallScene.Read(Path.Combine(scene, "hs.img"))));
+        Assert.Equal(0, Strict.Error(expected.Multispectral, SmallScene.Read(Path.Combine(scene, "ms.img"))));
     }
 
     [Fact]
@@ -73,6 +95,12 @@ public sealed class SimulateCommandTests : IDisposable
     [InlineData("smaller", "--rows", "3")]
     [InlineData("too large", "--rows", "2000000000")]
     [InlineData("sigma", "--sigma", "-1")]
+    [InlineData("MTF", "--mtf", "0.8")]
+    [InlineData("give one", "--mtf", "0.2", "--sigma", "1")]
+    [InlineData("two numbers", "--offset", "3")]
+    [InlineData("whole numbers", "--ms-resolutions", "1,1.5")]
+    [InlineData("16 bands, but 2", "--ms-resolutions", "1,2")]
+    [InlineData("--ms-resolutions", "--ms-enlargement", "cubic")]
     [InlineData("1 to 8", "--band-count", "8")]
     [InlineData("--response", "--ms-bands", "B2")]
     [InlineData("sentinel-2a", "--response", "sentinel-9")]
