@@ -11,7 +11,7 @@ mkdir "$scratch"
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 "$fuvar" simulate --output in --rows 48 --columns 24 --band-count 12 --ms-band-count 4 --ratio 3
-rm in/reference*
+rm in/reference-ms-date.*
 flags=(--hs in/hs.img --ms in/ms.img --response in/response.csv --psf in/psf.csv --tile 24 --backend managed "${@:3}")
 "$fuvar" fuse "${flags[@]}" --output expected.img
 "$fuvar" plan "${flags[@]}" --output fused.img --job job

@@ -25,6 +25,7 @@ internal static class Program
     /// <summary>Runs a command line and returns its exit code. No exception leaves it.</summary>
     public static int Run(string[] args, Terminal terminal)
     {
+        Caller.IsCommand = true;
         try
         {
             // A file name may start with @, so that does not mean a file of arguments.
@@ -37,9 +38,13 @@ internal static class Program
         {
             return Failures.Report(error, terminal);
         }
+        finally
+        {
+            Caller.IsCommand = false;
+        }
     }
 
-    private static int Main(string[] args)
+    internal static int Main(string[] args)
     {
         using var interruption = new CancellationTokenSource();
 

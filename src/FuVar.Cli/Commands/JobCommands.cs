@@ -1,6 +1,5 @@
 using System.CommandLine;
 using FuVar.Cli.Flags;
-using FuVar.Cli.Jobs;
 
 namespace FuVar.Cli.Commands;
 
@@ -15,7 +14,16 @@ internal static class JobCommands
         (RequestFlags request, MachineFlags machine) = (new(), new());
         var command = new Command("plan", "Fit a scene's model and write a job folder for 'work' and 'assemble'. It takes the flags of 'fuse'.");
         command.AddAll([job, .. request.Main, .. machine.Options, .. request.Details]);
-        command.SetAction(parsed => JobPlanning.Execute(parsed.GetRequiredValue(job), request.Read(parsed), machine.Read(parsed), terminal));
+        command.SetAction(parsed =>
+        {
+            string folder = parsed.GetRequiredValue(job);
+            PlannedJob planned = ProgressDisplay.Watch(terminal, machine.Read(parsed), options => FileJob.Plan(folder, request.Read(parsed), options, terminal.Cancellation));
+            int strips = planned.Model.StripCount;
+            terminal.Say(planned.IsNew
+                ? $"Planned {folder}: {planned.TileCount} tiles in {strips} strips, for {MethodNames.Of(planned.Model.Method)} on {planned.Backend}. "
+                    + $"Up to {strips} shards can share them."
+                : $"{folder} already holds this job, with {strips} strips.");
+        });
         return command;
     }
 
@@ -26,7 +34,12 @@ internal static class JobCommands
         var machine = new MachineFlags();
         var command = new Command("work", "Solve a share of a job. Finished strips are kept, so it is safe to run again, or twice at once.");
         command.AddAll([job, shard, .. machine.Limits]);
-        command.SetAction(parsed => JobWork.Execute(JobFolder.Open(parsed.GetRequiredValue(job)), parsed.GetValue(shard) ?? new Shard(1, 1), machine.Read(parsed), terminal));
+        command.SetAction(parsed =>
+        {
+            Shard share = parsed.GetValue(shard) ?? new Shard(1, 1);
+            ShardResult done = ProgressDisplay.Watch(terminal, machine.Read(parsed), options => FileJob.Work(parsed.GetRequiredValue(job), share, options, terminal.Cancellation));
+            terminal.Say($"Shard {share}: solved {done.Solved} strips, and found {done.Found} finished. The job has {done.StripCount}.");
+        });
         return command;
     }
 
@@ -39,7 +52,14 @@ internal static class JobCommands
         var command = new Command("assemble", "Check that all of a job is solved, and write its outputs.");
         command.AddAll([job, output, overwrite, .. machine.Limits]);
         command.SetAction(parsed =>
-            JobAssembly.Execute(JobFolder.Open(parsed.GetRequiredValue(job)), parsed.GetValue(output), parsed.GetValue(overwrite), machine.Read(parsed), terminal));
+        {
+            RunReport? report = ProgressDisplay.Watch(terminal, machine.Read(parsed), options =>
+                FileJob.Assemble(parsed.GetRequiredValue(job), parsed.GetValue(output), parsed.GetValue(overwrite), options, terminal.Cancellation));
+            if (report is not null)
+            {
+                terminal.Say(ReportText.Wrote(report, $"from {report.Model.StripCount} strips"));
+            }
+        });
         return command;
     }
 }

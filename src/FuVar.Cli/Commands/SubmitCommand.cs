@@ -1,7 +1,7 @@
 using System.CommandLine;
 using FuVar.Cli.Flags;
-using FuVar.Cli.Jobs;
 using FuVar.Cli.Slurm;
+using FuVar.Runs.Jobs;
 
 namespace FuVar.Cli.Commands;
 
@@ -27,17 +27,17 @@ internal static class SubmitCommand
         command.AddAll([job, manifest, shards, sbatch, dryRun, .. request.Main, .. machine.Options, .. request.Details]);
         command.SetAction(parsed =>
         {
-            var settings = new SubmitSettings(parsed.GetValue(shards) ?? DefaultShards, machine.ReadAsGiven(parsed), parsed.GetValue(sbatch) ?? [], parsed.GetValue<bool>("--overwrite"));
+            var settings = new SubmitSettings(parsed.GetValue(shards) ?? DefaultShards, machine.Read(parsed), parsed.GetValue(sbatch) ?? [], parsed.GetValue<bool>("--overwrite"));
             Check(settings);
             var submission = new Submission(settings, terminal);
             string folder = parsed.GetRequiredValue(job);
             if (parsed.GetValue(manifest) is { } table)
             {
-                submission.AddAll(folder, PairArguments.Read(parsed, table));
+                submission.AddAll(folder, PairArguments.OfManifest(table, request, parsed));
             }
             else if (settings.Machine.Backend != "auto" || pairFlags.Any(option => option.Name != "--overwrite" && parsed.GetResult(option) is { Implicit: false }))
             {
-                submission.Add(folder, PairArguments.Read(parsed, null)[0]);
+                submission.Add(folder, PairArguments.Of(request, parsed));
             }
             else
             {

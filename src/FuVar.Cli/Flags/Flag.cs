@@ -1,5 +1,5 @@
 using System.CommandLine;
-using System.Globalization;
+using FuVar.Runs.Requests;
 
 namespace FuVar.Cli.Flags;
 
@@ -12,30 +12,30 @@ internal static class Flag
 
     public static Option<bool> Overwrite() => Switch("--overwrite", "Replace outputs that exist.");
 
-    public static Option<int?> Integer(string name, string description) =>
-        Parsed<int?>(name, "N", description, "a whole number", text => int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int number) ? number : null);
+    public static Option<int?> Integer(string name, string description) => Of(name, ValueKind.Integer, description);
 
-    public static Option<double?> Number(string name, string description) => Parsed<double?>(
-        name, "X", description, "a number such as 0.5 or 1e-4",
-        text => text is "inf" or "-inf" ? text == "inf" ? double.PositiveInfinity : double.NegativeInfinity
-            : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null);
+    public static Option<double?> Number(string name, string description) => Of(name, ValueKind.Number, description);
 
     /// <summary>One of some words, in any letter case.</summary>
-    public static Option<string?> Choice(string name, IReadOnlyList<string> words, string description) => Parsed(
-        name, string.Join('|', words), description, $"one of {string.Join(", ", words)}", text => words.FirstOrDefault(word => word.Equals(text, StringComparison.OrdinalIgnoreCase)));
+    public static Option<string?> Choice(string name, IReadOnlyList<string> words, string description) => Of(name, ValueKind.Choice(words), description);
 
     /// <summary>An option whose parser returns null for text that is not what is expected.</summary>
-    public static Option<T?> Parsed<T>(string name, string value, string description, string expected, Func<string, T?> parse) => new(name)
+    public static Option<T?> Parsed<T>(string name, string value, string description, string expected, Func<string, T?> parse) =>
+        Of(name, ValueKind.One(value, expected, parse), description);
+
+    public static Option<T> Of<T>(string name, ValueKind<T> kind, string description) => new(name)
     {
-        HelpName = value,
+        HelpName = kind.Label,
         Description = description,
-        Arity = ArgumentArity.ExactlyOne,
+        Arity = kind.TakesMany ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne,
+        AllowMultipleArgumentsPerToken = kind.TakesMany,
         CustomParser = result =>
         {
-            T? parsed = parse(result.Tokens[0].Value);
+            string[] values = [.. result.Tokens.Select(token => token.Value)];
+            T parsed = kind.Parse(values);
             if (parsed is null)
             {
-                result.AddError($"{name} needs {expected}, not '{result.Tokens[0].Value}'.");
+                result.AddError(kind.Refusal(name, values));
             }
 
             return parsed;

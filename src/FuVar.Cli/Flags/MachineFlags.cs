@@ -1,7 +1,6 @@
 using System.CommandLine;
-using FuVar.Cli.Fusing;
-using FuVar.Cli.Slurm;
 using FuVar.Native;
+using FuVar.Runs.Machine;
 
 namespace FuVar.Cli.Flags;
 
@@ -11,14 +10,14 @@ internal sealed class MachineFlags
     private readonly Option<string?> _backend = Flag.Choice("--backend", NativeBackends.Names, "The numerical library; auto takes the first that works.");
     private readonly Option<int?> _threads = Flag.Integer("--threads", "The most threads; one per processor if left out.");
     private readonly Option<long?> _maxMemory = Flag.Parsed<long?>(
-        "--max-memory", "SIZE", "The most memory for the whole process, such as 2GiB. Half of what the machine or Slurm allows if left out.", "a size such as 2GiB or 512MiB", ByteSize.Parse);
+        "--max-memory", "SIZE", "The most memory for the whole process, such as 2GiB. Half of what the machine or Slurm allows if left out.",
+        "a size such as 2GiB or 512MiB", ByteSize.Parse);
 
     public IEnumerable<Option> Options => [_backend, _threads, _maxMemory];
 
     /// <summary>For commands whose backend is already settled.</summary>
     public IEnumerable<Option> Limits => [_threads, _maxMemory];
 
-    public MachineRequest Read(ParseResult parsed) => Allotment.Apply(ReadAsGiven(parsed), Environment.GetEnvironmentVariable);
-
-    public MachineRequest ReadAsGiven(ParseResult parsed) => new(parsed.GetValue(_backend) ?? "auto", parsed.GetValue(_threads), parsed.GetValue(_maxMemory));
+    public RunOptions Read(ParseResult parsed) =>
+        new() { Backend = parsed.GetValue(_backend) ?? "auto", Threads = parsed.GetValue(_threads), MaxMemoryBytes = parsed.GetValue(_maxMemory) };
 }

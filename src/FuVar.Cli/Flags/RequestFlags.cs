@@ -1,20 +1,18 @@
 using System.CommandLine;
-using FuVar.Cli.Fusing;
+using FuVar.Runs.Requests;
 
 namespace FuVar.Cli.Flags;
 
-/// <summary>All the flags that describe one fusion, for the commands that take them.</summary>
+/// <summary>All the flags that describe one fusion. Help shows the machine's flags between the main ones and the details.</summary>
 internal sealed class RequestFlags
 {
-    private readonly InputFlags _inputs = new();
-    private readonly MethodFlags _method = new();
-    private readonly OutputFlags _outputs = new();
+    private readonly SettingFlags _main = new([.. Settings.Inputs, .. Settings.Outputs, .. Settings.Method]), _details = new(Settings.InputDetails);
 
-    public IEnumerable<Option> Main => [.. _inputs.Main, .. _outputs.Options, .. _method.Options];
+    public IEnumerable<Option> Main => _main.Options;
 
-    public IEnumerable<Option> Details => _inputs.Details;
+    public IEnumerable<Option> Details => _details.Options;
 
-    public IEnumerable<Option> Outputs => _outputs.Options;
+    public IEnumerable<(Setting Setting, string[] Values)> Given(ParseResult parsed) => [.. _main.Given(parsed), .. _details.Given(parsed)];
 
-    public FuseRequest Read(ParseResult parsed) => new(_inputs.Read(parsed), _method.Read(parsed), _outputs.Read(parsed));
+    public FuseRequest Read(ParseResult parsed) => _details.Apply(_main.Apply(FuseRequest.Empty, parsed), parsed);
 }

@@ -1,6 +1,5 @@
-using FuVar.Cli.Flags;
-using FuVar.Cli.Fusing;
-using FuVar.Cli.Jobs;
+using FuVar.Runs.Jobs;
+using FuVar.Runs.Machine;
 using static System.FormattableString;
 
 namespace FuVar.Cli.Slurm;
@@ -10,7 +9,7 @@ namespace FuVar.Cli.Slurm;
 /// <param name="Machine">As the user gave it: the tasks find out their own allotments.</param>
 /// <param name="SbatchOptions">Passed on.</param>
 /// <param name="Overwrite">Whether outputs may be replaced.</param>
-internal sealed record SubmitSettings(int Shards, MachineRequest Machine, IReadOnlyList<string> SbatchOptions, bool Overwrite);
+internal sealed record SubmitSettings(int Shards, RunOptions Machine, IReadOnlyList<string> SbatchOptions, bool Overwrite);
 
 /// <summary>One pair's Slurm jobs, each of which waits for the one before.</summary>
 /// <param name="Folder">The job folder's full path.</param>

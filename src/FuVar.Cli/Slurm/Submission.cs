@@ -1,8 +1,8 @@
 using System.Text;
-using FuVar.Cli.Fusing;
-using FuVar.Cli.Jobs;
-using FuVar.Cli.Resuming;
 using FuVar.IO.Files;
+using FuVar.Runs.Inputs;
+using FuVar.Runs.Jobs;
+using FuVar.Runs.Machine;
 
 namespace FuVar.Cli.Slurm;
 
@@ -24,7 +24,7 @@ internal sealed class Submission(SubmitSettings settings, Terminal terminal)
         }
     }
 
-    public void Add(string folder, PairArguments pair) => _chains.AddRange(PairArguments.Blaming(pair.Origin, () => Check(FileIdentity.Resolve(folder), pair)));
+    public void Add(string folder, PairArguments pair) => _chains.AddRange(ManifestPair.Blaming(pair.Origin, () => Check(FileIdentity.Resolve(folder), pair)));
 
     /// <summary>Adds a manifest's pairs, each in a folder named after its output, so that rows may be added or moved later.</summary>
     public void AddAll(string parent, IReadOnlyList<PairArguments> pairs)
@@ -71,6 +71,7 @@ internal sealed class Submission(SubmitSettings settings, Terminal terminal)
     private JobChain[] Check(string folder, PairArguments pair)
     {
         FuseRequest request = pair.Request;
+        request.RequireComplete();
         using FuseInputs inputs = FuseInputs.Open(request.Inputs, terminal.Cancellation);
         _read.AddRange(inputs.Files);
         _written.AddRange(request.Outputs.Files());
@@ -83,7 +84,7 @@ internal sealed class Submission(SubmitSettings settings, Terminal terminal)
         JobPlanning.CheckOutputs(request, inputs, terminal.Cancellation);
 
         // The nodes' memory is not this machine's, so only a limit that was given can be checked here.
-        MachineRequest node = settings.Machine with { Threads = settings.Machine.Threads ?? 1, MaxMemoryBytes = settings.Machine.MaxMemoryBytes ?? long.MaxValue };
+        RunOptions node = settings.Machine with { Threads = settings.Machine.Threads ?? 1, MaxMemoryBytes = settings.Machine.MaxMemoryBytes ?? long.MaxValue };
         var budget = MemoryBudget.Of(node, inputs.Pair.ReadingBytes);
         using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, ComputeBackend.Managed, node.Threads);
         return [new JobChain(folder, budget.Plan(workspace, inputs.Problem).StripCount, pair.Words)];

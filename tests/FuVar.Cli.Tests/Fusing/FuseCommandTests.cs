@@ -19,7 +19,7 @@ public sealed class FuseCommandTests : IDisposable
     {
         Assert.Empty(_pair.Fuse(flags).AssertDone().Out);
         var problem = new FusionProblem(Scene.Hyperspectral, Scene.Multispectral) { Wavelengths = Scene.Wavelengths };
-        Assert.Equal(Fusion.Fuse(problem, new FusionOptions { Method = method, TileSize = tile }).ToArray(), _pair.Load("out.img").Values.ToArray());
+        Assert.Equal(Strict.Finite(Fusion.Fuse(problem, new FusionOptions { Method = method, TileSize = tile }).ToArray()), _pair.Load("out.img").Values.ToArray());
         using RasterFile output = RasterFile.Open(_pair["out.img"]), fine = RasterFile.Open(_pair["ms.img"]);
         Assert.Equal(fine.Metadata.Georeference, output.Metadata.Georeference);
         Assert.Equal(Scene.Wavelengths, output.Metadata.Wavelengths);
@@ -135,7 +135,7 @@ public sealed class FuseCommandTests : IDisposable
     [InlineData("4096", 4096L)]
     [InlineData("-1G", null)]
     [InlineData("GiB", null)]
-    public void SizesParse(string text, long? bytes) => Assert.Equal(bytes, Flags.ByteSize.Parse(text));
+    public void SizesParse(string text, long? bytes) => Assert.Equal(bytes, Runs.Machine.ByteSize.Parse(text));
 
     [Fact]
     public void ProgressGivesThroughputAndTimeLeft() =>

@@ -38,6 +38,7 @@ public sealed class ProfileTests
 
         Assert.DoesNotContain("time (ms)", plain.Error, StringComparison.Ordinal);
         Assert.Null(pair.Report["stages"]);
+        Strict.Finite(pair.Load("out.img"));
         Assert.Equal(File.ReadAllBytes(pair["out.img"]), File.ReadAllBytes(pair["profiled.img"]));
     }
 

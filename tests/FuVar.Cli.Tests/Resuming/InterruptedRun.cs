@@ -1,6 +1,8 @@
 using FuVar.Cli.Flags;
-using FuVar.Cli.Fusing;
-using FuVar.Cli.Resuming;
+using FuVar.Runs.Inputs;
+using FuVar.Runs.Machine;
+using FuVar.Runs.Outputs;
+using FuVar.Runs.Resuming;
 
 namespace FuVar.Cli.Tests.Resuming;
 
@@ -20,10 +22,10 @@ internal static class InterruptedRun
         ComputeBackend backend = Native.NativeBackends.Load();
 
         using FuseInputs inputs = FuseInputs.Open(request.Inputs, default);
-        using var workspace = new FusionWorkspace(request.Method.ToOptions() with { Backend = backend });
-        using var checkpoint = new Checkpoint(request.Outputs.Fused, inputs, resume, new Terminal(TextWriter.Null, TextWriter.Null, false, default));
+        using var workspace = new FusionWorkspace(request.Method with { Backend = backend });
+        using var checkpoint = new Checkpoint(request.Outputs.Fused, inputs, resume, new RunLog(null, default));
         OutputPlan outputs = OutputPlan.Check(request.Outputs, request.Method.Method, inputs, default);
-        checkpoint.Begin(request, inputs, outputs, backend.Name);
+        checkpoint.Begin(request, outputs, backend.Name);
         SceneModel model = checkpoint.Model(() => workspace.Fit(inputs.Problem));
         workspace.Solve(inputs.Problem, model, checkpoint.OpenOutputs(outputs, model).Sinks, [.. Enumerable.Range(0, strips)], checkpoint.StripWritten);
         whileRunning?.Invoke();

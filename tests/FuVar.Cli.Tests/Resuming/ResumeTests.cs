@@ -1,4 +1,5 @@
-using FuVar.Cli.Resuming;
+using FuVar.Runs.Inputs;
+using FuVar.Runs.Resuming;
 
 namespace FuVar.Cli.Tests.Resuming;
 

@@ -40,6 +40,7 @@ internal sealed class TiledPair : IDisposable
     {
         Assert.NotEmpty(Names(expected));
         Assert.Equal(Names(expected), Names(actual));
+        Strict.Finite(SmallScene.Read(Directory.GetFiles(expected, "zh.*").First()));
         Assert.All(Names(expected), name => Assert.True(File.ReadAllBytes(Path.Join(expected, name)).AsSpan().SequenceEqual(File.ReadAllBytes(Path.Join(actual, name))), $"{name} differs."));
     }
 

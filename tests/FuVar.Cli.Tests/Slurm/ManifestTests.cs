@@ -1,5 +1,5 @@
 using System.Text;
-using FuVar.Cli.Slurm;
+using FuVar.Runs.Manifests;
 
 namespace FuVar.Cli.Tests.Slurm;
 
@@ -43,5 +43,5 @@ public sealed class ManifestTests : IDisposable
         Assert.Contains(phrase, Assert.Throws<FusionInputException>(Read).Message);
     }
 
-    private List<ManifestRow> Read() => Manifest.Read(_folder["pairs.csv"], ["--ms", "--ms-mask", "--output"]);
+    private List<ManifestRow> Read() => ManifestTable.Read(_folder["pairs.csv"], ["--ms", "--ms-mask", "--output"]);
 }

@@ -1,6 +1,6 @@
-using FuVar.Cli.Fusing;
 using FuVar.Cli.Slurm;
 using FuVar.Cli.Tests.Resuming;
+using FuVar.Runs.Machine;
 
 namespace FuVar.Cli.Tests.Slurm;
 
@@ -108,8 +108,9 @@ public sealed class SubmitTests : IDisposable
     {
         string? Variable(string name) => environment.Split(' ').Select(item => item.Split('=')).FirstOrDefault(item => item[0] == name)?[1];
 
-        Assert.Equal(new MachineRequest("auto", threads, bytes), Allotment.Apply(new MachineRequest("auto", null, null), Variable));
-        Assert.Equal(new MachineRequest("auto", 5, 7), Allotment.Apply(new MachineRequest("auto", 5, 7), Variable));
+        Assert.Equal(new RunOptions { Threads = threads, MaxMemoryBytes = bytes }, Allotment.Apply(new RunOptions(), Variable));
+        var given = new RunOptions { Threads = 5, MaxMemoryBytes = 7 };
+        Assert.Equal(given, Allotment.Apply(given, Variable));
     }
 
     private CommandRun DryRun(string manifest, params string[] flags)

@@ -1,0 +1,88 @@
+using System.Diagnostics;
+using FuVar.Native;
+using FuVar.Runs.Inputs;
+using FuVar.Runs.Machine;
+using FuVar.Runs.Outputs;
+using FuVar.Runs.Reports;
+using FuVar.Runs.Resuming;
+
+namespace FuVar.Runs;
+
+/// <summary>One fusion from files to files.</summary>
+internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorkspace workspace, Checkpoint checkpoint, RunLog log, long started)
+{
+    private readonly List<(string Name, double Seconds)> _seconds = [];
+    private long _lap = Stopwatch.GetTimestamp();
+
+    public static RunReport Execute(FuseRequest request, RunLog log)
+    {
+        long started = Stopwatch.GetTimestamp();
+        request.RequireComplete();
+        RunOptions machine = log.Options;
+        using StageProfile? profile = machine.Profile ? new StageProfile() : null;
+        Task<ComputeBackend> loading = Task.Run(() => NativeBackends.Load(machine.Backend));
+        using FuseInputs inputs = FuseInputs.Open(request.Inputs, log.Cancellation);
+        using var checkpoint = new Checkpoint(request.Outputs.Fused, inputs, machine.Resume, log);
+        OutputRequest writing = request.Outputs with { Overwrite = request.Outputs.Overwrite || (machine.Resume && checkpoint.WasPublishing) };
+        OutputPlan outputs = OutputPlan.Check(writing, request.Method.Method, inputs, log.Cancellation);
+        var budget = MemoryBudget.Of(machine, inputs.Pair.ReadingBytes);
+        using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, loading.GetAwaiter().GetResult(), machine.Threads);
+        FusionPlan plan = budget.Plan(workspace, inputs.Problem);
+        string backend = workspace.Options.Backend.Name;
+        checkpoint.Begin(request, outputs, backend);
+        if (checkpoint.FinishedStrips == 0)
+        {
+            outputs.RequireDiskSpace(inputs.Problem);
+        }
+
+        log.Note(inputs.Notes);
+        var run = new FuseRun(inputs, outputs, workspace, checkpoint, log, started);
+        long inputBytes = (inputs.Problem.Hyperspectral.Shape.ValueCount + inputs.Problem.Multispectral.Shape.ValueCount) * sizeof(float);
+        bool fits = inputBytes < int.MaxValue && inputBytes + plan.WorkingBytes + plan.ResultBytes <= budget.ForFusion;
+        bool whole = MethodTraits.IsBaseline(request.Method.Method) || (plan.TileCount == 1 && fits && checkpoint.FinishedStrips == 0);
+        SceneModel model = whole ? run.FuseInMemory(loadInputs: fits) : run.FuseStreaming();
+
+        log.Cancellation.ThrowIfCancellationRequested();
+        return checkpoint.Commit(new FuseReport(inputs, outputs, model, backend, log)
+        {
+            Threads = plan.Threads,
+            Tiles = plan.TileCount,
+            Seconds = [.. run._seconds, ("total", Stopwatch.GetElapsedTime(started).TotalSeconds)],
+            Stages = profile?.Totals,
+        });
+    }
+
+    private SceneModel FuseInMemory(bool loadInputs)
+    {
+        FusionProblem problem = inputs.Problem;
+        problem = loadInputs ? problem with { Hyperspectral = Cube.Load(problem.Hyperspectral), Multispectral = Cube.Load(problem.Multispectral) } : problem;
+        _seconds.Add(("read", Stopwatch.GetElapsedTime(started).TotalSeconds));
+        _lap = Stopwatch.GetTimestamp();
+        FusionResult result = workspace.Fuse(problem, log.Progress, log.Cancellation);
+        Lap("solve");
+        ModelNotes.Tell(result.Model, inputs, log);
+        OutputSet files = checkpoint.OpenOutputs(outputs, result.Model);
+        workspace.Expand(result.AsSource(FusionProduct.Factors), result.Model, files.Sinks, null, log.Cancellation);
+        Lap("write");
+        return result.Model;
+    }
+
+    // Reading and writing overlap the solving here, so "solve" holds them too.
+    private SceneModel FuseStreaming()
+    {
+        SceneModel model = checkpoint.Model(() => workspace.Fit(inputs.Problem, log.Progress, log.Cancellation));
+        _seconds.Add(("fit", Stopwatch.GetElapsedTime(_lap).TotalSeconds));
+        ModelNotes.Tell(model, inputs, log);
+        OutputSet files = checkpoint.OpenOutputs(outputs, model);
+        int[] strips = [.. Enumerable.Range(0, model.StripCount).Skip(checkpoint.FinishedStrips)];
+        workspace.Solve(inputs.Problem, model, files.Sinks, strips, checkpoint.StripWritten, log.Progress, log.Cancellation);
+        Lap("solve");
+        return model;
+    }
+
+    private void Lap(string name)
+    {
+        _seconds.Add((name, Stopwatch.GetElapsedTime(_lap).TotalSeconds));
+        _lap = Stopwatch.GetTimestamp();
+    }
+}

@@ -1,0 +1,31 @@
+namespace FuVar.Runs.Machine;
+
+/// <summary>A run's tie to its caller: the limits that hold, the way to stop it, and all that it has said.</summary>
+internal sealed class RunLog(RunOptions? options, CancellationToken cancellation)
+{
+    private readonly List<string> _notes = [], _warnings = [];
+
+    /// <summary>The caller's, with what Slurm allows filled in.</summary>
+    public RunOptions Options { get; } = Allotment.Apply(options ?? new(), Environment.GetEnvironmentVariable);
+
+    public CancellationToken Cancellation => cancellation;
+
+    public IProgress<FusionProgress>? Progress => Options.Progress;
+
+    public IReadOnlyList<string> Notes => _notes;
+
+    public IReadOnlyList<string> Warnings => _warnings;
+
+    public void Note(params IEnumerable<string> notes) => Tell(notes, _notes, Options.OnNote);
+
+    public void Warn(params IEnumerable<string> warnings) => Tell(warnings, _warnings, Options.OnWarning);
+
+    private static void Tell(IEnumerable<string> sentences, List<string> said, Action<string>? listener)
+    {
+        foreach (string sentence in sentences)
+        {
+            said.Add(sentence);
+            listener?.Invoke(sentence);
+        }
+    }
+}

@@ -1,0 +1,113 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using FuVar.IO;
+using FuVar.Runs.Inputs;
+using FuVar.Runs.Machine;
+using FuVar.Runs.Outputs;
+
+namespace FuVar.Runs.Reports;
+
+/// <summary>A run's report as JSON; docs/command-line.md lists its fields.</summary>
+internal sealed record FuseReport(FuseInputs Inputs, OutputPlan Outputs, SceneModel Model, string Backend, RunLog Log)
+{
+    private const int Version = 1;
+
+    public required int Threads { get; init; }
+
+    public required int Tiles { get; init; }
+
+    /// <summary>Seconds by name, the <c>total</c> last.</summary>
+    public required IReadOnlyList<(string Name, double Seconds)> Seconds { get; init; }
+
+    public IReadOnlyList<StageTime>? Stages { get; init; }
+
+    public string ToJson()
+    {
+        var report = new JsonObject
+        {
+            ["version"] = Version,
+            ["method"] = MethodNames.Of(Model.Method),
+            ["backend"] = Backend,
+            ["threads"] = Threads,
+            ["tiles"] = Tiles,
+            ["seconds"] = new JsonObject(Seconds.Select(time => KeyValuePair.Create(time.Name, Number(time.Seconds)))),
+            ["stages"] = Stages is null ? null : new JsonObject(Stages.Select(Stage)),
+            ["parameters"] = Parameters(Model.GetParameters()),
+            ["inputs"] = DescribeInputs(),
+            ["assumptions"] = List(Log.Notes, note => note),
+            ["warnings"] = List(Log.Warnings, warning => warning),
+            ["outputs"] = List(Outputs.Images, DescribeOutput),
+            ["history"] = List(Model.History.ToArray().Index(), step => new JsonObject
+            {
+                ["iteration"] = step.Index + 1,
+                ["abundanceChange"] = Number(step.Item.AbundanceChange),
+                ["scalingChange"] = Number(step.Item.ScalingChange),
+            }),
+        };
+        return report.ToJsonString(new JsonSerializerOptions { WriteIndented = true, Encoder = JavaScriptEncoder.Create(System.Text.Unicode.UnicodeRanges.All) }) + "\n";
+    }
+
+    // JSON has no NaN or infinity.
+    private static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? number : null;
+
+    private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => new([.. items.Select(convert)]);
+
+    private static JsonObject Axes(double y, double x) => new() { ["y"] = Number(y), ["x"] = Number(x) };
+
+    private static KeyValuePair<string, JsonNode?> Stage(StageTime stage) =>
+        new(stage.Name, new JsonObject { ["seconds"] = stage.Seconds, ["count"] = stage.Count });
+
+    private static JsonObject Parameters(FusionOptions options) => new()
+    {
+        ["endmemberCount"] = options.EndmemberCount,
+        ["lambdaA"] = Number(options.LambdaA),
+        ["lambda1"] = Number(options.Lambda1),
+        ["lambda2"] = Number(options.Lambda2),
+        ["anchor"] = Number(options.Anchor),
+        ["rho"] = Number(options.Rho),
+        ["tv"] = options.TotalVariation.ToString().ToLowerInvariant(),
+        ["outerIterations"] = options.OuterIterations,
+        ["innerIterations"] = options.InnerIterations,
+        ["tolerance"] = Number(options.Tolerance),
+        ["seed"] = options.Seed,
+        ["tile"] = options.TileSize,
+    };
+
+    private static JsonObject DescribeImage(ImageInput input, RasterShape shape, ReadOnlySpan<int> dropped) => new()
+    {
+        ["files"] = List(input.Paths, path => path),
+        ["mask"] = input.Mask,
+        ["rows"] = shape.Rows,
+        ["columns"] = shape.Columns,
+        ["bands"] = shape.Bands,
+        ["droppedBands"] = List(dropped.ToArray(), band => band + 1),
+    };
+
+    private JsonObject DescribeInputs() => new()
+    {
+        ["hs"] = DescribeImage(Inputs.Request.Hyperspectral, Inputs.Problem.Hyperspectral.Shape, Model.DroppedHyperspectralBands),
+        ["ms"] = DescribeImage(Inputs.Request.Multispectral, Inputs.Problem.Multispectral.Shape, Model.DroppedMultispectralBands),
+        ["ratio"] = Axes(Model.Geometry.Y.Ratio, Model.Geometry.X.Ratio),
+        ["offset"] = Axes(Model.Geometry.Y.Offset, Model.Geometry.X.Offset),
+        ["response"] = Inputs.Response ?? "estimate",
+        ["psf"] = Inputs.PointSpread ?? "estimate",
+        ["estimatedPsf"] = Model.EstimatedSpread is { } spread ? new JsonObject { ["sigma"] = Axes(spread.SigmaY, spread.SigmaX), ["shift"] = Axes(spread.ShiftY, spread.ShiftX) } : null,
+        ["endmembers"] = Inputs.Request.Endmembers,
+        ["msBias"] = Number(Model.MultispectralBias),
+    };
+
+    private JsonObject DescribeOutput(ImageOutput image)
+    {
+        RasterShape shape = Model.ShapeOf(image.Product);
+        return new JsonObject
+        {
+            ["product"] = JsonNamingPolicy.CamelCase.ConvertName(image.Product.ToString()),
+            ["file"] = RasterWriter.FilesOf(image.Path)[0],
+            ["rows"] = shape.Rows,
+            ["columns"] = shape.Columns,
+            ["bands"] = shape.Bands,
+            ["int16Scale"] = Number(image.Options.Int16Scale),
+        };
+    }
+}

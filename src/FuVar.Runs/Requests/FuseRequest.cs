@@ -1,0 +1,53 @@
+using FuVar.IO;
+using FuVar.Runs.Requests;
+
+namespace FuVar.Runs;
+
+/// <summary>All that decides a fusion's files, as plain data. The machine's share is apart, in <see cref="RunOptions"/>.</summary>
+/// <param name="Inputs">What to fuse.</param>
+/// <param name="Outputs">What to write.</param>
+[method: System.Text.Json.Serialization.JsonConstructor]
+public sealed record FuseRequest(InputRequest Inputs, OutputRequest Outputs)
+{
+    /// <summary>Fuses two files or delivered products to a third, with every default.</summary>
+    public FuseRequest(string hyperspectral, string multispectral, string output)
+        : this(new InputRequest(new ImageInput(hyperspectral), new ImageInput(multispectral)), new OutputRequest(output))
+    {
+    }
+
+    /// <summary>A request that names no file yet, to be filled in by <see cref="With"/> or by a manifest.</summary>
+    public static FuseRequest Empty { get; } = new(new InputRequest(new ImageInput(), new ImageInput()), new OutputRequest(""));
+
+    /// <summary>The method and its parameters. Backend, threads and memory are set in <see cref="RunOptions"/>, and refused here.</summary>
+    public FusionOptions Method { get; init; } = new();
+
+    /// <summary>Reads what <see cref="ToJson"/> writes, or one flat object whose names and values are those of <see cref="With"/>.</summary>
+    /// <exception cref="FusionInputException">The text is neither, or holds an unknown name or an unusable value.</exception>
+    public static FuseRequest FromJson(string json) => RequestJson.Parse(json);
+
+    /// <summary>Sets one option by the name and in the words of the command's flag, as in <c>With("ms-mask", "clouds.tif")</c>.</summary>
+    /// <param name="name">With or without the leading dashes, and with dashes or underscores.</param>
+    /// <param name="values">One; several for a list of files; none, <c>true</c> or <c>false</c> for a switch.</param>
+    /// <exception cref="FusionInputException">The name is unknown, or the value is not of its kind.</exception>
+    public FuseRequest With(string name, params IReadOnlyList<string> values) => Settings.Named(name).Apply(this, values);
+
+    /// <summary>The request as a job stores it.</summary>
+    public string ToJson() => RequestJson.ToNode(this).ToJsonString();
+
+    /// <summary>Refuses a request that no run could meet, whatever its files hold.</summary>
+    internal void RequireComplete()
+    {
+        string? fault = Inputs.Hyperspectral.Paths.Count == 0 ? $"'{Caller.Names("--hs", "hs")}' is required: it names the hyperspectral image."
+            : Inputs.Multispectral.Paths.Count == 0 ? $"'{Caller.Names("--ms", "ms")}' is required: it names the multispectral image."
+            : Outputs.Fused.Length == 0 ? $"'{Caller.Names("--output", "output")}' is required: it names the fused cube."
+            : Outputs is { Int16Scale: not null, AsInt16: false }
+                ? $"{Caller.Names("--output-scale", "Int16Scale")} is the step of int16 values, and needs {Caller.Names("--output-type int16", "AsInt16")}."
+            : Method.Threads is not null || Method.MaxMemoryBytes is not null || Method.Backend != ComputeBackend.Managed
+                ? "A request holds no backend, threads or memory limit. Set them in RunOptions."
+            : null;
+        if (fault is not null)
+        {
+            throw new FusionInputException(fault);
+        }
+    }
+}

@@ -1,0 +1,26 @@
+using FuVar.IO;
+
+namespace FuVar.Runs;
+
+/// <summary>What to fuse. Whatever is left out is taken from the files, or estimated.</summary>
+/// <param name="Hyperspectral">Many bands in coarse pixels.</param>
+/// <param name="Multispectral">A few bands in fine pixels.</param>
+public sealed record InputRequest(ImageInput Hyperspectral, ImageInput Multispectral)
+{
+    /// <summary>How to lay the images on each other where their georeferencing does not say.</summary>
+    public AlignmentOptions Alignment { get; init; } = new();
+
+    /// <summary>The multispectral bands' response: a file, a preset such as <c>sentinel-2a</c>, or <c>estimate</c>.</summary>
+    public string? Response { get; init; }
+
+    /// <summary>How a coarse pixel sees the fine grid: a file, <c>gaussian:SIGMA</c> or <c>estimate</c>.</summary>
+    public string? PointSpread { get; init; }
+
+    /// <summary>A file of spectra to use as endmembers instead of extracting them.</summary>
+    public string? Endmembers { get; init; }
+
+    /// <summary>The sensor's name for each multispectral band, in the file's order; <c>none</c> leaves one out.</summary>
+    public IReadOnlyList<string> MultispectralBands { get; init; } = [];
+
+    internal static bool AsksForEstimate(string? source) => "estimate".Equals(source, StringComparison.OrdinalIgnoreCase);
+}

@@ -1,0 +1,41 @@
+using FuVar.IO;
+using FuVar.IO.Files;
+
+namespace FuVar.Runs.Requests;
+
+/// <summary>Rewrites the file names in a request.</summary>
+internal static class RequestPaths
+{
+    /// <summary>The same request for a process in any folder.</summary>
+    public static FuseRequest InFull(this FuseRequest request) => request.WithPaths(name => InputInFull(name, Environment.CurrentDirectory), Path.GetFullPath);
+
+    /// <summary>The full form of FILE or FILE:VARIABLE. A name that is no file or folder, such as a preset's, stays as it is.</summary>
+    public static string InputInFull(string name, string folder)
+    {
+        (string file, string? variable) = InputFile.SplitVariable(Path.Combine(folder, name));
+        return !Path.Exists(file) ? name : Path.TrimEndingDirectorySeparator(Path.GetFullPath(file)) + (variable is null ? "" : $":{variable}");
+    }
+
+    public static FuseRequest WithPaths(this FuseRequest request, Func<string, string> input, Func<string, string> output)
+    {
+        string? Read(string? name) => name is null ? null : input(name);
+
+        // A folder may bear a preset's name, and is never a table.
+        string? Table(string? name) => InputRequest.AsksForEstimate(name) || Directory.Exists(name) ? name : Read(name);
+        ImageInput Image(ImageInput image) => image with { Paths = [.. image.Paths.Select(input)], Mask = Read(image.Mask), Wavelengths = Read(image.Wavelengths) };
+
+        InputRequest inputs = request.Inputs;
+        return request with
+        {
+            Inputs = inputs with
+            {
+                Hyperspectral = Image(inputs.Hyperspectral),
+                Multispectral = Image(inputs.Multispectral),
+                Response = Table(inputs.Response),
+                PointSpread = Table(inputs.PointSpread),
+                Endmembers = Read(inputs.Endmembers),
+            },
+            Outputs = request.Outputs.Asked().Aggregate(request.Outputs, (outputs, asked) => asked.Kind.WithPath(outputs, output(asked.Path))),
+        };
+    }
+}

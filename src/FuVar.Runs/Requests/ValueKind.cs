@@ -1,0 +1,64 @@
+using System.Globalization;
+
+namespace FuVar.Runs.Requests;
+
+/// <summary>What a value that is given as text stands for, where that is a path.</summary>
+internal enum PathRole
+{
+    None,
+    Input,
+
+    /// <summary>A file, or a word such as a preset's name.</summary>
+    InputOrWord,
+    Output,
+}
+
+/// <summary>How an option's text becomes its value, the same in every locale.</summary>
+/// <param name="Label">Stands for the value in help.</param>
+/// <param name="Expected">Completes "needs …".</param>
+internal abstract record ValueKind(string Label, string Expected)
+{
+    public static ValueKind<int?> Integer { get; } = One<int?>("N", "a whole number", ParseInteger);
+
+    public static ValueKind<double?> Number { get; } = One<double?>("X", "a number such as 0.5 or 1e-4", text => text switch
+    {
+        "inf" => double.PositiveInfinity,
+        "-inf" => double.NegativeInfinity,
+        _ => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null,
+    });
+
+    public static ValueKind<int[]?> Integers { get; } = One("LIST", "whole numbers between commas", text =>
+        text.Split(',').Select(ParseInteger).ToArray() is var values && !values.Contains(null) ? values.Select(value => value!.Value).ToArray() : null);
+
+    public static ValueKind<bool?> Switch { get; } =
+        new("", "true or false", values => values is [] ? true : values is [string text] && bool.TryParse(text, out bool on) ? on : null);
+
+    public static ValueKind<string[]?> Files { get; } = new("FILE", "at least one file", values => values.Count > 0 ? [.. values] : null)
+    {
+        Role = PathRole.Input,
+        TakesMany = true,
+    };
+
+    public static ValueKind<string?> File { get; } = Text("FILE", PathRole.Input);
+
+    public PathRole Role { get; init; }
+
+    public bool TakesMany { get; init; }
+
+    public static ValueKind<string?> Text(string label, PathRole role = PathRole.None) => One<string>(label, "one value", text => text) with { Role = role };
+
+    /// <summary>One of some words, in any letter case.</summary>
+    public static ValueKind<string?> Choice(params IReadOnlyList<string> words) => One(
+        string.Join('|', words), $"one of {string.Join(", ", words)}", text => words.FirstOrDefault(word => word.Equals(text, StringComparison.OrdinalIgnoreCase)));
+
+    /// <summary>A single value, whose parser returns null for text that is not what is expected.</summary>
+    public static ValueKind<T?> One<T>(string label, string expected, Func<string, T?> parse) =>
+        new(label, expected, values => values is [string text] ? parse(text) : default);
+
+    public string Refusal(string name, IEnumerable<string> values) => $"{name} needs {Expected}, not '{string.Join(' ', values)}'.";
+
+    private static int? ParseInteger(string text) => int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int number) ? number : null;
+}
+
+/// <summary>A kind with its parser, which returns null for text that is not what is expected.</summary>
+internal sealed record ValueKind<T>(string Label, string Expected, Func<IReadOnlyList<string>, T> Parse) : ValueKind(Label, Expected);
