@@ -15,6 +15,7 @@ public sealed class FusionWorkspace : IDisposable
     private const int Idle = 0, Busy = 1, Disposed = 2;
 
     private readonly Memory.Arena _planning = new();
+    private readonly InputCleaning _images = new();
     private WorkerTeam? _team;
     private FusionResult? _result;
     private int _state;
@@ -41,7 +42,7 @@ public sealed class FusionWorkspace : IDisposable
     public FusionPlan Plan(FusionProblem problem)
     {
         using var call = new Call(this);
-        FusionJob job = FusionJob.Of(problem, Options);
+        FusionJob job = JobOf(problem);
         Schedule schedule = ScheduleOf(job);
         return new FusionPlan((int)Math.Min((long)job.Grid.Strips * job.Grid.TilesPerStrip, int.MaxValue), job.Grid.Strips, schedule.Threads, schedule.Bytes, ResultBytes(job));
     }
@@ -57,7 +58,7 @@ public sealed class FusionWorkspace : IDisposable
     public FusionResult Fuse(FusionProblem problem, IProgress<FusionProgress>? progress = null, CancellationToken cancellation = default)
     {
         using var call = new Call(this);
-        FusionJob job = FusionJob.Of(problem, Options);
+        FusionJob job = JobOf(problem);
         Schedule schedule = ScheduleOf(job);
         long pixels = job.Frame.Fine.Extent.PixelCount;
         if (pixels * job.MostFactors > Array.MaxLength)
@@ -69,7 +70,7 @@ public sealed class FusionWorkspace : IDisposable
         FusionResult result = _result ??= new FusionResult();
         result.IsComplete = false;
         result.Factors.Reserve(pixels * job.MostFactors);
-        SceneFit.Run(worker, job, result.Model.Fitted, result.Factors, progress);
+        SceneFit.Run(worker, _images, job, result.Model.Fitted, result.Factors, progress);
         result.Model.Complete(job.MostFactors);
         if (job.FitSolves)
         {
@@ -90,10 +91,10 @@ public sealed class FusionWorkspace : IDisposable
     public SceneModel Fit(FusionProblem problem, IProgress<FusionProgress>? progress = null, CancellationToken cancellation = default)
     {
         using var call = new Call(this);
-        FusionJob job = FusionJob.Of(problem, Options);
-        RequireTiled(Options.Method);
+        FusionJob job = JobOf(problem);
+        RequireTiled(job.Method);
         var model = new SceneModel();
-        SceneFit.Run(Start(ScheduleOf(job), cancellation), job, model.Fitted, null, progress);
+        SceneFit.Run(Start(ScheduleOf(job), cancellation), _images, job, model.Fitted, null, progress);
         model.Complete(model.Fitted.FactorCount);
         return model;
     }
@@ -135,7 +136,7 @@ public sealed class FusionWorkspace : IDisposable
         ArgumentNullException.ThrowIfNull(model);
         using var call = new Call(this);
         RequireShape("factor image", factors.Shape, model.ShapeOf(FusionProduct.Factors));
-        StoredFactors.Expand(Start(Schedule.Uniform(StoredFactors.Bytes(factors.Shape), Options), cancellation), factors, new ProductWriter(model, outputs), progress);
+        StoredFactors.Expand(Start(Schedule.Uniform(StoredFactors.Bytes(factors.Shape), Options), cancellation), factors, WriterOf(model, outputs), progress);
     }
 
     /// <summary>Stops the threads and frees native memory and plans.</summary>
@@ -157,11 +158,11 @@ public sealed class FusionWorkspace : IDisposable
 
     private static long ResultBytes(in FusionJob job) => (job.Frame.Fine.Extent.PixelCount + (12L * job.Frame.Coarse.Bands)) * job.MostFactors * sizeof(float);
 
-    private static void RequireTiled(FusionMethod method)
+    private static void RequireTiled(Method method)
     {
-        if (MethodTraits.IsBaseline(method))
+        if (!method.IsTiled)
         {
-            throw new FusionInputException($"The {method} method fuses a whole scene at once and cannot be tiled, resumed or shared between machines.");
+            throw new FusionInputException($"The {method.Kind} method fuses a whole scene at once and cannot be tiled, resumed or shared between machines.");
         }
     }
 
@@ -173,14 +174,19 @@ public sealed class FusionWorkspace : IDisposable
         }
     }
 
-    private static void SolveStrips(
+    private static ProductWriter WriterOf(SceneModel model, IReadOnlyList<FusionOutput> outputs) => new(model.Fitted.Method, model.Products, outputs);
+
+    private void SolveStrips(
         Worker worker, Schedule schedule, FusionProblem problem, SceneModel model, IReadOnlyList<FusionOutput> outputs,
         IReadOnlyList<int>? strips, Action<int>? stripWritten, IProgress<FusionProgress>? progress)
     {
         using var stage = Telemetry.Measure(Stage.Solve);
         using var scope = worker.Arena.Scope();
-        new StripPipeline(worker, problem, model.Fitted, new ProductWriter(model, outputs), strips, schedule.TilesPerBlock).Run(worker, stripWritten, progress);
+        _images.Bind(worker, problem, model.Fitted);
+        new StripPipeline(worker, _images, model.Fitted, WriterOf(model, outputs), strips, schedule.TilesPerBlock).Run(worker, stripWritten, progress);
     }
+
+    private FusionJob JobOf(FusionProblem problem) => FusionJob.Of(problem, Options, MethodCatalog.Of(Options.Method), ProblemChecks.Check(problem, Options));
 
     private MemoryNeeds NeedsOf(FittedScene fitted)
     {
@@ -192,8 +198,8 @@ public sealed class FusionWorkspace : IDisposable
     {
         using var scope = _planning.Scope();
         int terms = job.Problem.PointSpread?.ToBlur(_planning, job.Frame.Geometry).Terms.Length ?? 1;
-        var needs = new MemoryNeeds(Options.Method, job.Grid, job.Bounds, job.MostFactors, terms);
-        return Schedule.Choose(needs, Options, fitting: true, MethodTraits.IsBaseline(Options.Method) ? ResultBytes(job) : 0);
+        var needs = new MemoryNeeds(job.Method, job.Grid, job.Bounds, job.MostFactors, terms);
+        return Schedule.Choose(needs, Options, fitting: true, job.Method.IsTiled ? 0 : ResultBytes(job));
     }
 
     private Worker Start(Schedule schedule, CancellationToken cancellation)
@@ -221,6 +227,10 @@ public sealed class FusionWorkspace : IDisposable
             _workspace = state == Idle ? workspace : throw InUse();
         }
 
-        public void Dispose() => Volatile.Write(ref _workspace._state, Idle);
+        public void Dispose()
+        {
+            _workspace._images.Release();
+            Volatile.Write(ref _workspace._state, Idle);
+        }
     }
 }

@@ -7,8 +7,6 @@ namespace FuVar;
 /// <summary>What belongs to a whole scene: with the two images, all that is needed to solve any tile.</summary>
 public sealed class SceneModel
 {
-    private readonly Expansion[] _expansions = [new(), new(), new(), new(), new()];
-    private readonly Table<double> _endmembers = new(), _scaling = new();
     private readonly Table<int> _droppedCoarse = new(), _droppedFine = new();
 
     internal SceneModel()
@@ -16,10 +14,13 @@ public sealed class SceneModel
     }
 
     /// <summary>The method.</summary>
-    public FusionMethod Method => Fitted.Method;
+    public FusionMethod Method => Fitted.Method.Kind;
 
     /// <summary>The grids' geometry.</summary>
     public GridGeometry Geometry => Fitted.Frame.Geometry;
+
+    /// <summary>Where the result lies in the multispectral image: all of it, unless <see cref="FusionProblem.CutToCoverage"/> was set.</summary>
+    public RasterWindow Window => Fitted.Frame.Fine.Extent;
 
     /// <summary>The point spread and residual shift, if they were estimated.</summary>
     public GaussianSpread? EstimatedSpread => Fitted.SpreadIsEstimated ? Fitted.Spread : null;
@@ -31,10 +32,10 @@ public sealed class SceneModel
     public int EndmemberCount => Fitted.Endmembers.Rows;
 
     /// <summary>Mh: P spectra, one after another, in the hyperspectral image's units. Dropped bands are NaN.</summary>
-    public ReadOnlySpan<double> Endmembers => _endmembers.Values;
+    public ReadOnlySpan<double> Endmembers => Products.Endmembers.Values;
 
     /// <summary>Ψ, laid out as <see cref="Endmembers"/>: the factors that take them to the multispectral date and units.</summary>
-    public ReadOnlySpan<double> Scaling => _scaling.Values;
+    public ReadOnlySpan<double> Scaling => Products.Scaling.Values;
 
     /// <summary>The alternations that were run.</summary>
     public ReadOnlySpan<Alternation> History => Fitted.History.Values;
@@ -51,12 +52,23 @@ public sealed class SceneModel
     /// <summary>Rows of tiles.</summary>
     public int StripCount => Fitted.Grid.Strips;
 
+    /// <summary>What was found, assumed or changed, as sentences for the user.</summary>
+    public IReadOnlyList<string> Notes => Tell().Notes;
+
+    /// <summary>Reasons to doubt the result, as sentences for the user.</summary>
+    public IReadOnlyList<string> Warnings => Tell().Warnings;
+
+    internal int TilesPerStrip => Fitted.Grid.TilesPerStrip;
+
     internal FittedScene Fitted { get; } = new();
 
+    internal Expansions Products { get; } = new();
+
     /// <summary>Whether a method gives a product.</summary>
-    public static bool Gives(FusionMethod method, FusionProduct product) =>
-        product is FusionProduct.Fused or FusionProduct.Factors
-        || (MethodTraits.Unmixes(method) && product is FusionProduct.MultispectralDate or FusionProduct.Abundances or FusionProduct.Change);
+    public static bool Gives(FusionMethod method, FusionProduct product) => MethodCatalog.Find(method)?.Gives(product) ?? false;
+
+    /// <summary>Whether a method works in tiles, and so can stream, resume and be shared between machines.</summary>
+    public static bool IsTiled(FusionMethod method) => MethodCatalog.Of(method).IsTiled;
 
     /// <summary>Reads a saved model.</summary>
     /// <exception cref="FusionInputException">The stream holds no model, a damaged one, or one from a later release.</exception>
@@ -79,23 +91,8 @@ public sealed class SceneModel
     /// <summary>The options that would repeat this fit, with every parameter that the method uses filled in.</summary>
     public FusionOptions GetParameters()
     {
-        SolverSettings used = Fitted.Settings;
-        var options = new FusionOptions { Method = Method, Seed = used.Seed, TileSize = Fitted.Grid.IsSingle ? null : Fitted.Grid.Side };
-        return !MethodTraits.Unmixes(Method)
-            ? options with { EndmemberCount = Method is FusionMethod.HySure or FusionMethod.Cnmf ? used.EndmemberCount : null }
-            : options with
-            {
-                EndmemberCount = used.EndmemberCount,
-                LambdaA = used.LambdaA,
-                Lambda1 = used.Lambda1,
-                Lambda2 = used.Lambda2,
-                Anchor = Method == FusionMethod.FuVar ? used.Anchor : null,
-                Rho = used.Rho,
-                OuterIterations = used.OuterIterations,
-                InnerIterations = used.InnerIterations,
-                Tolerance = used.Tolerance,
-                TotalVariation = used.TotalVariation,
-            };
+        int? tile = Fitted.GivenTileSize > 0 ? Fitted.GivenTileSize : Fitted.Grid.Side == int.MaxValue ? null : Fitted.Grid.Side;
+        return Fitted.Method.Parameters(Fitted.Settings, new FusionOptions { Method = Method, Seed = Fitted.Settings.Seed, TileSize = tile });
     }
 
     /// <summary>The fine pixels of a strip: whole rows.</summary>
@@ -109,52 +106,24 @@ public sealed class SceneModel
     /// <exception cref="FusionInputException">The method does not give that product.</exception>
     public RasterShape ShapeOf(FusionProduct product) => Fitted.Frame.Fine with { Bands = ExpansionOf(product).Bands };
 
-    internal Expansion ExpansionOf(FusionProduct product) => Gives(Method, product)
-        ? _expansions[(int)product]
-        : throw new FusionInputException($"The {Method} method does not give the {product} product; the two FuVar methods do.");
+    internal Expansion ExpansionOf(FusionProduct product) => Products.Require(Fitted.Method, product);
 
     /// <summary>Derives, in the images' own bands and units, what users see of a finished fit.</summary>
     internal void Complete(int mostFactors)
     {
-        FittedScene fit = Fitted;
-        int bands = fit.Frame.Coarse.Bands, basis = fit.Basis.Rows, count = fit.Endmembers.Rows;
-        Expansion fused = _expansions[(int)FusionProduct.Fused], later = _expansions[(int)FusionProduct.MultispectralDate];
-        long room = (long)bands * mostFactors;
-        fused.Reserve(room);
-        later.Reserve(room);
-        _endmembers.Reserve(room);
-        _scaling.Reserve(room);
-        fused.SetSums(bands, basis > 0 ? basis : count);
-        later.SetSums(bands, basis + count);
-        _endmembers.Resize(count, bands).Fill(double.NaN);
-        _scaling.Resize(count, bands).Fill(double.NaN);
-        for (int l = 0; l < fit.CoarseBands.Columns; l++)
-        {
-            (int band, double unit, double gain) = (fit.CoarseBands.Values[l], 1.0 / fit.CoarseScales.Values[l], fit.Gain.Values[l]);
-            for (int k = 0; k < basis; k++)
-            {
-                fused.SetWeight(band, k, unit * fit.Basis.Row(k)[l]);
-                later.SetWeight(band, k, gain * unit * fit.Basis.Row(k)[l]);
-            }
+        Products.Derive(Fitted, mostFactors);
+        ListMissing(Fitted.CoarseBands.Values, Fitted.Frame.Coarse.Bands, _droppedCoarse);
+        ListMissing(Fitted.FineBands.Values, Fitted.Frame.Fine.Bands, _droppedFine);
+    }
 
-            for (int p = 0; p < count; p++)
-            {
-                double endmember = _endmembers.Row(p)[band] = unit * fit.Endmembers.Row(p)[l], scaling = _scaling.Row(p)[band] = gain * fit.Scaling.Row(p)[l];
-
-                // With a basis, its factors already hold Zh, and the abundances add only the change.
-                later.SetWeight(band, basis + p, (basis > 0 ? scaling - gain : scaling) * endmember);
-                if (basis == 0)
-                {
-                    fused.SetWeight(band, p, endmember);
-                }
-            }
-        }
-
-        _expansions[(int)FusionProduct.Abundances].SetCopy(basis, count);
-        _expansions[(int)FusionProduct.Change].SetCopy(basis + count, 1);
-        _expansions[(int)FusionProduct.Factors].SetCopy(0, fit.FactorCount);
-        ListMissing(fit.CoarseBands.Values, bands, _droppedCoarse);
-        ListMissing(fit.FineBands.Values, fit.Frame.Fine.Bands, _droppedFine);
+    // Sentences are made when asked for, because a fusion allocates nothing.
+    private Findings Tell()
+    {
+        var findings = new Findings();
+        InputCleaning.Tell(Fitted, findings);
+        SensorFit.Tell(Fitted, findings);
+        Fitted.Method.Tell(Fitted, findings);
+        return findings;
     }
 
     private static void ListMissing(ReadOnlySpan<int> used, int total, Table<int> missing)

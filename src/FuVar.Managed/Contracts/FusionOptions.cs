@@ -1,3 +1,5 @@
+using FuVar.Methods;
+
 namespace FuVar;
 
 /// <summary>A way to fuse.</summary>
@@ -35,6 +37,9 @@ public enum TotalVariation
 /// <summary>How to fuse. A parameter left null takes the method's default or comes from the data.</summary>
 public sealed record FusionOptions
 {
+    /// <summary>The <see cref="MaxShift"/> where none is given.</summary>
+    public const int DefaultMaxShift = 16;
+
     /// <summary>The method.</summary>
     public FusionMethod Method { get; init; }
 
@@ -70,6 +75,12 @@ public sealed record FusionOptions
 
     /// <summary>Seeds the endmember extraction.</summary>
     public int Seed { get; init; }
+
+    /// <summary>How far the cube may lie from its stated place, in coarse pixels along each axis, up to 64. Zero switches co-registration off.</summary>
+    public double? MaxShift { get; init; }
+
+    /// <summary>Whether undeclared fill, saturated, hot and dead values and column stripes are looked for and left out.</summary>
+    public bool ScreenPixels { get; init; } = true;
 
     /// <summary>The side of a tile in fine pixels, without its halo. Left out, tiles are sized for the cache.</summary>
     public int? TileSize { get; init; }

@@ -23,6 +23,9 @@ public enum FusionProduct
     /// is the model's own affair.
     /// </summary>
     Factors,
+
+    /// <summary>One band: the expected root mean square error of Zh over the bands, in the cube's units. The default and guided methods give it.</summary>
+    Uncertainty,
 }
 
 /// <summary>A product and where it goes.</summary>

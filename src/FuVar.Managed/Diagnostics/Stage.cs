@@ -1,5 +1,3 @@
-using FuVar.Methods.Comparison;
-
 namespace FuVar.Diagnostics;
 
 /// <summary>The parts of a fusion that are timed. <see cref="Fit"/> and <see cref="Solve"/> contain the others, which do not overlap on a thread.</summary>
@@ -8,14 +6,18 @@ internal enum Stage
     Fit,
     Solve,
     Survey,
+    Align,
     Sensors,
     GuidedFit,
     Endmembers,
     Read,
+    Sharpen,
     Guided,
     Unmix,
     Abundances,
     Scaling,
+    OtherDate,
+    Uncertainty,
     Baseline,
     Expand,
     Write,

@@ -33,6 +33,19 @@ internal sealed class Expansion
 
     public void SetWeight(int band, int factor, double weight) => _byBand.Row(band)[factor] = _byFactor.Row(factor)[band] = (float)weight;
 
+    /// <summary>Sums of spectra that are rows over the selected bands and in their scale.</summary>
+    public void SetSpectra(FittedScene fitted, Table<double> spectra)
+    {
+        SetSums(fitted.Frame.Coarse.Bands, spectra.Rows);
+        for (int l = 0; l < spectra.Columns; l++)
+        {
+            for (int k = 0; k < spectra.Rows; k++)
+            {
+                SetWeight(fitted.CoarseBands.Values[l], k, 1.0 / fitted.CoarseScales.Values[l] * spectra.Row(k)[l]);
+            }
+        }
+    }
+
     /// <summary>Expands some bands of a window, band after band.</summary>
     public void ToPlanes(FactorPlanes factors, RasterWindow window, int firstBand, int bands, Span<float> destination)
     {

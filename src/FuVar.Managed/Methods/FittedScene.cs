@@ -1,5 +1,4 @@
 using FuVar.Memory;
-using FuVar.Methods.Guided;
 using FuVar.Patches;
 using FuVar.Spatial;
 
@@ -8,7 +7,16 @@ namespace FuVar.Methods;
 /// <summary>All that a fit finds and a saved model holds. Spectra are rows, over the selected bands and in their scale.</summary>
 internal sealed class FittedScene
 {
-    public FusionMethod Method { get; set; }
+    /// <summary>The format in which fits are saved.</summary>
+    public const int LatestVersion = 2;
+
+    /// <summary>The format that the model was loaded from. It decides the layout of the factors, which old jobs have stored.</summary>
+    public int Version { get; set; } = LatestVersion;
+
+    public Method Method { get; set; } = null!;
+
+    /// <summary>The tile size that the user gave, or zero.</summary>
+    public int GivenTileSize { get; set; }
 
     public TileGrid Grid { get; set; }
 
@@ -57,10 +65,20 @@ internal sealed class FittedScene
 
     public Table<Alternation> History { get; } = new();
 
+    // Each of these is a run of numbers that one part of the fit lays out. They are empty in version 1.
+    public Table<double> Cleaning { get; } = new();
+
+    public Table<double> Placement { get; } = new();
+
+    public Table<double> SensorChecks { get; } = new();
+
+    public Table<double> OtherDate { get; } = new();
+
+    public Table<double> Uncertainty { get; } = new();
+
     public SceneFrame Frame => Grid.Frame;
 
-    /// <summary>The basis' weights, the abundances and the change map.</summary>
-    public int FactorCount => Basis.Rows + (MethodTraits.Unmixes(Method) ? Endmembers.Rows + 1 : 0);
+    public int FactorCount => Method.FactorCount(this);
 
     public Blur Blur(Arena arena) => SpreadTable.Rows == 0
         ? Spatial.Blur.Gaussian(arena, Frame.Geometry, Spread)
@@ -69,20 +87,23 @@ internal sealed class FittedScene
     /// <summary>Empties the model, with room for whatever a fit of this job can find.</summary>
     public void Reset(in FusionJob job)
     {
-        (Method, Grid, Settings, MisfitLimit) = (job.Options.Method, job.Grid, job.Bounds, 0);
-        long bands = Frame.Coarse.Bands, fineBands = Frame.Fine.Bands, endmembers = job.Bounds.EndmemberCount;
-        SpreadTable.Reserve(0);
+        (Version, Method, Grid, Settings, MisfitLimit) = (LatestVersion, job.Method, job.Grid, job.Bounds, 0);
+        GivenTileSize = job.Options.TileSize ?? 0;
+        (int bands, int fineBands) = (Frame.Coarse.Bands, Frame.Fine.Bands);
+        foreach (Table<double> table in (ReadOnlySpan<Table<double>>)
+            [SpreadTable, Guided, Endmembers, Scaling, Mixings, Cleaning, Placement, SensorChecks, OtherDate, Uncertainty])
+        {
+            table.Reserve(0);
+        }
+
+        History.Reserve(0);
         CoarseBands.Reserve(bands);
         CoarseScales.Reserve(bands);
         FineBands.Reserve(fineBands);
         FineScales.Reserve(fineBands);
         Response.Reserve(fineBands * bands);
         Gain.Reserve(bands);
-        Guided.Reserve(MethodTraits.IsGuided(Method) ? GuidedModel.Capacity((int)bands, (int)fineBands) : 0);
-        Basis.Reserve(job.MostFactors * bands);
-        Endmembers.Reserve(endmembers * bands);
-        Scaling.Reserve(endmembers * bands);
-        Mixings.Reserve((job.Bounds.OuterIterations + 1) * endmembers * fineBands);
-        History.Reserve(job.Bounds.OuterIterations);
+        Basis.Reserve((long)job.MostFactors * bands);
+        Method.Reserve(this, new MethodSizes { Bands = bands, FineBands = fineBands, Settings = job.Bounds });
     }
 }

@@ -1,5 +1,3 @@
-using FuVar.Methods.Guided;
-
 namespace FuVar.Patches;
 
 /// <summary>
@@ -20,23 +18,6 @@ internal readonly record struct TileGrid(SceneFrame Frame, int Side, int Halo, i
     public int TilesPerStrip => Count(Frame.X);
 
     public bool IsSingle => Strips == 1 && TilesPerStrip == 1;
-
-    public static TileGrid For(in SceneFrame frame, FusionOptions options, double blurRadius)
-    {
-        double ratio = Math.Min(frame.Geometry.Y.Ratio, frame.Geometry.X.Ratio);
-        int blurred = (int)Math.Ceiling(blurRadius / ratio);
-
-        // The anchor holds each pixel in place, so a border's influence dies out sooner with it.
-        int solver = options.Method switch
-        {
-            FusionMethod.FuVarPaper => Math.Max(blurred + 2, (int)Math.Ceiling(Math.Max(4, 12 / ratio))),
-            FusionMethod.FuVar => Math.Max(blurred, (int)Math.Ceiling(Math.Max(2, 6 / ratio))),
-            _ => 0,
-        };
-        int side = MethodTraits.IsBaseline(options.Method) ? int.MaxValue
-            : options.TileSize ?? (frame.IsSmall ? int.MaxValue : (int)Math.Clamp(54 * ratio, 128, 320));
-        return new TileGrid(frame, side, Math.Max(solver, MethodTraits.IsGuided(options.Method) ? Math.Max(GuidedModel.Halo, blurred + 2) : 0), solver);
-    }
 
     /// <summary>The coarse pixels of a run of tiles in a strip, without halo.</summary>
     public RasterWindow Core(int strip, int firstTile, int tiles)
@@ -112,3 +93,6 @@ internal readonly record struct TileGrid(SceneFrame Frame, int Side, int Halo, i
         return new RasterWindow(row, column, Math.Min(core.EndRow + rows, Frame.Y.End) - row, Math.Min(core.EndColumn + columns, Frame.X.End) - column);
     }
 }
+
+/// <summary>The coarse pixels that are read around a tile, and those of them on which the FuVar solver runs.</summary>
+internal readonly record struct TileHalo(int Read, int Solver);

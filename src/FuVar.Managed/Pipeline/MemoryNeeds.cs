@@ -1,10 +1,7 @@
 using FuVar.Memory;
 using FuVar.Methods;
-using FuVar.Methods.Comparison;
-using FuVar.Methods.FuVar;
-using FuVar.Methods.Guided;
 using FuVar.Patches;
-using FuVar.Reading;
+using FuVar.Sampling;
 using FuVar.Survey;
 
 namespace FuVar.Pipeline;
@@ -15,27 +12,20 @@ namespace FuVar.Pipeline;
 /// <param name="Settings">With the most endmembers that the fit can choose.</param>
 /// <param name="Factors">The most factors.</param>
 /// <param name="SpreadTerms">The separable terms of the PSF.</param>
-internal readonly record struct MemoryNeeds(FusionMethod Method, TileGrid Grid, SolverSettings Settings, int Factors, int SpreadTerms)
+internal readonly record struct MemoryNeeds(Method Method, TileGrid Grid, SolverSettings Settings, int Factors, int SpreadTerms)
 {
-    private const int EstimateChannels = GuidedModel.MaximumComponents + 1;
+    // The most channels of a projection of the cube that no setting bounds.
+    private const int ProjectedChannels = 2 * Image.StrideUnit;
 
-    private SceneFrame Frame => Grid.Frame;
+    // The sensor estimators hold up to three working copies of the samples, and small tables.
+    private const int SensorCopies = 3, SensorTables = 1 << 22;
 
-    private int Bands => Frame.Coarse.Bands;
-
-    private int FineBands => Frame.Fine.Bands;
-
-    private int Endmembers => Settings.EndmemberCount;
-
-    private int CoarseChannels => MethodTraits.IsGuided(Method) ? EstimateChannels : Endmembers;
-
-    private SamplePlacement Placement => new(Frame, MethodTraits.IsBaseline(Method));
-
-    /// <summary>Spectra, small matrices and the decompositions' scratch.</summary>
-    private long Small => (1 << 20) + (8L * Bands * ((8L * Bands) + (24 * (Endmembers + FineBands + EstimateChannels)))) + (8L * (Settings.OuterIterations + 1) * ((Endmembers * FineBands) + 2));
+    // A banded matrix and its transpose take at most this per fine row or column.
+    private const int OperatorBytesPerPixel = 256;
 
     /// <summary>What any thread needs for one item of work.</summary>
-    public long PerThread => Small + Math.Max(Math.Max(Streaming, Placement.IsWhole ? 0 : WindowScratch(Placement.LargestWindow, Bands)), Grid.IsSingle ? SharedWork : Tile);
+    public long PerThread => Small + Math.Max(
+        Math.Max(Streaming, Placement.IsWhole ? 0 : WindowScratch(Placement.LargestWindow, Bands)), Grid.IsSingle ? SharedWork : Tile);
 
     /// <summary>What the leading thread holds while fitting.</summary>
     public long Fit
@@ -43,61 +33,66 @@ internal readonly record struct MemoryNeeds(FusionMethod Method, TileGrid Grid, 
         get
         {
             RasterWindow window = Placement.LargestWindow;
-            long count = Placement.MostWindows, coarse = window.PixelCount, fine = FinePixels(window), points = Math.Min(Lattice.MostPoints(Bands), Frame.Overlap.PixelCount);
+            (MethodMemory method, (long coarse, long fine), long count) = (MemoryOf(window), PixelsOf(window), Placement.MostWindows);
             long samples = MaskedImage.Bytes(coarse, Bands) + MaskedImage.Bytes(fine, FineBands);
-            long held = (2 * Image.Bytes(points, Bands + FineBands)) + (count * (samples + (2 * Operator(window))));
-            long survey = (8L * BandMoments.MostParts(Bands) * (Bands + 1) * Bands) + Streaming;
-            long sensors = (3 * count * samples) + (1 << 22);
-            long method = MethodTraits.IsBaseline(Method) ? Image.Bytes(fine, Factors) + Baseline.Bytes(Method, Endmembers, Bands, FineBands, coarse, fine) : 0;
-            long endmembers = (12L * Image.StrideOf(Math.Max(Endmembers, EstimateChannels)) * (points + AnchoredStart.MostCandidates)) + (count * fine);
-            long solving = MethodTraits.Unmixes(Method) ? (count * WindowHeld(window)) + Math.Max(endmembers, WindowScratch(window, CoarseChannels)) : 0;
-            long guided = MethodTraits.IsGuided(Method) ? GuidedModel.FitBytes(Bands, FineBands, count * coarse, count * fine) : 0;
-            return Small + GuidedValues + held + Math.Max(Math.Max(Math.Max(survey, sensors), Math.Max(method, guided)), Math.Max(solving, GapFill.Bytes(coarse, Bands)));
+            long held = (2 * Image.Bytes(Points, Bands + FineBands)) + (count * (samples + (2 * Operator(window))));
+            long sensors = (SensorCopies * count * samples) + SensorTables;
+            long reading = Math.Max(InputCleaning.SurveyBytes(Frame), Math.Max(Streaming, Gaps(window, Bands)));
+            return Small + method.Model + held + Math.Max(reading, Math.Max(sensors, method.Fit));
         }
     }
 
-    private long GuidedValues => MethodTraits.IsGuided(Method) ? 8L * GuidedModel.Capacity(Bands, FineBands) : 0;
+    /// <summary>Whether every array has a 32-bit length.</summary>
+    public bool Addressable =>
+        Image.Bytes(PixelsOf(Grid.LargestWindow()).Fine, Math.Max(Math.Max(Factors, FineBands), Method.IsTiled ? 0 : Bands)) < 4L * int.MaxValue;
 
-    private long Streaming => Math.Max(
-        Math.Max(PixelReader.Bytes(Frame.Fine.Extent, FineBands), StoredFactors.Bytes(Frame.Fine with { Bands = Factors })),
-        PixelReader.Bytes(Frame.Overlap, Bands) + MaskedImage.Bytes(RowChunks.MostPixels(Frame.Overlap, Bands), Bands + (2 * Image.StrideUnit)));
+    private SceneFrame Frame => Grid.Frame;
+
+    private int Bands => Frame.Coarse.Bands;
+
+    private int FineBands => Frame.Fine.Bands;
+
+    private long Points => Math.Min(Lattice.MostPoints(Bands), Frame.Coarse.Extent.PixelCount);
+
+    private SamplePlacement Placement => new(Frame, whole: !Method.IsTiled);
+
+    /// <summary>Eight matrices of bands × bands for the decompositions, two dozen sets of spectra, and each alternation's mixing matrix.</summary>
+    private long Small => (1 << 20) + (sizeof(double) * (
+        (Bands * ((8L * Bands) + (24 * (Settings.EndmemberCount + FineBands + ProjectedChannels))))
+        + ((Settings.OuterIterations + 1L) * ((Settings.EndmemberCount * FineBands) + 2))));
+
+    private long Streaming => Math.Max(InputCleaning.ReadingBytes(Frame), StoredFactors.Bytes(Frame.Fine with { Bands = Factors }));
 
     /// <summary>A thread's share of one window's work: its rows, or the coarse splits.</summary>
-    private long SharedWork => MethodTraits.IsBaseline(Method) ? Image.Bytes(64L * Frame.Fine.Columns, Math.Max(Bands, Factors)) : WindowScratch(Grid.LargestWindow(), 1) / 2;
+    private long SharedWork => Method.IsTiled ? WindowScratch(Grid.LargestWindow(), 1) / 2 : Image.Bytes(64L * Frame.Fine.Columns, Math.Max(Bands, Factors));
 
     private long Tile
     {
         get
         {
             RasterWindow window = Grid.LargestWindow();
-            return MaskedImage.Bytes(window.PixelCount, CoarseChannels) + MaskedImage.Bytes(FinePixels(window), FineBands) + Operator(window)
-                + (Method == FusionMethod.FuVar ? Image.Bytes(FinePixels(window), EstimateChannels) : 0) + WindowHeld(window) + WindowScratch(window, CoarseChannels);
+            (MethodMemory method, (long coarse, long fine)) = (MemoryOf(window), PixelsOf(window));
+            long patch = MaskedImage.Bytes(coarse, method.CoarseChannels) + MaskedImage.Bytes(fine, FineBands) + Operator(window);
+            return patch + method.Held + WindowScratch(window, method.CoarseChannels);
         }
     }
 
     /// <summary>What the leading thread holds while solving blocks of so many tiles.</summary>
-    public long Solve(int tilesPerBlock) => MethodTraits.IsBaseline(Method)
-        ? 0
-        : Small + GuidedValues + StripPipeline.Bytes(Grid, tilesPerBlock, CoarseChannels, Factors) + Math.Max(Streaming, Tile);
-
-    /// <summary>Whether every array has a 32-bit length.</summary>
-    public bool Addressable => Image.Bytes(FinePixels(Grid.LargestWindow()), Math.Max(Math.Max(Factors, FineBands), MethodTraits.IsBaseline(Method) ? Bands : 0)) < 4L * int.MaxValue;
-
-    private long FinePixels(RasterWindow coarse) => Frame.LargestFine(coarse.Rows, coarse.Columns).PixelCount;
-
-    private long Operator(RasterWindow window) => window.PixelCount + ((SpreadTerms + 1) * 256L * (long)((window.Rows * Frame.Geometry.Y.Ratio) + (window.Columns * Frame.Geometry.X.Ratio) + 8));
-
-    private long WindowHeld(RasterWindow window) =>
-        Image.Bytes(window.PixelCount, CoarseChannels)
-        + (MethodTraits.IsGuided(Method) ? Image.Bytes(FinePixels(window), EstimateChannels) : 0)
-        + (MethodTraits.Unmixes(Method) ? FuVarWindow.Bytes(Endmembers, FineBands, window.PixelCount, FinePixels(window)) : 0);
-
-    private long WindowScratch(RasterWindow window, int coarseChannels)
+    public long Solve(int tilesPerBlock)
     {
-        long coarse = window.PixelCount, fine = FinePixels(window);
-        long gaps = Math.Max(GapFill.Bytes(coarse, coarseChannels), GapFill.Bytes(fine, FineBands));
-        long guided = MethodTraits.IsGuided(Method) ? GuidedModel.EstimateBytes(FineBands, coarse, fine) + Image.Bytes(fine, Image.StrideUnit) : 0;
-        long solver = MethodTraits.Unmixes(Method) ? AbundanceSolver.Bytes(Endmembers, coarse, fine, SpreadTerms) + Image.Bytes(fine, Endmembers) + Image.Bytes(fine, FineBands) : 0;
-        return Math.Max(gaps, Math.Max(guided, solver));
+        MethodMemory method = MemoryOf(Grid.LargestWindow());
+        return Method.IsTiled ? Small + method.Model + StripPipeline.Bytes(Grid, tilesPerBlock, method.CoarseChannels, Factors) + Math.Max(Streaming, Tile) : 0;
     }
+
+    private WindowPixels PixelsOf(RasterWindow coarse) => new(coarse.PixelCount, Frame.LargestFine(coarse.Rows, coarse.Columns).PixelCount);
+
+    private MethodMemory MemoryOf(RasterWindow window) =>
+        Method.Memory(new MethodSizes(Bands, FineBands, Settings, SpreadTerms, PixelsOf(window), Placement.MostWindows, Points));
+
+    private long Operator(RasterWindow window) => window.PixelCount
+        + ((SpreadTerms + 1L) * OperatorBytesPerPixel * (long)((window.Rows * Frame.Geometry.Y.Ratio) + (window.Columns * Frame.Geometry.X.Ratio) + 8));
+
+    private long Gaps(RasterWindow window, int coarseChannels) => Math.Max(GapFill.Bytes(window.PixelCount, coarseChannels), GapFill.Bytes(PixelsOf(window).Fine, FineBands));
+
+    private long WindowScratch(RasterWindow window, int coarseChannels) => Math.Max(Gaps(window, coarseChannels), MemoryOf(window).Scratch);
 }

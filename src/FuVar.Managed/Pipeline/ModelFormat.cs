@@ -7,11 +7,11 @@ namespace FuVar.Pipeline;
 
 /// <summary>
 /// The saved model, little-endian: the signature, an int32 version, the body's int32 length and 64-bit FNV-1a hash, and
-/// the body. Version 1's body is the fields in the order below; a table is its int32 rows and columns, then its values.
+/// the body. The body is the fields in the order below; a table is its int32 rows and columns, then its values.
+/// Version 2 only adds to version 1. A loaded model is saved in the version that it came in.
 /// </summary>
 internal static class ModelFormat
 {
-    private const int Version = 1;
     private const int LargestBody = 1 << 29;
 
     private static ReadOnlySpan<byte> Signature => "FuVarMdl"u8;
@@ -22,7 +22,7 @@ internal static class ModelFormat
         using var writer = new BinaryWriter(body);
         (SceneFrame frame, int side, int halo, int solverHalo) = fit.Grid;
         SolverSettings s = fit.Settings;
-        Put<int>(writer, [(int)fit.Method, frame.Coarse.Rows, frame.Coarse.Columns, frame.Coarse.Bands, frame.Fine.Rows, frame.Fine.Columns, frame.Fine.Bands]);
+        Put<int>(writer, [(int)fit.Method.Kind, frame.Coarse.Rows, frame.Coarse.Columns, frame.Coarse.Bands, frame.Fine.Rows, frame.Fine.Columns, frame.Fine.Bands]);
         Put<double>(writer, [frame.Geometry.Y.Ratio, frame.Geometry.Y.Offset, frame.Geometry.X.Ratio, frame.Geometry.X.Offset]);
         Put<int>(writer, [side, halo, solverHalo, s.EndmemberCount]);
         Put<double>(writer, [s.LambdaA, s.Lambda1, s.Lambda2, s.Anchor, s.Rho]);
@@ -31,19 +31,23 @@ internal static class ModelFormat
         Put<int>(writer, [(int)s.TotalVariation, s.Seed, fit.SpreadIsEstimated ? 1 : 0]);
         Put<double>(writer, [fit.Spread.SigmaY, fit.Spread.SigmaX, fit.Spread.ShiftY, fit.Spread.ShiftX, fit.MisfitLimit, fit.Brightness, fit.Bias]);
         VisitTables(fit, new TableWriter(writer));
+        if (fit.Version > 1)
+        {
+            writer.Write(fit.GivenTileSize);
+        }
 
         ReadOnlySpan<byte> bytes = body.GetBuffer().AsSpan(0, (int)body.Length);
         using var output = new BinaryWriter(stream, System.Text.Encoding.UTF8, leaveOpen: true);
         output.Write(Signature);
-        Put<int>(output, [Version, bytes.Length]);
+        Put<int>(output, [fit.Version, bytes.Length]);
         output.Write(Hash(bytes));
         output.Write(bytes);
     }
 
     public static void Read(Stream stream, FittedScene fit)
     {
-        using var r = new BinaryReader(new MemoryStream(ReadBody(stream)));
-        fit.Method = (FusionMethod)r.ReadInt32();
+        using var r = new BinaryReader(new MemoryStream(ReadBody(stream, out int version)));
+        (fit.Version, fit.Method) = (version, MethodCatalog.Of((FusionMethod)r.ReadInt32()));
         var frame = new SceneFrame(Shape(), Shape(), new GridGeometry(Axis(), Axis()));
         ProblemChecks.Check(frame);
         fit.Grid = new TileGrid(frame, r.ReadInt32(), r.ReadInt32(), r.ReadInt32());
@@ -54,13 +58,14 @@ internal static class ModelFormat
         fit.Spread = new GaussianSpread(r.ReadDouble(), r.ReadDouble(), r.ReadDouble(), r.ReadDouble());
         (fit.MisfitLimit, fit.Brightness, fit.Bias) = (r.ReadDouble(), r.ReadDouble(), r.ReadDouble());
         VisitTables(fit, new TableReader(r));
+        fit.GivenTileSize = version > 1 ? r.ReadInt32() : 0;
 
         RasterShape Shape() => new(r.ReadInt32(), r.ReadInt32(), r.ReadInt32());
 
         AxisGeometry Axis() => new(r.ReadDouble(), r.ReadDouble());
     }
 
-    private static byte[] ReadBody(Stream stream)
+    private static byte[] ReadBody(Stream stream, out int version)
     {
         using var input = new BinaryReader(stream, System.Text.Encoding.UTF8, leaveOpen: true);
         if (!Signature.SequenceEqual(input.ReadBytes(Signature.Length)))
@@ -70,10 +75,11 @@ internal static class ModelFormat
 
         try
         {
-            (int version, int length, ulong hash) = (input.ReadInt32(), input.ReadInt32(), input.ReadUInt64());
-            if (version != Version)
+            (version, int length, ulong hash) = (input.ReadInt32(), input.ReadInt32(), input.ReadUInt64());
+            if (version is < 1 or > FittedScene.LatestVersion)
             {
-                throw new FusionInputException($"The scene model has format version {version}; this release reads version {Version}. Use a later release.");
+                throw new FusionInputException(
+                    $"The scene model has format version {version}; this release reads up to version {FittedScene.LatestVersion}. Use a later release.");
             }
 
             byte[] body = input.ReadBytes(Math.Clamp(length, 0, LargestBody));
@@ -97,6 +103,11 @@ internal static class ModelFormat
         visitor.Visit(fit.History);
         foreach (Table<double> table in (ReadOnlySpan<Table<double>>)
             [fit.SpreadTable, fit.SensorResponse, fit.Response, fit.Gain, fit.Guided, fit.Basis, fit.Endmembers, fit.Scaling, fit.Mixings])
+        {
+            visitor.Visit(table);
+        }
+
+        foreach (Table<double> table in fit.Version > 1 ? [fit.Cleaning, fit.Placement, fit.SensorChecks, fit.OtherDate, fit.Uncertainty] : ReadOnlySpan<Table<double>>.Empty)
         {
             visitor.Visit(table);
         }

@@ -19,7 +19,7 @@ internal static class ProblemChecks
 
     public static void Check(FusionOptions options)
     {
-        if (options.Backend is null || options.Method is < FusionMethod.FuVar or > FusionMethod.GlpHs || options.TotalVariation is not (TotalVariation.L21 or TotalVariation.L1))
+        if (options.Backend is null || MethodCatalog.Find(options.Method) is null || options.TotalVariation is not (TotalVariation.L21 or TotalVariation.L1))
         {
             throw new FusionInputException("The options name an unknown method or total variation norm, or no backend.");
         }
@@ -83,7 +83,7 @@ internal static class ProblemChecks
             return;
         }
 
-        if (!MethodTraits.Unmixes(options.Method))
+        if (!MethodCatalog.Of(options.Method).TakesEndmembers)
         {
             throw new FusionInputException("Only the two FuVar methods take endmembers.");
         }

@@ -12,17 +12,17 @@ internal readonly struct ProductWriter
     private const int ChunkPixels = 1 << 15;
     private const int ChunkBands = 6;
 
-    private readonly SceneModel _model;
+    private readonly Expansions _products;
     private readonly IReadOnlyList<FusionOutput> _outputs;
 
-    public ProductWriter(SceneModel model, IReadOnlyList<FusionOutput> outputs)
+    public ProductWriter(Method method, Expansions products, IReadOnlyList<FusionOutput> outputs)
     {
         ArgumentNullException.ThrowIfNull(outputs);
-        (_model, _outputs) = (model, outputs);
+        (_products, _outputs) = (products, outputs);
         for (int i = 0; i < outputs.Count; i++)
         {
             ArgumentNullException.ThrowIfNull(outputs[i].Sink, nameof(outputs));
-            FactorsNeeded = Math.Max(FactorsNeeded, model.ExpansionOf(outputs[i].Product).FactorsNeeded);
+            FactorsNeeded = Math.Max(FactorsNeeded, products.Require(method, outputs[i].Product).FactorsNeeded);
         }
     }
 
@@ -45,7 +45,7 @@ internal readonly struct ProductWriter
             for (int i = 0; i < _outputs.Count; i++)
             {
                 worker.ThrowIfCancelled();
-                Write(_model.ExpansionOf(_outputs[i].Product), _outputs[i].Sink, factors, window, buffer);
+                Write(_products[_outputs[i].Product], _outputs[i].Sink, factors, window, buffer);
             }
         }
     }

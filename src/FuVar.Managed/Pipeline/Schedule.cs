@@ -45,8 +45,8 @@ internal readonly record struct Schedule(int Threads, int TilesPerBlock, long Le
 
     private static FusionInputException Refusal(in MemoryNeeds needs, long least, long limit)
     {
-        bool whole = MethodTraits.IsBaseline(needs.Method);
-        string subject = whole ? $"The {needs.Method} method holds the whole scene in memory, and" : "This fusion";
+        bool whole = !needs.Method.IsTiled;
+        string subject = whole ? $"The {needs.Method.Kind} method holds the whole scene in memory, and" : "This fusion";
         string remedy = whole ? "Crop the scene, or use a FuVar method or the guided one, which stream." : "Use smaller tiles.";
         return needs.Addressable
             ? new MemoryLimitException(Invariant($"{subject} needs at least {(least >> 20) + 1} MiB of working memory; the limit is {limit >> 20} MiB. {(whole ? remedy : "")}").TrimEnd(), least)

@@ -24,12 +24,12 @@ internal readonly struct StripPipeline
     private readonly int _blocksPerStrip, _blocks;
 
     /// <summary>Null strips mean all.</summary>
-    public StripPipeline(Worker worker, FusionProblem problem, FittedScene fitted, ProductWriter writer, IReadOnlyList<int>? strips, int tilesPerBlock)
+    public StripPipeline(Worker worker, InputCleaning images, FittedScene fitted, ProductWriter writer, IReadOnlyList<int>? strips, int tilesPerBlock)
     {
         Arena arena = worker.Arena;
         (_grid, _writer, _strips, _solver) = (fitted.Grid, writer, strips, new TileSolver(worker, fitted));
-        _coarseReader = new PixelReader(problem.Hyperspectral, new BandSelection(fitted.CoarseBands.ToSlab(arena), fitted.CoarseScales.ToSlab(arena)), _solver.Projection);
-        _fineReader = new PixelReader(problem.Multispectral, new BandSelection(fitted.FineBands.ToSlab(arena), fitted.FineScales.ToSlab(arena)));
+        _coarseReader = new PixelReader(images.Coarse, new BandSelection(fitted.CoarseBands.ToSlab(arena), fitted.CoarseScales.ToSlab(arena)), _solver.Projection);
+        _fineReader = new PixelReader(images.Fine, new BandSelection(fitted.FineBands.ToSlab(arena), fitted.FineScales.ToSlab(arena)));
         _blocksPerStrip = (_grid.TilesPerStrip + tilesPerBlock - 1) / tilesPerBlock;
         _blocks = _blocksPerStrip * (strips?.Count ?? _grid.Strips);
         _buffers = arena.Take<Buffers>(Math.Min(_blocks, 2));
@@ -110,7 +110,7 @@ internal readonly struct StripPipeline
         public void Run(int item, Worker worker)
         {
             using var stage = Telemetry.Measure(Stage.Read);
-            window.ReadChunk(item);
+            window.ReadChunk(worker, item);
         }
     }
 
@@ -131,13 +131,13 @@ internal readonly struct StripPipeline
             }
             else if (item - _writes < solving.Tiles)
             {
-                pipeline._solver.Solve(
-                    worker, solving.Strip, solving.FirstTile + item - _writes, solving.Loaded, solving.Memory.Coarse, pipeline.FineOf(solving), pipeline.PlanesOf(solving));
+                var loaded = new LoadedPixels(solving.Loaded, solving.Memory.Coarse, pipeline.FineOf(solving));
+                pipeline._solver.Solve(worker, solving.Strip, solving.FirstTile + item - _writes, loaded, pipeline.PlanesOf(solving));
             }
             else
             {
                 using var stage = Telemetry.Measure(Stage.Read);
-                pipeline._coarseReader.ReadChunk(worker.Arena, reading.Loaded, item - _writes - solving.Tiles, reading.Memory.Coarse);
+                pipeline._coarseReader.ReadChunk(worker, reading.Loaded, item - _writes - solving.Tiles, reading.Memory.Coarse);
             }
         }
     }

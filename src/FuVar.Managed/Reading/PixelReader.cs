@@ -43,7 +43,7 @@ internal readonly struct Projection
 }
 
 /// <summary>Reads windows of a source as scaled, and optionally projected, pixels. A pixel that misses any band is zero and not valid.</summary>
-internal readonly record struct PixelReader(IRasterSource Source, BandSelection Selection, Projection Projection = default)
+internal readonly record struct PixelReader(RasterStage Source, BandSelection Selection, Projection Projection = default)
 {
     private const int Run = 96;
 
@@ -53,21 +53,22 @@ internal readonly record struct PixelReader(IRasterSource Source, BandSelection 
 
     public RowChunks Chunks(RasterWindow window) => new(window, Source.Shape.Bands);
 
-    public void Read(Arena arena, RasterWindow window, MaskedImage destination)
+    public void Read(Worker worker, RasterWindow window, MaskedImage destination)
     {
         for (int chunk = 0; chunk < Chunks(window).Count; chunk++)
         {
-            ReadChunk(arena, window, chunk, destination);
+            ReadChunk(worker, window, chunk, destination);
         }
     }
 
     /// <summary>Reads one of a window's chunks to its place in the window's image.</summary>
-    public void ReadChunk(Arena arena, RasterWindow window, int index, MaskedImage destination)
+    public void ReadChunk(Worker worker, RasterWindow window, int index, MaskedImage destination)
     {
+        Arena arena = worker.Arena;
         using var scope = arena.Scope();
         RasterWindow chunk = Chunks(window)[index];
         Span<float> planes = arena.TakeUncleared<float>((int)chunk.PixelCount * Source.Shape.Bands);
-        Source.Read(chunk, planes);
+        Source.Read(worker, chunk, planes);
         Convert(arena, planes, (int)chunk.PixelCount, destination.SliceRows(chunk.Row - window.Row, chunk.Rows));
     }
 

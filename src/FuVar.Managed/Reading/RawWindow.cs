@@ -1,3 +1,4 @@
+using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Patches;
 
@@ -8,7 +9,7 @@ internal readonly record struct RawWindow(PixelReader Reader, RasterWindow Windo
 {
     public RowChunks Chunks => Reader.Chunks(Window);
 
-    public void ReadChunk(int index) => Reader.Source.Read(Chunks[index], PlanesOf(Chunks[index]));
+    public void ReadChunk(Worker worker, int index) => Reader.Source.Read(worker, Chunks[index], PlanesOf(Chunks[index]));
 
     /// <summary>The scaled pixels of a part of the window.</summary>
     public MaskedImage Pixels(Arena arena, RasterWindow part)

@@ -58,7 +58,7 @@ internal readonly record struct BandMoments(long Count, Slab<double> Mean, Matri
             {
                 worker.ThrowIfCancelled();
                 MaskedImage chunk = memory.Reshaped(chunks[(int)index]);
-                reader.Read(worker.Arena, chunks[(int)index], chunk);
+                reader.Read(worker, chunks[(int)index], chunk);
                 PixelSums.Subtract(chunk.Image, centre);
                 Masks.FillInvalid(chunk.Image, chunk.Valid, 0);
                 ChannelMap.AddProducts(worker.Arena, chunk.Image, chunk.Image, sums.SliceRows(item * (bands + 1), bands));

@@ -16,7 +16,7 @@ internal readonly record struct BandSurvey(Slab<ValueRange> Ranges, Slab<float> 
 
     public int PointCount => Points.Length / Ranges.Length;
 
-    public static BandSurvey Run(Worker worker, IRasterSource source, RasterWindow window, Lattice lattice, string name)
+    public static BandSurvey Run(Worker worker, RasterStage source, RasterWindow window, Lattice lattice, string name)
     {
         int bands = source.Shape.Bands, parts = Math.Min(new RowChunks(window, bands).Count, MostParts);
         Slab<ValueRange> ranges = worker.Arena.Take<ValueRange>(parts * bands);
@@ -128,7 +128,7 @@ internal readonly record struct BandSurvey(Slab<ValueRange> Ranges, Slab<float> 
         return Math.Max(sum > 0 ? Math.Sqrt(sum / Masks.Count(valid)) : Ranges[band].Magnitude, 1 / LargestValue);
     }
 
-    private readonly struct Part(IRasterSource source, RasterWindow window, Lattice lattice, Slab<ValueRange> ranges, Slab<float> points, int parts) : IJob
+    private readonly struct Part(RasterStage source, RasterWindow window, Lattice lattice, Slab<ValueRange> ranges, Slab<float> points, int parts) : IJob
     {
         [MethodImpl(Simd.Hot)]
         public void Run(int item, Worker worker)
@@ -141,7 +141,7 @@ internal readonly record struct BandSurvey(Slab<ValueRange> Ranges, Slab<float> 
                 worker.ThrowIfCancelled();
                 RasterWindow chunk = chunks[index];
                 int pixels = (int)chunk.PixelCount;
-                source.Read(chunk, planes[..(pixels * bands)]);
+                source.Read(worker, chunk, planes[..(pixels * bands)]);
                 for (int band = 0; band < bands; band++)
                 {
                     ranges[(item * bands) + band].Include(ValueRange.Of(planes.Slice(band * pixels, pixels)));

@@ -52,3 +52,9 @@ internal readonly record struct Lattice(Slab<int> Rows, Slab<int> Columns)
         }
     }
 }
+
+/// <summary>A lattice, and row after row whether each of its points was measured in all the bands in use.</summary>
+internal readonly record struct MeasuredPoints(Lattice Lattice, Slab<bool> Valid)
+{
+    public (int Row, int Column) PlaceOf(int point) => (Lattice.Rows[point / Lattice.Columns.Length], Lattice.Columns[point % Lattice.Columns.Length]);
+}

@@ -8,26 +8,27 @@ using FuVar.Reading;
 
 namespace FuVar.Survey;
 
-/// <summary>What streaming both images tells: the bands to use and their scales, the band moments, and where to sample.</summary>
+/// <summary>What streaming both images tells: the bands to use and their scales, the band moments, and where both were measured.</summary>
 /// <param name="Coarse">In order of wavelength, each scaled so that its 0.999 quantile is one.</param>
 /// <param name="Fine">Scaled to unit root mean square until the response is known.</param>
 /// <param name="Wavelengths">Of the coarse selection; empty if unknown.</param>
 /// <param name="Moments">Of the coarse selection.</param>
 /// <param name="Pixels">Measured hyperspectral pixels from all over the scene.</param>
-/// <param name="Windows">The samples' coarse windows.</param>
+/// <param name="CoarsePoints">The lattice from whose valid points <paramref name="Pixels"/> were taken, in order.</param>
+/// <param name="FinePoints">A lattice over the fine image.</param>
 internal readonly record struct SceneSurvey(
-    BandSelection Coarse, BandSelection Fine, Slab<double> Wavelengths, BandMoments Moments, Image Pixels, Slab<RasterWindow> Windows)
+    BandSelection Coarse, BandSelection Fine, Slab<double> Wavelengths, BandMoments Moments, Image Pixels, MeasuredPoints CoarsePoints, MeasuredPoints FinePoints)
 {
-    public static SceneSurvey Run(Worker worker, FusionProblem problem, in SceneFrame frame, SamplePlacement placement, IProgress<FusionProgress>? progress)
+    public static SceneSurvey Run(Worker worker, FusionProblem problem, RasterStage cube, RasterStage image, in SceneFrame frame, IProgress<FusionProgress>? progress)
     {
         const int Passes = 3;
         using var stage = Telemetry.Measure(Stage.Survey);
         Arena arena = worker.Arena;
-        Lattice lattice = Lattice.Over(arena, frame.Overlap, frame.Coarse.Bands);
+        Lattice lattice = Lattice.Over(arena, frame.Overlap, frame.Coarse.Bands), fineLattice = lattice.OnFineGrid(arena, frame);
         progress?.Report(new FusionProgress(FusionStage.Surveying, 0, Passes));
-        BandSurvey fineSurvey = BandSurvey.Run(worker, problem.Multispectral, frame.Fine.Extent, lattice.OnFineGrid(arena, frame), "multispectral");
+        BandSurvey fineSurvey = BandSurvey.Run(worker, image, frame.Fine.Extent, fineLattice, "multispectral");
         progress?.Report(new FusionProgress(FusionStage.Surveying, 1, Passes));
-        BandSurvey coarseSurvey = BandSurvey.Run(worker, problem.Hyperspectral, frame.Overlap, lattice, "hyperspectral");
+        BandSurvey coarseSurvey = BandSurvey.Run(worker, cube, frame.Overlap, lattice, "hyperspectral");
         progress?.Report(new FusionProgress(FusionStage.Surveying, 2, Passes));
 
         BandSelection coarse = Select(arena, Usable(arena, coarseSurvey, "hyperspectral"));
@@ -51,11 +52,10 @@ internal readonly record struct SceneSurvey(
 
         Image points = arena.ImageUncleared(1, lattice.Count, coarse.Count);
         Interleaving.Gather(coarseSurvey.Points, lattice.Count, coarse.Bands, coarse.Scales, points);
-        Slab<RasterWindow> windows = placement.Choose(arena, lattice, new MaskedImage(points, coarseValid), fineValid);
         Image pixels = Masks.Compact(points, coarseValid);
-        BandMoments moments = BandMoments.Measure(worker, new PixelReader(problem.Hyperspectral, coarse), frame.Overlap, MeanOf(arena, pixels));
+        BandMoments moments = BandMoments.Measure(worker, new PixelReader(cube, coarse), frame.Overlap, MeanOf(arena, pixels));
         progress?.Report(new FusionProgress(FusionStage.Surveying, Passes, Passes));
-        return new SceneSurvey(coarse, fine, wavelengths, moments, pixels, windows);
+        return new SceneSurvey(coarse, fine, wavelengths, moments, pixels, new MeasuredPoints(lattice, coarseValid), new MeasuredPoints(fineLattice, fineValid));
     }
 
     private static BandSelection Select(Arena arena, Slab<int> bands) => new(bands, arena.Take<float>(bands.Length));

@@ -1,8 +1,10 @@
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Methods;
 using FuVar.Methods.Comparison;
 using FuVar.Patches;
+using FuVar.Pipeline;
 using FuVar.Simulation;
 using FuVar.Spatial;
 using FuVar.Survey;
@@ -12,15 +14,15 @@ namespace FuVar.Tests.Baselines;
 /// <summary>A simulated scene laid out as the comparison methods take it, with no scaling or gap filling in between.</summary>
 internal sealed class BaselineRun : IDisposable
 {
-    private const int Endmembers = 6;
+    private static readonly SolverSettings Settings = SolverSettings.Published with { EndmemberCount = 6 };
 
     private readonly Arena _inputs = new();
-    private readonly FusionMethod _method;
+    private readonly ComparisonMethod _method;
     private readonly BandMoments _moments;
 
     public BaselineRun(SimulatedScene scene, FusionMethod method, int threads = 1, PointSpread? spread = null)
     {
-        (_method, Team) = (method, new WorkerTeam(threads, ComputeBackend.Managed));
+        (_method, Team) = ((ComparisonMethod)MethodCatalog.Of(method), new WorkerTeam(threads, ComputeBackend.Managed));
         Image coarse = scene.Hyperspectral.ToImage(_inputs), fine = scene.Multispectral.ToImage(_inputs);
         GridGeometry geometry = scene.Problem.Geometry!.Value;
         Blur blur = (spread ?? scene.Problem.PointSpread!).ToBlur(_inputs, geometry);
@@ -35,7 +37,7 @@ internal sealed class BaselineRun : IDisposable
         };
         _moments = Moments(coarse);
         Response = new Matrix(_inputs.Copy<double>(scene.Response), fine.Channels, coarse.Channels);
-        int count = Baseline.FactorCount(method, Endmembers, coarse.Channels);
+        int count = _method.MostFactors(Settings, coarse.Channels);
         (Factors, Spectra) = (_inputs.Image(fine.Rows, fine.Columns, count), _inputs.Matrix(count, coarse.Channels));
     }
 
@@ -49,13 +51,15 @@ internal sealed class BaselineRun : IDisposable
 
     public Matrix Spectra { get; }
 
-    public long PromisedBytes => Baseline.Bytes(_method, Endmembers, Response.Columns, Response.Rows, Patch.Coarse.PixelCount, Patch.Fine.PixelCount);
+    public long PromisedBytes => _method.Bytes(
+        new MethodSizes { Bands = Response.Columns, FineBands = Response.Rows, Settings = Settings, Window = new(Patch.Coarse.PixelCount, Patch.Fine.PixelCount) });
 
     public void Solve()
     {
         Factors.Values.Span.Clear();
         Spectra.Values.Span.Clear();
-        Baseline.Fuse(Team.Leader, _method, Endmembers, 0, _moments, Patch, Response, Factors, Spectra);
+        using var scope = Team.Leader.Arena.Scope();
+        _method.Fuse(Team.Leader, new WholeScene(Patch, _moments, Response, Seed: 0), Factors, Spectra);
     }
 
     public Cube Fuse()

@@ -111,7 +111,7 @@ internal readonly struct NonNegativeFactorization(Image data, Slab<bool> valid, 
                 Image run = abundances.SlicePixels(first, count);
                 correlate.Apply(data.SlicePixels(first, count), wanted.SlicePixels(0, count));
                 gram.Apply(run, modelled.SlicePixels(0, count));
-                BaselineKernels.ScaleByRatio(run.Values, wanted.Values, SumToOne, modelled.Values, floors);
+                ComparisonKernels.ScaleByRatio(run.Values, wanted.Values, SumToOne, modelled.Values, floors);
             }
         }
     }

@@ -22,7 +22,7 @@ internal readonly ref struct Alternations
     private readonly ScalingSolver _scalingSolver;
     private readonly Matrix _sums, _mixings;
 
-    public Alternations(Worker worker, Slab<FuVarWindow> windows, in MixingModel model, in ScalingSolver scalingSolver, int mostAlternations)
+    public Alternations(Worker worker, Slab<FuVarWindow> windows, MixingModel model, ScalingSolver scalingSolver, int mostAlternations)
     {
         (_worker, _windows, _model, _scalingSolver) = (worker, windows, model, scalingSolver);
         int fineBands = scalingSolver.Response.Rows;

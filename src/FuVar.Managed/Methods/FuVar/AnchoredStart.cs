@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using FuVar.Compute;
-using FuVar.Diagnostics;
 using FuVar.Memory;
 using FuVar.Methods.Guided;
 using FuVar.Patches;
@@ -8,7 +7,7 @@ using FuVar.Unmixing;
 
 namespace FuVar.Methods.FuVar;
 
-/// <summary>What the default method takes from the guided estimate: a basis, the estimate in it, endmembers and weights.</summary>
+/// <summary>What the default method takes from the guided estimate: endmembers and weights.</summary>
 internal static class AnchoredStart
 {
     /// <summary>One 512-bit vector per pixel. More endmembers would double the solver's work for no gain in Zh.</summary>
@@ -21,37 +20,6 @@ internal static class AnchoredStart
 
     /// <summary>The settings whose values do not depend on the data.</summary>
     public static SolverSettings Fixed { get; } = SolverSettings.Published with { EndmemberCount = MostEndmembers, Anchor = 16, Rho = 4, OuterIterations = 1, InnerIterations = 5 };
-
-    /// <summary>The estimate's components and then its mean.</summary>
-    public static Matrix Basis(Arena arena, in GuidedModel guided)
-    {
-        Matrix basis = arena.Matrix(guided.Components + 1, guided.Mean.Length);
-        guided.Synthesis.Values.Span.CopyTo(basis.Values);
-        guided.Mean.Span.CopyTo(basis.Row(guided.Components));
-        return basis;
-    }
-
-    /// <summary>Writes Z0 in that basis: its coefficients and then a one.</summary>
-    public static void Estimate(Worker worker, in GuidedModel guided, in Patch tile, Image estimate)
-    {
-        using var stage = Telemetry.Measure(Stage.Guided);
-        using var scope = worker.Arena.Scope();
-        int count = guided.Components;
-        bool fits = Image.StrideOf(count) == estimate.Stride;
-        Image coefficients = fits ? new Image(estimate.Values, estimate.Rows, estimate.Columns, count) : worker.Arena.ImageUncleared(estimate.Rows, estimate.Columns, count);
-        guided.Estimate(worker, tile, coefficients);
-        for (int i = 0; i < estimate.PixelCount; i++)
-        {
-            Span<float> pixel = estimate.Pixel(i);
-            if (!fits)
-            {
-                pixel.Clear();
-                coefficients.Pixel(i).CopyTo(pixel);
-            }
-
-            pixel[count] = 1;
-        }
-    }
 
     /// <summary>
     /// P follows the signal's dimension and λA the noise. Ψ's weights follow the pixels in its data term and the number

@@ -128,7 +128,7 @@ internal readonly struct HySureSolver
     }
 
     /// <summary>p ← p + σ′ ∇X̄, projected per pixel onto the ball of radius λ. ‖∇‖² is at most 8.</summary>
-    private void UpdateVariationDual(int row) => BaselineKernels.AscendVariation(
+    private void UpdateVariationDual(int row) => ComparisonKernels.AscendVariation(
         _extrapolated.Row(row), _extrapolated.Row(Math.Min(row + 1, _current.Rows - 1)), _dualX.Row(row), _dualY.Row(row),
         _current.Stride, (float)(0.5 / (8 * LongestStep)), VariationWeight);
 

@@ -1,8 +1,9 @@
 using System.Numerics.Tensors;
 using FuVar.Memory;
 using FuVar.Patches;
+using FuVar.Survey;
 
-namespace FuVar.Survey;
+namespace FuVar.Sampling;
 
 /// <summary>Chooses the coarse windows on which a scene's model is fitted, from a grid of cells.</summary>
 internal readonly struct SamplePlacement
@@ -31,7 +32,7 @@ internal readonly struct SamplePlacement
     /// Most windows are spread evenly over the ground that both images show. The rest go where the spectra are least
     /// like any that the others hold, so that a local material is fitted too.
     /// </summary>
-    public Slab<RasterWindow> Choose(Arena arena, Lattice lattice, MaskedImage spectra, ReadOnlySpan<bool> fineValid)
+    public Slab<RasterWindow> Choose(Arena arena, in SceneSurvey survey)
     {
         Slab<RasterWindow> windows = arena.Take<RasterWindow>(MostWindows);
         if (IsWhole)
@@ -41,14 +42,16 @@ internal readonly struct SamplePlacement
         }
 
         using var scope = arena.Scope();
-        Span<int> candidates = arena.Take<int>(lattice.Count);
+        Span<Candidate> candidates = arena.Take<Candidate>(survey.CoarsePoints.Valid.Length);
         int found = 0, count = 0;
         for (int pass = 0; pass < 2 && found == 0; pass++)
         {
-            for (int i = 0; i < lattice.Count; i++)
+            for (int i = 0, pixel = 0; i < candidates.Length; i++)
             {
-                candidates[found] = i;
-                found += spectra.Valid[i] && (fineValid[i] || pass > 0) ? 1 : 0;
+                (int row, int column) = survey.CoarsePoints.PlaceOf(i);
+                candidates[found] = new Candidate(row, column, pixel);
+                found += survey.CoarsePoints.Valid[i] && (survey.FinePoints.Valid[i] || pass > 0) ? 1 : 0;
+                pixel += survey.CoarsePoints.Valid[i] ? 1 : 0;
             }
         }
 
@@ -58,22 +61,19 @@ internal readonly struct SamplePlacement
         unlike.Fill(float.MaxValue);
         for (int next = found / 2; count < windows.Length && apart[next] > 0; next = TensorPrimitives.IndexOfMax<float>(count < EvenlySpread ? apart : unlike))
         {
-            (int row, int column) = PlaceOf(lattice, candidates[next]);
+            (int row, int column, int chosen) = candidates[next];
             RasterWindow cell = windows[count++] = CellOf(row, column);
             for (int i = 0; i < found; i++)
             {
-                (int y, int x) = PlaceOf(lattice, candidates[i]);
+                (int y, int x, int pixel) = candidates[i];
                 bool inside = y >= cell.Row && y < cell.EndRow && x >= cell.Column && x < cell.EndColumn;
                 apart[i] = inside ? -1 : Math.Min(apart[i], float.Hypot(y - row, x - column));
-                unlike[i] = inside ? -1 : Math.Min(unlike[i], TensorPrimitives.Distance(spectra.Image.Pixel(candidates[i]), spectra.Image.Pixel(candidates[next])));
+                unlike[i] = inside ? -1 : Math.Min(unlike[i], TensorPrimitives.Distance(survey.Pixels.Pixel(pixel), survey.Pixels.Pixel(chosen)));
             }
         }
 
         return windows.Slice(0, count);
     }
-
-    private static (int Row, int Column) PlaceOf(Lattice lattice, int point) =>
-        (lattice.Rows[point / lattice.Columns.Length], lattice.Columns[point % lattice.Columns.Length]);
 
     private RasterWindow CellOf(int row, int column)
     {
@@ -87,4 +87,6 @@ internal readonly struct SamplePlacement
             return ((int)(index * size / cells), (int)(((index + 1) * size / cells) - (index * size / cells)));
         }
     }
+
+    private readonly record struct Candidate(int Row, int Column, int Pixel);
 }

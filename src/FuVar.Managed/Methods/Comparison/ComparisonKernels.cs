@@ -5,7 +5,7 @@ using FuVar.Memory;
 namespace FuVar.Methods.Comparison;
 
 /// <summary>The per-pixel steps that only the comparison methods need.</summary>
-internal static unsafe class BaselineKernels
+internal static unsafe class ComparisonKernels
 {
     /// <summary>values ← max(values ∘ (numerators + offset) / denominators, floors), with one pixel's worth of floors.</summary>
     public static void ScaleByRatio(Span<float> values, ReadOnlySpan<float> numerators, float offset, ReadOnlySpan<float> denominators, ReadOnlySpan<float> floors)

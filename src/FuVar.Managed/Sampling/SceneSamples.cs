@@ -5,22 +5,23 @@ using FuVar.Patches;
 using FuVar.Reading;
 using FuVar.Spatial;
 
-namespace FuVar.Survey;
+namespace FuVar.Sampling;
 
 /// <summary>The patches on which a scene's model is fitted, with all their hyperspectral bands.</summary>
 internal readonly record struct SceneSamples(SceneFrame Frame, Slab<RasterWindow> Windows, Slab<Patch> Patches)
 {
-    public static SceneSamples Read(Worker worker, FusionProblem problem, in SceneFrame frame, in SceneSurvey survey, in Blur blur)
+    public static SceneSamples Read(Worker worker, in SceneFrame frame, Slab<RasterWindow> windows, PixelReader coarse, PixelReader fine, in Blur blur)
     {
         Arena arena = worker.Arena;
-        var samples = new SceneSamples(frame, survey.Windows, arena.Take<Patch>(survey.Windows.Length));
-        for (int i = 0; i < survey.Windows.Length; i++)
+        var samples = new SceneSamples(frame, windows, arena.Take<Patch>(windows.Length));
+        for (int i = 0; i < windows.Length; i++)
         {
-            RasterWindow window = survey.Windows[i];
-            samples.Patches[i] = Patch.Of(arena, frame, window, blur, MaskedImage.Take(arena, window, survey.Coarse.Count), MaskedImage.Take(arena, frame.FineOf(window), survey.Fine.Count));
+            RasterWindow window = windows[i];
+            MaskedImage spectra = MaskedImage.Take(arena, window, coarse.Channels), image = MaskedImage.Take(arena, frame.FineOf(window), fine.Channels);
+            samples.Patches[i] = Patch.Of(arena, frame, window, blur, spectra, image);
         }
 
-        worker.For(samples.Patches.Length, new Reading(samples, new PixelReader(problem.Hyperspectral, survey.Coarse), new PixelReader(problem.Multispectral, survey.Fine)));
+        worker.For(samples.Patches.Length, new ReadPatches(samples, coarse, fine));
         return samples;
     }
 
@@ -35,7 +36,7 @@ internal readonly record struct SceneSamples(SceneFrame Frame, Slab<RasterWindow
     }
 
     /// <summary>Reads the fine images again, with new scales. Rescaling them would round differently from a tile's read.</summary>
-    public void ReadFine(Worker worker, PixelReader fine) => worker.For(Patches.Length, new Reading(this, null, fine));
+    public void ReadFine(Worker worker, PixelReader fine) => worker.For(Patches.Length, new ReadPatches(this, null, fine));
 
     /// <summary>Views the samples as a tiled method sees its tiles.</summary>
     public Slab<Patch> Projected(Arena arena, in Projection projection)
@@ -52,14 +53,14 @@ internal readonly record struct SceneSamples(SceneFrame Frame, Slab<RasterWindow
         return tiles;
     }
 
-    private readonly struct Reading(SceneSamples samples, PixelReader? coarse, PixelReader fine) : IJob
+    private readonly struct ReadPatches(SceneSamples samples, PixelReader? coarse, PixelReader fine) : IJob
     {
         public void Run(int item, Worker worker)
         {
             using var stage = Telemetry.Measure(Stage.Read);
             (Patch patch, RasterWindow window) = (samples.Patches[item], samples.Windows[item]);
-            coarse?.Read(worker.Arena, window, new MaskedImage(patch.Coarse, patch.CoarseValid));
-            fine.Read(worker.Arena, samples.Frame.FineOf(window), new MaskedImage(patch.Fine, patch.FineValid));
+            coarse?.Read(worker, window, new MaskedImage(patch.Coarse, patch.CoarseValid));
+            fine.Read(worker, samples.Frame.FineOf(window), new MaskedImage(patch.Fine, patch.FineValid));
             patch.CloseGaps(worker.Arena, samples.Frame, window);
         }
     }

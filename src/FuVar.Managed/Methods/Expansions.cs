@@ -1,0 +1,31 @@
+using FuVar.Memory;
+
+namespace FuVar.Methods;
+
+/// <summary>How every product of a fit follows from its factors, and the spectra that users see, in the images' own bands and units.</summary>
+internal sealed class Expansions
+{
+    private readonly Expansion[] _products = Array.ConvertAll(Enum.GetValues<FusionProduct>(), _ => new Expansion());
+
+    public Table<double> Endmembers { get; } = new();
+
+    public Table<double> Scaling { get; } = new();
+
+    public Expansion this[FusionProduct product] => _products[(int)product];
+
+    /// <summary>Leaves room for the most factors, so that a later fit of the same sizes allocates nothing.</summary>
+    public void Derive(FittedScene fitted, int mostFactors)
+    {
+        long room = (long)fitted.Frame.Coarse.Bands * mostFactors;
+        this[FusionProduct.Fused].Reserve(room);
+        this[FusionProduct.MultispectralDate].Reserve(room);
+        Endmembers.Reserve(room);
+        Scaling.Reserve(room);
+        this[FusionProduct.Factors].SetCopy(0, fitted.FactorCount);
+        fitted.Method.Describe(fitted, this);
+    }
+
+    /// <exception cref="FusionInputException">The method does not give that product.</exception>
+    public Expansion Require(Method method, FusionProduct product) =>
+        method.Gives(product) ? this[product] : throw new FusionInputException($"The {method.Kind} method does not give the {product} product.");
+}

@@ -1,0 +1,30 @@
+using FuVar.Methods;
+using FuVar.Methods.Cnmf;
+using FuVar.Methods.FuVar;
+using FuVar.Methods.GlpHs;
+using FuVar.Methods.Guided;
+using FuVar.Methods.HySure;
+
+namespace FuVar.Pipeline;
+
+/// <summary>The one place that knows every method.</summary>
+internal static class MethodCatalog
+{
+    private static readonly Method[] All = [new AnchoredMethod(), new PublishedMethod(), GuidedMethod.Instance, new HySureMethod(), new CnmfMethod(), new GlpHsMethod()];
+
+    /// <summary>Null for a value that names no method.</summary>
+    public static Method? Find(FusionMethod kind)
+    {
+        foreach (Method method in All)
+        {
+            if (method.Kind == kind)
+            {
+                return method;
+            }
+        }
+
+        return null;
+    }
+
+    public static Method Of(FusionMethod kind) => Find(kind) ?? throw new FusionInputException($"There is no fusion method {kind}.");
+}
