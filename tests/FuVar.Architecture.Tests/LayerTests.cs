@@ -4,7 +4,7 @@ namespace FuVar.Architecture.Tests;
 public class LayerTests
 {
     // From the bottom up. A project may refer only to those of lower layers.
-    private static readonly string[][] Layers = [["FuVar.Managed"], ["FuVar.IO", "FuVar.Native"], ["FuVar.Runs"], ["FuVar.Cli"], ["FuVar.CApi"]];
+    private static readonly string[][] Layers = [["FuVar.Managed"], ["FuVar.IO", "FuVar.Native"], ["FuVar.Runs"], ["FuVar.Cli", "FuVar.CApi"]];
 
     public static TheoryData<string> Projects => [.. SourceProject.Names];
 
