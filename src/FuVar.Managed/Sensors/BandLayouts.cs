@@ -59,6 +59,7 @@ internal static class BandLayouts
     // The bands inside the passband or, where it falls between bands or in a narrow gap, the nearest one.
     private static bool TryCover(ReadOnlySpan<double> wavelengths, double centre, double width, out Passband passband)
     {
+        // Of the wavelength: as wide as the runs of bands that are removed around water absorption.
         const double Slack = 0.07;
         int nearest = 0, first = 0, count = 0;
         for (int band = 0; band < wavelengths.Length; band++)

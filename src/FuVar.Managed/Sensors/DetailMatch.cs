@@ -15,6 +15,7 @@ internal readonly struct DetailMatch
     /// <summary>The strips that are left out in turn to find an estimate's standard error.</summary>
     public const int Strips = 8;
 
+    // Two vectors of averaged bands, and fewer in a small scene, where many would match anything by chance.
     private const int MostGroups = 32, PixelsPerGroup = 12;
 
     // Keep noiseless and featureless bands above the rounding of float32 sums.

@@ -13,7 +13,10 @@ namespace FuVar.Sensors;
 /// </summary>
 internal readonly struct DetailSample
 {
+    // In coarse pixels: it leaves the top octave, where a blur shows most.
     private const double HighPassSigma = 0.7;
+
+    // A smaller patch cannot spare its border.
     private const int SmallestSideWithBorder = 8;
 
     private readonly Patch _patch;
@@ -75,6 +78,7 @@ internal readonly struct DetailSample
     [MethodImpl(Simd.Hot)]
     public void Reweigh(Arena arena, GaussianSpread? spread, ChannelMap fromGroups, ChannelMap fromFine)
     {
+        // The distribution's degrees of freedom: a misfit of a few times the usual one halves a pixel's weight.
         const float Tolerance = 3;
         using var scope = arena.Scope();
         Image residual = fromFine.Apply(arena, Degraded(arena, spread));

@@ -3,7 +3,6 @@ using System.Runtime.CompilerServices;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Methods.Guided;
 using FuVar.Patches;
 
 namespace FuVar.Sensors;
@@ -14,6 +13,7 @@ namespace FuVar.Sensors;
 /// </summary>
 internal static class GuideNoise
 {
+    // The side of a block: small enough to fit between edges, with enough pixels for a steady energy.
     private const int Block = 6;
 
     // The quantile of the blocks' energies that is taken, and its value for unit white noise.
@@ -88,7 +88,8 @@ internal static class GuideNoise
                     for (int row = 0; row < Block; row++)
                     {
                         int above = ((top + row) * fine.Columns) + left, below = above + fine.Columns;
-                        whole &= Masks.Count(sample.FineValid.Slice(above, Block + 1)) + Masks.Count(sample.FineValid.Slice(below, Block + 1)) == 2 * (Block + 1);
+                        whole &= Masks.Count(sample.FineValid.Slice(above, Block + 1)) == Block + 1;
+                        whole &= Masks.Count(sample.FineValid.Slice(below, Block + 1)) == Block + 1;
                         TensorPrimitives.Subtract<float>(fine.SlicePixels(below, Block + 1).Values, fine.SlicePixels(above, Block + 1).Values, step);
                         TensorPrimitives.Subtract<float>(step[blocks.Stride..], step[..length], blocks.Row(count).Slice(row * length, length));
                     }

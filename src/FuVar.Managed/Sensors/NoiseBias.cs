@@ -12,6 +12,9 @@ namespace FuVar.Sensors;
 /// </summary>
 internal readonly struct NoiseBias
 {
+    // A band that seems noisier than this has had its noise overestimated, or shows nothing anyway.
+    private const double LargestShare = 0.5;
+
     private readonly Slab<double> _deviations;
     private readonly Slab<double> _shares;
 
@@ -45,5 +48,5 @@ internal readonly struct NoiseBias
     public double Factor(int band, double sumOfSquares, double gain) => 1 + _shares[band] - Share(band, sumOfSquares, gain);
 
     private double Share(int band, double sumOfSquares, double gain) =>
-        sumOfSquares > 0 ? Math.Min(_deviations[band] * _deviations[band] * gain / sumOfSquares, 0.5) : 0;
+        sumOfSquares > 0 ? Math.Min(_deviations[band] * _deviations[band] * gain / sumOfSquares, LargestShare) : 0;
 }

@@ -8,7 +8,10 @@ namespace FuVar.Sensors;
 /// <summary>Places each multispectral band on the run of hyperspectral bands whose sum is most like it.</summary>
 internal static class PassbandSearch
 {
+    // Of the spectrum: about 200 nm of a full one, which holds the widest band of the common sensors.
     private const double WidestShare = 0.1;
+
+    // A smaller misfit is the rounding of float32 sums.
     private const double LeastMisfit = 1e-6;
 
     // Bands nearly always come in order of wavelength: stepping back must cut the misfit e^BackwardCost times.
@@ -24,7 +27,8 @@ internal static class PassbandSearch
     /// <param name="wavelengths">Rising, or empty.</param>
     /// <param name="passbands">Gets one per multispectral band.</param>
     /// <returns>Whether the bands follow one of the <see cref="BandLayouts"/>.</returns>
-    public static bool Locate(Arena arena, Matrix gram, Matrix cross, ReadOnlySpan<double> positions, ReadOnlySpan<double> wavelengths, Span<Passband> passbands)
+    public static bool Locate(
+        Arena arena, Matrix gram, Matrix cross, ReadOnlySpan<double> positions, ReadOnlySpan<double> wavelengths, Span<Passband> passbands)
     {
         using var scope = arena.Scope();
         Slab<Passband> centred = BestAtEachCentre(arena, gram, cross, positions);
@@ -71,7 +75,8 @@ internal static class PassbandSearch
                 below = centre > 0 && before[centre - 1] < before[below] ? centre - 1 : below;
                 bool inOrder = centre > 0 && before[below] <= before[anywhere] + BackwardCost;
                 previous[(band * bands) + centre] = inOrder ? below : anywhere;
-                costs[band, centre] = Math.Log(centred[(band * bands) + centre].Misfit) + (band == 0 ? 0 : inOrder ? before[below] : before[anywhere] + BackwardCost);
+                costs[band, centre] = Math.Log(centred[(band * bands) + centre].Misfit)
+                    + (band == 0 ? 0 : inOrder ? before[below] : before[anywhere] + BackwardCost);
             }
         }
 

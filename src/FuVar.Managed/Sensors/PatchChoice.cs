@@ -6,6 +6,7 @@ namespace FuVar.Sensors;
 /// <summary>Takes patches from all over the scene, but no more than a sensor's few numbers need.</summary>
 internal static class PatchChoice
 {
+    // With these, a width's standard error is well below what the shape of a real spread leaves open.
     private const int EnoughFinePixels = 90_000, EnoughCoarsePixels = 8_000;
 
     /// <summary>The patches, and their comparable coarse pixels. Empty if nothing can be compared.</summary>

@@ -12,6 +12,7 @@ namespace FuVar.Sensors;
 /// </summary>
 internal static class ResponseEstimator
 {
+    // The first finds the clouds, and the second the change that they hid.
     private const int Reweighings = 2;
 
     // How far past its passband a response may reach, as a share of the spectrum.
@@ -20,7 +21,10 @@ internal static class ResponseEstimator
     // The prior's weights on size and roughness, against a misfit of one for the bare passband.
     private const double SizeCost = 0.1, RoughnessCost = 0.5;
 
-    /// <summary>Fills fine bands × coarse bands with non-negative weights, every row with a positive sum, in the samples' scale. Wavelengths rise, or are empty.</summary>
+    /// <summary>
+    /// Fills fine bands × coarse bands with non-negative weights, every row with a positive sum, in the samples' scale.
+    /// Wavelengths rise, or are empty.
+    /// </summary>
     public static void Estimate(Worker worker, Slab<Patch> samples, ReadOnlySpan<double> wavelengths, Matrix response)
     {
         Arena arena = worker.Arena;
@@ -103,7 +107,8 @@ internal static class ResponseEstimator
         return positions;
     }
 
-    private static bool TryFit(Arena arena, Matrix gram, ReadOnlySpan<double> cross, Passband passband, double gain, ReadOnlySpan<double> positions, Span<double> row)
+    private static bool TryFit(
+        Arena arena, Matrix gram, ReadOnlySpan<double> cross, Passband passband, double gain, ReadOnlySpan<double> positions, Span<double> row)
     {
         using var scope = arena.Scope();
         int first = passband.First, end = passband.End;

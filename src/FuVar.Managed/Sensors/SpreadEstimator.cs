@@ -13,8 +13,8 @@ internal static class SpreadEstimator
     // Whole coarse pixels that are tried each way before refining.
     private const int Reach = 2;
 
-    // The centre, then a step down and a step up in each of: variance y, variance x, shift y, shift x.
-    private const int Probes = 9;
+    // The probes: the centre, and then a step down and a step up in each number.
+    private const int Centre = 0, VarianceY = 1, VarianceX = 3, ShiftY = 5, ShiftX = 7, Probes = 9;
 
     // Rounds whose probes lie too far apart for the correction of the noise's bias.
     private const int RoughRounds = 2;
@@ -40,7 +40,8 @@ internal static class SpreadEstimator
         for (int round = 0; round < Steps.Length; round++)
         {
             match.Reweigh(arena, spread.ToGaussian(arena, grid));
-            Refine(worker, match, round >= RoughRounds ? noise : null, grid, spread, Steps[round], found.Span[..(round == Steps.Length - 1 ? found.Length : 1)]);
+            Span<Candidate> wanted = found.Span[..(round == Steps.Length - 1 ? found.Length : 1)];
+            Refine(worker, match, round >= RoughRounds ? noise : null, grid, spread, Steps[round], wanted);
             spread = found[0];
         }
 
@@ -51,7 +52,13 @@ internal static class SpreadEstimator
     private static Candidate? SearchWholePixels(Worker worker, DetailMatch match, GridGeometry grid)
     {
         const int Side = (2 * Reach) + 1;
+
+        // The best shift must beat chance, most other shifts and far shifts by these factors, which unrelated images seldom reach.
+        // Far shifts scatter more in a small scene, so there the last factor grows.
         const double OverChance = 2, OverMedian = 1.3, OverFar = 2.5, FewPixels = 400;
+
+        // Along stripes every shift matches alike, and none must win by rounding.
+        const double OverUnshifted = 1.05;
         Candidate typical = Candidate.Typical(grid);
         Slab<Candidate> candidates = worker.Arena.Take<Candidate>(Side * Side);
         for (int i = 0; i < candidates.Length; i++)
@@ -64,8 +71,7 @@ internal static class SpreadEstimator
         double unshifted = matches[best];
         for (int i = 0; i < matches.Length; i++)
         {
-            // Along stripes, every shift matches alike.
-            best = matches[i] > Math.Max(matches[best], 1.05 * unshifted) ? i : best;
+            best = matches[i] > Math.Max(matches[best], OverUnshifted * unshifted) ? i : best;
         }
 
         int beaten = 0;
@@ -85,11 +91,14 @@ internal static class SpreadEstimator
         Image coarse = match.Patches[0].Coarse;
         double down = Math.Max(coarse.Rows / 3, Reach + 1) * grid.Y.Ratio, across = Math.Max(coarse.Columns / 3, Reach + 1) * grid.X.Ratio;
         Candidate typical = Candidate.Typical(grid);
+
+        // Around an ellipse through the corners of that rectangle, and off the axes, along which fields repeat.
+        const double ToCorner = 1.4;
         Slab<Candidate> far = worker.Arena.Take<Candidate>(8);
         for (int i = 0; i < far.Length; i++)
         {
             (double sin, double cos) = double.SinCosPi((i + 0.5) / 4);
-            far[i] = new(typical.Y with { Shift = Math.Round(1.4 * sin * down) }, typical.X with { Shift = Math.Round(1.4 * cos * across) });
+            far[i] = new(typical.Y with { Shift = Math.Round(ToCorner * sin * down) }, typical.X with { Shift = Math.Round(ToCorner * cos * across) });
         }
 
         Span<double> matches = Measure(worker, match, null, grid, far, 1).Values;
@@ -103,26 +112,26 @@ internal static class SpreadEstimator
         AxisSpread stepY = StepAt(start.Y, step * grid.Y.Ratio), stepX = StepAt(start.X, step * grid.X.Ratio);
         AxisSpread y = start.Y.Bounded(grid.Y, stepY.Variance), x = start.X.Bounded(grid.X, stepX.Variance);
         Slab<Candidate> probes = worker.Arena.Take<Candidate>(Probes);
-        probes[0] = new(y, x);
+        probes[Centre] = new(y, x);
         for (int side = 0, sign = -1; side < 2; side++, sign += 2)
         {
-            probes[1 + side] = new(y with { Variance = y.Variance + (sign * stepY.Variance) }, x);
-            probes[3 + side] = new(y, x with { Variance = x.Variance + (sign * stepX.Variance) });
-            probes[5 + side] = new(y with { Shift = y.Shift + (sign * stepY.Shift) }, x);
-            probes[7 + side] = new(y, x with { Shift = x.Shift + (sign * stepX.Shift) });
+            probes[VarianceY + side] = new(y with { Variance = y.Variance + (sign * stepY.Variance) }, x);
+            probes[VarianceX + side] = new(y, x with { Variance = x.Variance + (sign * stepX.Variance) });
+            probes[ShiftY + side] = new(y with { Shift = y.Shift + (sign * stepY.Shift) }, x);
+            probes[ShiftX + side] = new(y, x with { Shift = x.Shift + (sign * stepX.Shift) });
         }
 
         if (noise is { } bias)
         {
-            match.Anchor(worker.Arena, probes[0].ToGaussian(worker.Arena, grid), bias);
+            match.Anchor(worker.Arena, probes[Centre].ToGaussian(worker.Arena, grid), bias);
         }
 
         Matrix matches = Measure(worker, match, noise, grid, probes, found.Length);
         for (int i = 0; i < found.Length; i++)
         {
-            found[i] = new(
-                new AxisSpread(y.Variance + (stepY.Variance * Peak(matches, 1, i)), y.Shift + (stepY.Shift * Peak(matches, 5, i))).Bounded(grid.Y),
-                new AxisSpread(x.Variance + (stepX.Variance * Peak(matches, 3, i)), x.Shift + (stepX.Shift * Peak(matches, 7, i))).Bounded(grid.X));
+            AxisSpread down = new(y.Variance + (stepY.Variance * Peak(matches, VarianceY, i)), y.Shift + (stepY.Shift * Peak(matches, ShiftY, i)));
+            AxisSpread across = new(x.Variance + (stepX.Variance * Peak(matches, VarianceX, i)), x.Shift + (stepX.Shift * Peak(matches, ShiftX, i)));
+            found[i] = new(down.Bounded(grid.Y), across.Bounded(grid.X));
         }
 
         static AxisSpread StepAt(AxisSpread at, double length) => new(length * Math.Max(Math.Sqrt(at.Variance), length), length);
@@ -131,9 +140,10 @@ internal static class SpreadEstimator
     // In steps from the centre.
     private static double Peak(Matrix matches, int lowerProbe, int column)
     {
+        // A parabola holds only near its probes, and a flat or hollow one has no top.
         const double Longest = 2, Flat = 1e-4;
         double below = matches[lowerProbe, column], above = matches[lowerProbe + 1, column];
-        double curvature = Math.Max((2 * matches[0, column]) - below - above, Flat);
+        double curvature = Math.Max((2 * matches[Centre, column]) - below - above, Flat);
         return double.IsNaN(curvature) ? 0 : Math.Clamp((above - below) / (2 * curvature), -Longest, Longest);
     }
 

@@ -9,6 +9,7 @@ namespace FuVar.Methods.Guided;
 /// <summary>Finds typical pixels of the guide by a few rounds of k-means on an even sample.</summary>
 internal static class Clusters
 {
+    // 32 points to a centre. The centres need only be spread over the data, not converged.
     private const int MostPoints = 2048;
     private const int Rounds = 4;
 

@@ -11,6 +11,7 @@ namespace FuVar.Methods.Guided;
 /// </summary>
 internal readonly struct DetailComparison
 {
+    // In coarse pixels. So narrow a window leaves little but the top octave.
     private const double DetailSigma = 0.54;
 
     // Short of whitening, which would be −0.5: components with a large misfit also carry most of the detail.

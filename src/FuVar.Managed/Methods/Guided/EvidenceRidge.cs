@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Sensors;
 
 namespace FuVar.Methods.Guided;
 
@@ -17,7 +18,11 @@ internal readonly struct EvidenceRidge
     // The ridges tried, in half decades up from a share of the largest eigenvalue that float32 sums still resolve.
     private const double SmallestRidge = 1e-7;
     private const int Ridges = 19;
+
+    // A smaller residual is the rounding of float32 sums.
     private const double LeastResidualShare = 1e-7;
+
+    // The factor by which one pass may change a prior variance. A kind that is hardly used gives a wild ratio.
     private const double LargestUpdate = 30;
 
     // Degrees of freedom per observation. With a handful of pixels the evidence itself is too uncertain to hold the fit.
@@ -28,7 +33,13 @@ internal readonly struct EvidenceRidge
     public EvidenceRidge(Arena arena, in Guide guide)
     {
         _guide = guide;
-        Variances = arena.Copy([0.25, 1, 0.02, 0.003]);
+        Variances = arena.Take<double>(Kinds);
+
+        // Most scenes are nearly linear, in register and equally sharp, so the first pass expects little of the rest.
+        Variances[(int)FeatureKind.Linear] = 1;
+        Variances[(int)FeatureKind.Distance] = 0.25;
+        Variances[(int)FeatureKind.Slope] = 0.02;
+        Variances[(int)FeatureKind.Curvature] = 0.003;
     }
 
     /// <summary>By <see cref="FeatureKind"/>. Each solve improves them.</summary>
@@ -122,9 +133,11 @@ internal readonly struct EvidenceRidge
     /// <summary>MacKay's update: a kind's squared weights over its degrees of freedom, with targets that err more counting more.</summary>
     private void UpdateVariances(Matrix weights, Matrix freedom, ReadOnlySpan<(double Ridge, double Noise)> choices)
     {
+        // Both sums start here, so that a kind without weights keeps its variance.
+        const double Unused = 1e-9;
         Span<double> squares = stackalloc double[Kinds], degrees = stackalloc double[Kinds];
-        squares.Fill(1e-9);
-        degrees.Fill(1e-9);
+        squares.Fill(Unused);
+        degrees.Fill(Unused);
         for (int target = 0; target < weights.Rows; target++)
         {
             (double ridge, double noise) = choices[target];

@@ -25,6 +25,7 @@ internal enum FeatureKind
 /// <summary>What the scene's regression knows of a fine pixel. Features are made a row at a time and never stored.</summary>
 internal readonly unsafe struct Features
 {
+    /// <summary>Four 512-bit vectors of distances. Twice as many gain next to nothing, and half as many lose up to 0.4 dB.</summary>
     public const int CentreCount = 64;
     public const int FirstLinear = CentreCount;
     public const int FirstCurvature = FirstSlope + (2 * Leading);
@@ -33,6 +34,9 @@ internal readonly unsafe struct Features
     // The channels that are differenced: one Vector4.
     private const int Leading = 4;
     private const int FirstSlope = FirstLinear + Guide.Channels;
+
+    // The places of the differences among the vectors that follow the distances. The guide's own channels come first.
+    private const int SlopeDown = 3, SlopeAcross = 4, CurvatureDown = 5, CurvatureAcross = 6, Twist = 7;
 
     // Rounds the tip of each distance's cone.
     private const float Rounding = 0.016f;
@@ -76,17 +80,18 @@ internal readonly unsafe struct Features
     {
         const int Step = Image.StrideUnit / Leading;
         Distances(guide.SliceRows(row, 1), features);
-        ReadOnlySpan<Vector4> above = Quads(guide.Row(Math.Max(row - 1, 0))), level = Quads(guide.Row(row)), below = Quads(guide.Row(Math.Min(row + 1, guide.Rows - 1)));
+        ReadOnlySpan<Vector4> above = Quads(guide.Row(Math.Max(row - 1, 0))), level = Quads(guide.Row(row));
+        ReadOnlySpan<Vector4> below = Quads(guide.Row(Math.Min(row + 1, guide.Rows - 1)));
         for (int column = 0; column < guide.Columns; column++)
         {
             int at = column * Step, left = Math.Max(at - Step, 0), right = Math.Min(at + Step, level.Length - Step);
             Span<Vector4> to = Quads(features.Pixel(column)[FirstLinear..Count]);
             Vector4 twice = 2 * level[at];
-            to[7] = (below[right] - below[left] - (above[right] - above[left])) * 0.5f;
-            to[6] = level[right] + level[left] - twice;
-            to[5] = below[at] + above[at] - twice;
-            to[4] = level[right] - level[left];
-            to[3] = below[at] - above[at];
+            to[Twist] = (below[right] - below[left] - (above[right] - above[left])) * 0.5f;
+            to[CurvatureAcross] = level[right] + level[left] - twice;
+            to[CurvatureDown] = below[at] + above[at] - twice;
+            to[SlopeAcross] = level[right] - level[left];
+            to[SlopeDown] = below[at] - above[at];
             (to[0], to[1], to[2]) = (level[at], level[at + 1], level[at + 2]);
         }
     }
@@ -120,7 +125,8 @@ internal readonly unsafe struct Features
                     for (int channel = 0; channel < channels; channel++, centre += CentreCount)
                     {
                         T x = T.Broadcast(pixel[channel] * scales[channel]);
-                        T p = x - T.Load(centre), q = x - T.Load(centre + T.Count), r = x - T.Load(centre + (2 * T.Count)), s = x - T.Load(centre + (3 * T.Count));
+                        T p = x - T.Load(centre), q = x - T.Load(centre + T.Count);
+                        T r = x - T.Load(centre + (2 * T.Count)), s = x - T.Load(centre + (3 * T.Count));
                         a = T.MultiplyAdd(p, p, a);
                         b = T.MultiplyAdd(q, q, b);
                         c = T.MultiplyAdd(r, r, c);

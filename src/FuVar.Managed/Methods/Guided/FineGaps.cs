@@ -10,18 +10,24 @@ internal static class FineGaps
     // Shares of a coarse pixel's footprint that may be missing: for its residual to be taken as it is, and for the
     // pixel to enter regressions, which discount what fits badly.
     private const float Harmless = 0.1f, Tolerable = 0.4f;
+
+    // A whole footprint, but for rounding and the tails of the point spread.
     private const float Gapless = 0.99f;
 
     // Among stripes or speckle hardly any footprint is whole, and a damaged one is better than none.
     private const float FewWhole = 0.25f;
 
-    // In fine pixels, and in coarse ones.
+    // In fine pixels: the window reaches one pixel into a gap.
     private const double EdgeSigma = 0.45;
+
+    // In coarse pixels: the window of the kriging's own variances.
     private const double NeighbourhoodSigma = 2;
 
     // The limit on a squared residual grows as the square of the neighbours' variance, in units of the noise: on
     // changed ground a gap's error is nothing special, and withholding the residual would cost more than sharing it.
     private const float PlausibleSquare = 2;
+
+    // Only the gap keeps its part of a kriging, so one round leaves some of the residual.
     private const int Rounds = 2;
 
     public static bool AreIn(in Patch patch) => Masks.Count(patch.FineValid) < patch.FineValid.Length;

@@ -11,6 +11,8 @@ internal readonly struct GaussianWindow
 {
     // Deep in a gap, where less of the window than this is valid, averages fade to zero.
     private const float LeastCoverage = 1e-3f;
+
+    // With less, an average is that of a pixel or two at the window's rim.
     private const float UsefulCoverage = 0.02f;
 
     private readonly SeparableMap _map;

@@ -17,6 +17,7 @@ namespace FuVar.Methods.Guided;
 /// <param name="Powers">Each channel's variance before denoising.</param>
 internal readonly record struct Guide(Slab<double> Mean, Matrix Whitening, Slab<double> Powers)
 {
+    /// <summary>With their differences, so many fill the features to a whole number of vectors. Further components are noise.</summary>
     public const int Channels = 12;
 
     // Channels near this variance are mostly noise, and are not enlarged to match the others.
@@ -25,6 +26,8 @@ internal readonly record struct Guide(Slab<double> Mean, Matrix Whitening, Slab<
     // Lengths in fine pixels, for the finest level.
     private const double LevelSigma = 0.62, EnergySigma = 2.5;
     private const int Levels = 2;
+
+    // Local energies scatter, and some noise would pass a threshold at its mean.
     private const double NoiseMargin = 1.2;
 
     public void Fit(Worker worker, Slab<Patch> samples)

@@ -4,6 +4,7 @@ using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Reading;
+using FuVar.Sensors;
 using FuVar.Spatial;
 
 namespace FuVar.Methods.Guided;
@@ -15,6 +16,7 @@ namespace FuVar.Methods.Guided;
 /// <param name="Shift">Down and across, in fine pixels: a pixel takes the value found so much further on.</param>
 internal readonly record struct Registration(Slab<double> Shift)
 {
+    // In fine pixels: as far as the slopes' first-order step does better than resampling.
     private const double SmallestShift = 2.0 / 3;
     private const int FarthestCoarsePixels = 2;
     private const int Lobes = 3;
@@ -25,6 +27,8 @@ internal readonly record struct Registration(Slab<double> Shift)
     // A shift is believed if it removes this share of the misfit, on at least so many pixels.
     private const double LeastGain = 0.1;
     private const int FewestPixels = 64;
+
+    // Two numbers need no more, and each step of the walk goes over them all.
     private const int MostSamples = 4;
 
     /// <summary>Walks downhill in whole pixels on the misfit of a linear regression, and ends with a parabola per axis.</summary>
@@ -145,7 +149,8 @@ internal readonly record struct Registration(Slab<double> Shift)
         foreach (Pair pair in pairs.Span)
         {
             var down = new SeparableMap(
-                AxisProduct.Of(arena, pair.Down.Y, Lanczos(arena, pair.Guide.Rows, y)), AxisProduct.Of(arena, pair.Down.X, Lanczos(arena, pair.Guide.Columns, x)));
+                AxisProduct.Of(arena, pair.Down.Y, Lanczos(arena, pair.Guide.Rows, y)),
+                AxisProduct.Of(arena, pair.Down.X, Lanczos(arena, pair.Guide.Columns, x)));
             Image inputs = down.Apply(arena, pair.Guide);
             pair.Window.KeepDetail(arena, inputs);
             ChannelMap.AddProducts(arena, inputs, inputs, gram);

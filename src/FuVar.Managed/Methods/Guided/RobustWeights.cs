@@ -8,10 +8,13 @@ namespace FuVar.Methods.Guided;
 /// <summary>Lowers the weight of training pixels around which the regression errs, as it does under clouds and on changed ground.</summary>
 internal static class RobustWeights
 {
+    // In coarse pixels. Change comes in patches, while one pixel's error is mostly chance.
     private const double WindowSigma = 1;
 
     // In medians of the local error: pixels that fit well all count about the same.
     private const float Tolerance = 0.4f;
+
+    // In units of the noise. Later steps divide by the misfit, which a pair without noise would make zero.
     private const double LeastMisfit = 1e-3;
 
     /// <summary>

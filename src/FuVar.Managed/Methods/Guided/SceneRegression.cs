@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Sensors;
 
 namespace FuVar.Methods.Guided;
 
@@ -12,6 +13,7 @@ namespace FuVar.Methods.Guided;
 /// <param name="LocalPrior">How firmly <see cref="LocalRegression"/> is held to this map.</param>
 internal readonly record struct SceneRegression(Matrix Weights, Slab<double> Offset, Slab<double> Misfit, Matrix LocalPrior)
 {
+    // The weights and the prior variances have settled by then.
     private const int Passes = 4;
 
     // Taking detail correlates neighbouring pixels.
@@ -19,6 +21,8 @@ internal readonly record struct SceneRegression(Matrix Weights, Slab<double> Off
 
     // Penalties per unit of weight: on the noise left in the guide, and on fine texture made by the distances.
     private const double NoisePenalty = 0.0016, RoughnessPenalty = 0.007;
+
+    // A window's own regression is held to this map by such a share of an average pixel's detail, and far more firmly in a scene of few pixels.
     private const double LocalPull = 0.048, FewPixels = 40;
 
     /// <summary>
@@ -42,7 +46,8 @@ internal readonly record struct SceneRegression(Matrix Weights, Slab<double> Off
                 Covariances.Block(arena, all.Gram, Features.FirstLinear, LocalPrior.Rows).Values.Span.CopyTo(LocalPrior.Values);
             }
 
-            Matrix cross = worker.Algebra.Product(rotation, sums.Cross), turned = worker.Algebra.Product(rotation, sums.Targets), system = arena.Copy(sums.Gram);
+            Matrix cross = worker.Algebra.Product(rotation, sums.Cross), turned = worker.Algebra.Product(rotation, sums.Targets);
+            Matrix system = arena.Copy(sums.Gram);
             TensorPrimitives.MultiplyAdd<double>(penalty.Values, sums.Weight, sums.Gram.Values, system.Values);
             Span<double> energies = arena.Take<double>(count);
             for (int k = 0; k < count; k++)

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Sensors;
 using FuVar.Survey;
 
 namespace FuVar.Methods.Guided;
@@ -15,7 +16,11 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
 
     // Regression takes some of the other bands' noise for a band's own, so whitened noise falls short of one.
     private const double LowestFloor = 0.9;
+
+    // Of a band's variance. It keeps the coefficients of a cube without noise in the range that float32 sums resolve.
     private const double LeastNoiseShare = 1e-5;
+
+    // A component that is kept must keep a spectrum, or the basis would lose its rank.
     private const double LeastShrinkage = 0.1;
 
     // With the mean, this many fill one vector per pixel. A further one doubles the work, so it must be strong.

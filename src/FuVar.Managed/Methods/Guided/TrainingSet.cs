@@ -49,7 +49,8 @@ internal readonly struct TrainingSet
         {
             (int rows, int columns) = (samples[i].Coarse.Rows, samples[i].Coarse.Columns);
             Patches[i] = new TrainingPatch(
-                arena.Image(rows, columns, Features.Count), arena.Image(rows, columns, projection.Channels), samples[i].Comparable, arena.Take<float>(rows * columns));
+                arena.Image(rows, columns, Features.Count), arena.Image(rows, columns, projection.Channels),
+                samples[i].Comparable, arena.Take<float>(rows * columns));
         }
 
         worker.For(samples.Length, new Preparation(samples, Patches, sums, projection, model.Guide, new Features(arena, model.Guide, model.Centres)));
@@ -87,7 +88,8 @@ internal readonly struct TrainingSet
         public int Differences { get; set; }
     }
 
-    private readonly struct Preparation(Slab<Patch> samples, Slab<TrainingPatch> patches, Slab<Sums> sums, Projection projection, Guide guide, Features features) : IJob
+    private readonly struct Preparation(
+        Slab<Patch> samples, Slab<TrainingPatch> patches, Slab<Sums> sums, Projection projection, Guide guide, Features features) : IJob
     {
         public void Run(int item, Worker worker)
         {

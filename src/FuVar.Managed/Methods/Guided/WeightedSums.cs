@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Sensors;
 
 namespace FuVar.Methods.Guided;
 
@@ -14,7 +15,7 @@ internal readonly record struct WeightedSums(Matrix Gram, Matrix Cross, Matrix T
     public static WeightedSums Of(Arena arena, in TrainingSet training)
     {
         int count = training.TargetMean.Length;
-        (Matrix gram, Matrix cross, Matrix targets) = (arena.Matrix(Features.Count, Features.Count), arena.Matrix(count, Features.Count), arena.Matrix(count, count));
+        Matrix gram = arena.Matrix(Features.Count, Features.Count), cross = arena.Matrix(count, Features.Count), targets = arena.Matrix(count, count);
         double weight = Covariances.Negligible;
         foreach (TrainingPatch patch in training.Patches.Span)
         {

@@ -80,7 +80,8 @@ internal static unsafe class WindowSystems
     }
 
     /// <summary>Gauss-Jordan elimination. Each step runs over all pixels, whose chains of divisions then overlap.</summary>
-    private readonly struct SolveKernel(float* systems, int count, nint width, float* prior, float* pulls, float ridge, float* explained, float* solutions) : IKernel
+    private readonly struct SolveKernel(
+        float* systems, int count, nint width, float* prior, float* pulls, float ridge, float* explained, float* solutions) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>()

@@ -1,7 +1,7 @@
 using FuVar.Compute;
 using FuVar.Memory;
 
-namespace FuVar.Methods.Guided;
+namespace FuVar.Sensors;
 
 /// <summary>Operations on covariance matrices whose variables have very different scales, or none.</summary>
 internal static class Covariances
@@ -9,6 +9,7 @@ internal static class Covariances
     /// <summary>A variance below the rounding of float32 values near one. Adding it keeps constant bands finite.</summary>
     public const double Negligible = 1e-15;
 
+    // On a correlation matrix: keeps the inverse finite where one band repeats others.
     private const double Ridge = 1e-8;
 
     /// <summary>The covariance after dividing each variable by its unit.</summary>
