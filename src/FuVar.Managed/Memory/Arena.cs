@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using static System.FormattableString;
 
 namespace FuVar.Memory;
 
@@ -9,15 +10,33 @@ namespace FuVar.Memory;
 internal sealed unsafe class Arena : IDisposable
 {
     private const int Alignment = 64;
+
+    // Each further block is at least half of all that is in use, so memory runs out long before these do.
     private const int MaximumBlocks = 256;
 
     // Large enough that the C allocator maps it on its own: untouched pages cost nothing and freeing returns them.
     private const long SmallestBlock = 48 << 20;
 
+    // All bits set is NaN in both precisions, −1 as an index and a pointer to nowhere.
+    private const byte Poison = 0xFF;
+
     private readonly (nint Start, long Size)[] _blocks = new (nint, long)[MaximumBlocks];
+    private readonly bool _checked;
     private Mark _top;
+    private long _reserved = long.MaxValue;
+
+    public Arena()
+        : this(ChecksAll)
+    {
+    }
+
+    /// <param name="isChecked">For tests: uncleared and released memory reads as NaN, and taking more than was reserved throws.</param>
+    public Arena(bool isChecked) => _checked = isChecked;
 
     ~Arena() => FreeBlocks();
+
+    /// <summary>Whether every arena of the process is checked, which FUVAR_CHECK_ARENAS=1 asks for.</summary>
+    public static bool ChecksAll { get; } = Environment.GetEnvironmentVariable("FUVAR_CHECK_ARENAS") == "1";
 
     /// <summary>The most bytes that were in use at once.</summary>
     public long PeakBytes { get; private set; }
@@ -25,6 +44,7 @@ internal sealed unsafe class Arena : IDisposable
     /// <summary>Makes an empty arena one block of at least this size, so that growth leaves no gaps.</summary>
     public void Reserve(long bytes)
     {
+        _reserved = bytes;
         if (_top.InUse == 0 && _blocks[0].Size < bytes)
         {
             FreeBlocks();
@@ -60,6 +80,11 @@ internal sealed unsafe class Arena : IDisposable
 
         _top = new Mark(block, offset + bytes, inUse + bytes);
         PeakBytes = Math.Max(PeakBytes, _top.InUse);
+        if (_checked)
+        {
+            CheckTaken(_blocks[block].Start + (nint)offset, bytes);
+        }
+
         return new Slab<T>((T*)(_blocks[block].Start + offset), count);
     }
 
@@ -101,12 +126,42 @@ internal sealed unsafe class Arena : IDisposable
         GC.SuppressFinalize(this);
     }
 
+    private void CheckTaken(nint start, long bytes)
+    {
+        if (_top.InUse > _reserved)
+        {
+            throw new InvalidOperationException(Invariant($"The arena holds {_top.InUse} bytes, but its stated needs are {_reserved}."));
+        }
+
+        NativeMemory.Fill((void*)start, (nuint)bytes, Poison);
+    }
+
+    private void Release(Mark mark)
+    {
+        for (int block = mark.Block; _checked && block <= _top.Block; block++)
+        {
+            long first = block == mark.Block ? mark.Offset : 0, end = block == _top.Block ? _top.Offset : _blocks[block].Size;
+            NativeMemory.Fill((void*)(_blocks[block].Start + first), (nuint)Math.Max(end - first, 0), Poison);
+        }
+
+        _top = mark;
+    }
+
     private void Replace(int block, long bytes)
     {
         NativeMemory.AlignedFree((void*)_blocks[block].Start);
         _blocks[block] = default;
         long size = Math.Max(bytes, SmallestBlock);
-        _blocks[block] = ((nint)NativeMemory.AlignedAlloc((nuint)size, HugePages.Size), size);
+        try
+        {
+            _blocks[block] = ((nint)NativeMemory.AlignedAlloc((nuint)size, HugePages.Size), size);
+        }
+        catch (OutOfMemoryException refusal)
+        {
+            throw new InsufficientMemoryException(
+                Invariant($"The system refused {size >> 20} MiB of working memory. Use fewer threads or a lower memory limit, or raise ulimit -v."), refusal);
+        }
+
         HugePages.Prefer(_blocks[block].Start, size);
     }
 
@@ -125,6 +180,6 @@ internal sealed unsafe class Arena : IDisposable
 
     internal readonly ref struct ArenaScope(Arena arena, Mark mark)
     {
-        public void Dispose() => arena._top = mark;
+        public void Dispose() => arena.Release(mark);
     }
 }
