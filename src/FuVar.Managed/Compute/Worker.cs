@@ -25,7 +25,7 @@ internal sealed class Worker : IDisposable
     public BackendSession Algebra { get; }
 
     /// <summary>The threads that <see cref="For"/> would use now: one inside another job.</summary>
-    public int Threads => _team.IsBusy ? 1 : _team.Threads;
+    public int Threads => _team.IsBusy ? 1 : _team.Running;
 
     public void ThrowIfCancelled() => _team.Cancellation.ThrowIfCancellationRequested();
 

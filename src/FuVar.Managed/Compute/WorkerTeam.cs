@@ -10,6 +10,10 @@ namespace FuVar.Compute;
 /// </summary>
 internal sealed class WorkerTeam : IDisposable
 {
+    // Yielding and reading the clock cost about as much as this many spins.
+    private const int SpinsPerYield = 64;
+
+    // 0.2 ms: longer than the pause between two iterations, so that no thread sleeps within a solve.
     private static readonly long SpinTicks = Stopwatch.Frequency / 5000;
 
     private readonly Worker[] _workers;
@@ -17,7 +21,7 @@ internal sealed class WorkerTeam : IDisposable
     private readonly object _sleep = new();
     private JobHandle _job;
     private ExceptionDispatchInfo? _failure;
-    private int _count, _nextItem, _round, _finished, _sleepers;
+    private int _count, _nextItem, _round, _finished, _sleepers, _running;
     private volatile bool _stopping;
 
     public WorkerTeam(int threads, ComputeBackend backend)
@@ -34,7 +38,11 @@ internal sealed class WorkerTeam : IDisposable
 
     public ReadOnlySpan<Worker> Workers => _workers;
 
+    /// <summary>The threads that were asked for.</summary>
     public int Threads => _workers.Length;
+
+    /// <summary>Those that the system granted, the leader included. Fewer only take longer: the result is the same.</summary>
+    public int Running => _running > 0 ? _running : _running = StartThreads();
 
     public bool IsBusy { get; private set; }
 
@@ -44,8 +52,7 @@ internal sealed class WorkerTeam : IDisposable
     public void Prepare(long leaderBytes, long threadBytes, CancellationToken cancellation)
     {
         Cancellation = cancellation;
-        StartThreads();
-        foreach (Worker worker in _workers)
+        foreach (Worker worker in Workers[..Running])
         {
             worker.Arena.Reserve(worker == Leader ? leaderBytes : threadBytes);
         }
@@ -58,11 +65,10 @@ internal sealed class WorkerTeam : IDisposable
     public void Share<TJob>(int count, ref TJob job)
         where TJob : struct, IJob, allows ref struct
     {
-        StartThreads();
-        (_job, _count, _nextItem, _failure, _finished, IsBusy) = (JobHandle.Of(ref job), count, Threads, null, 0, true);
+        (_job, _count, _nextItem, _failure, _finished, IsBusy) = (JobHandle.Of(ref job), count, Running, null, 0, true);
         Signal(ref _round);
         RunItems(0);
-        WaitFor(ref _finished, Threads - 1);
+        WaitFor(ref _finished, Running - 1);
         IsBusy = false;
         _failure?.Throw();
     }
@@ -70,29 +76,42 @@ internal sealed class WorkerTeam : IDisposable
     public void Dispose()
     {
         _stopping = true;
+        _failure = null;
         Signal(ref _round);
         foreach (Thread? thread in _threads)
         {
-            thread?.Join();
+            Join(thread);
         }
 
         foreach (Worker worker in _workers)
         {
             worker.Dispose();
         }
+
+        if (_failure is not null)
+        {
+            // Disposing does not throw, so the interrupt is left for the thread's next wait.
+            Thread.CurrentThread.Interrupt();
+        }
     }
 
-    private void StartThreads()
+    private int StartThreads()
     {
-        for (int i = 1; i < Threads && _threads[^1] is null; i++)
+        for (int i = 1; i < Threads; i++)
         {
-            if (_threads[i] is null)
+            try
             {
                 var thread = new Thread(Serve) { IsBackground = true, Name = "FuVar worker" };
                 thread.UnsafeStart(i);
                 _threads[i] = thread;
             }
+            catch (Exception refusal) when (refusal is OutOfMemoryException or ThreadStartException)
+            {
+                return i;
+            }
         }
+
+        return Threads;
     }
 
     private void Serve(object? index)
@@ -121,18 +140,32 @@ internal sealed class WorkerTeam : IDisposable
         }
         catch (Exception failure)
         {
-            Interlocked.CompareExchange(ref _failure, ExceptionDispatchInfo.Capture(failure), null);
+            Fail(failure);
         }
     }
+
+    /// <summary>
+    /// Ends the job, and keeps the first failure to throw once every thread has left it. An interrupt of a wait comes
+    /// here too: the job lives on the leader's stack, which must not unwind while others use it.
+    /// </summary>
+    private void Fail(Exception failure) => Interlocked.CompareExchange(ref _failure, ExceptionDispatchInfo.Capture(failure), null);
 
     private void Signal(ref int counter)
     {
         Interlocked.Increment(ref counter);
-        if (Volatile.Read(ref _sleepers) > 0)
+        while (Volatile.Read(ref _sleepers) > 0)
         {
-            lock (_sleep)
+            try
             {
-                Monitor.PulseAll(_sleep);
+                lock (_sleep)
+                {
+                    Monitor.PulseAll(_sleep);
+                    return;
+                }
+            }
+            catch (ThreadInterruptedException interrupt)
+            {
+                Fail(interrupt);
             }
         }
     }
@@ -143,7 +176,7 @@ internal sealed class WorkerTeam : IDisposable
         for (int spins = 1; Volatile.Read(ref counter) - goal < 0; spins++)
         {
             Thread.SpinWait(1);
-            if (spins % 64 != 0)
+            if (spins % SpinsPerYield != 0)
             {
                 continue;
             }
@@ -159,15 +192,37 @@ internal sealed class WorkerTeam : IDisposable
 
     private void Sleep(ref int counter, int goal)
     {
-        lock (_sleep)
+        Interlocked.Increment(ref _sleepers);
+        try
         {
-            Interlocked.Increment(ref _sleepers);
-            while (Volatile.Read(ref counter) - goal < 0)
+            lock (_sleep)
             {
-                Monitor.Wait(_sleep);
+                while (Volatile.Read(ref counter) - goal < 0)
+                {
+                    Monitor.Wait(_sleep);
+                }
             }
+        }
+        catch (ThreadInterruptedException interrupt)
+        {
+            Fail(interrupt);
+        }
 
-            Interlocked.Decrement(ref _sleepers);
+        Interlocked.Decrement(ref _sleepers);
+    }
+
+    private void Join(Thread? thread)
+    {
+        while (thread is { IsAlive: true })
+        {
+            try
+            {
+                thread.Join();
+            }
+            catch (ThreadInterruptedException interrupt)
+            {
+                Fail(interrupt);
+            }
         }
     }
 
