@@ -99,76 +99,166 @@ internal readonly struct AbundanceSolver
     [MethodImpl(Simd.Hot)]
     private void UpdateBand(Worker worker, int band, int iteration)
     {
-        Arena arena = worker.Arena;
-        using var scope = arena.Scope();
-        int stride = _a.Stride, length = _a.RowLength;
-        Span<float> here = arena.TakeUncleared<float>(length + stride), below = arena.TakeUncleared<float>(length + stride);
-        Span<float> across = arena.TakeUncleared<float>(length + stride), above = arena.TakeUncleared<float>(length), down = arena.TakeUncleared<float>(length);
-        Span<float> coarseRow = arena.TakeUncleared<float>(_patch.Coarse.RowLength);
-        Image pull = arena.ImageUncleared(1, _a.Columns, _a.Channels), moving = arena.ImageUncleared(1, _a.Columns, _a.Channels);
-        (int firstRow, int endRow) = RowsOf(band);
-        Image smooth = _smooth.SliceRows(firstRow, endRow - firstRow);
-        Span<float> before = Edge(iteration - 1, band - 1, bottom: true), after = Edge(iteration - 1, band + 1, bottom: false);
-
-        // B3 starts as A, and B4 and B5 as its plain differences, which is shrinkage by nothing.
-        bool first = iteration == 0, last = iteration == _iterations - 1;
-        float threshold = first ? 0 : _threshold;
-        if (!first)
+        using var scope = worker.Arena.Scope();
+        var sweep = new BandSweep(in this, worker, band, iteration);
+        bool last = iteration == _iterations - 1;
+        sweep.UpdateB3();
+        sweep.UpdateB5Above();
+        for (int row = sweep.FirstRow; row < sweep.EndRow; row++)
         {
-            _columns.Solve(smooth, before, after);
-        }
-
-        ReadSmooth(worker, before, first, below);
-        ReadSmooth(worker, smooth.Row(0), first, here);
-        Shrinkage.Update(_norm, threshold, stride, below, here, _u5Above.Row(band), above);
-        for (int row = firstRow; row < endRow; row++)
-        {
-            Span<float> a = _a.Row(row);
-            ReadSmooth(worker, row + 1 < endRow ? _smooth.Row(row + 1) : after, first, below);
-            SplitUpdates.UpdateSmoothDual(a, here, _u3.Row(row), _t6.Row(row), pull.Values);
-            _coarse.AddPull(row, coarseRow, pull.Values);
-            _update.Moving(_a.SliceRows(row, 1), pull, Measured(row), moving);
-            SplitUpdates.UpdatePositivity(moving.Values, _constant.Row(row), a, _t6.Row(row));
+            sweep.ReadB3Below(row);
+            sweep.UpdateU3(row);
+            sweep.UpdateAAndB6(row);
             if (!last)
             {
-                _coarse.TakeRow(row, a);
-                Shrinkage.Update(_norm, threshold, stride, here, here[stride..], _u4.Row(row), across[stride..]);
-                Shrinkage.Update(_norm, threshold, stride, here, below, _u5.Row(row), down);
-                across[length..].CopyTo(across);
-                SplitUpdates.SmoothRightSide(a, _u3.Row(row), across, above, down, pull.Values);
-                worker.Algebra.Fourier(pull.Values, _smooth.Row(row), _a.Columns, stride, inverse: false);
+                _coarse.TakeRow(row, _a.Row(row));
+                sweep.UpdateB4(row);
+                sweep.UpdateB5(row);
+                sweep.StoreB3RightSide(row);
             }
 
-            Swap(ref here, ref below);
-            Swap(ref above, ref down);
+            sweep.MoveDown();
         }
 
         if (!last)
         {
-            _columns.SumEdges(smooth, Edge(iteration, band, bottom: false), Edge(iteration, band, bottom: true));
-        }
-
-        static void Swap(ref Span<float> x, ref Span<float> y)
-        {
-            Span<float> held = x;
-            x = y;
-            y = held;
+            sweep.ShareEdges();
         }
     }
 
-    /// <summary>A row of B3 = (I + ∇ᵀ∇)⁻¹ right side from its spectrum, followed by a copy of its first pixel.</summary>
-    private void ReadSmooth(Worker worker, ReadOnlySpan<float> stored, bool first, Span<float> destination)
+    /// <summary>One band's way down its rows in one iteration, with the rows of B3, B4 and B5 that are never stored whole.</summary>
+    private ref struct BandSweep
     {
-        if (first)
+        private readonly ref readonly AbundanceSolver _solver;
+        private readonly Worker _worker;
+        private readonly int _band, _iteration, _stride;
+        private readonly Image _pull, _moving;
+        private readonly Span<float> _coarseRow;
+
+        // B4 + u4, after a copy of its last pixel.
+        private readonly Span<float> _across;
+
+        // B3 in this row and the next, each followed by a copy of its first pixel.
+        private Span<float> _here, _below;
+
+        // B5 + u5 in the row above and in this one.
+        private Span<float> _above, _down;
+
+        [MethodImpl(Simd.Hot)]
+        public BandSweep(ref readonly AbundanceSolver solver, Worker worker, int band, int iteration)
         {
-            stored.CopyTo(destination);
-        }
-        else
-        {
-            worker.Algebra.Fourier(stored, destination[..stored.Length], _a.Columns, _a.Stride, inverse: true);
+            _solver = ref solver;
+            (Arena arena, Image a) = (worker.Arena, solver._a);
+            (_worker, _band, _iteration, _stride) = (worker, band, iteration, a.Stride);
+            (FirstRow, EndRow) = solver.RowsOf(band);
+            _here = arena.TakeUncleared<float>(a.RowLength + a.Stride);
+            _below = arena.TakeUncleared<float>(a.RowLength + a.Stride);
+            _across = arena.TakeUncleared<float>(a.RowLength + a.Stride);
+            _above = arena.TakeUncleared<float>(a.RowLength);
+            _down = arena.TakeUncleared<float>(a.RowLength);
+            _coarseRow = arena.TakeUncleared<float>(solver._patch.Coarse.RowLength);
+            _pull = arena.ImageUncleared(1, a.Columns, a.Channels);
+            _moving = arena.ImageUncleared(1, a.Columns, a.Channels);
         }
 
-        destination[.._a.Stride].CopyTo(destination[stored.Length..]);
+        public int FirstRow { get; }
+
+        public int EndRow { get; }
+
+        // B3 starts as A, and B4 and B5 as its plain differences, which is shrinkage by nothing.
+        private readonly bool IsFirst => _iteration == 0;
+
+        private readonly float Threshold => IsFirst ? 0 : _solver._threshold;
+
+        private readonly Image Smooth => _solver._smooth.SliceRows(FirstRow, EndRow - FirstRow);
+
+        private readonly Span<float> EdgeAbove => _solver.Edge(_iteration - 1, _band - 1, bottom: true);
+
+        private readonly Span<float> EdgeBelow => _solver.Edge(_iteration - 1, _band + 1, bottom: false);
+
+        /// <summary>B3 ← (I + ∇ᵀ∇)⁻¹ right side, as the spectra of its rows, and of the rows beside the band.</summary>
+        public readonly void UpdateB3()
+        {
+            if (!IsFirst)
+            {
+                _solver._columns.Solve(Smooth, EdgeAbove, EdgeBelow);
+            }
+        }
+
+        /// <summary><see cref="UpdateB5"/> for the row above the band.</summary>
+        public readonly void UpdateB5Above()
+        {
+            ReadB3(EdgeAbove, _below);
+            ReadB3(_solver._smooth.Row(FirstRow), _here);
+            Shrinkage.Update(_solver._norm, Threshold, _stride, _below, _here, _solver._u5Above.Row(_band), _above);
+        }
+
+        [MethodImpl(Simd.Hot)]
+        public readonly void ReadB3Below(int row) => ReadB3(row + 1 < EndRow ? _solver._smooth.Row(row + 1) : EdgeBelow, _below);
+
+        /// <summary>u3 ← u3 + B3 − A, which completes pull = B3 + u3 + B6 + u6 + Sᵀ(v₋ − 2v).</summary>
+        [MethodImpl(Simd.Hot)]
+        public readonly void UpdateU3(int row)
+        {
+            SplitUpdates.UpdateSmoothDual(_solver._a.Row(row), _here, _solver._u3.Row(row), _solver._t6.Row(row), _pull.Values);
+            _solver._coarse.AddPull(row, _coarseRow, _pull.Values);
+        }
+
+        /// <summary>A ← <see cref="AbundanceUpdate"/> of A and the pull; B6 ← max(A − u6, 0); u6 ← u6 + B6 − A.</summary>
+        [MethodImpl(Simd.Hot)]
+        public readonly void UpdateAAndB6(int row)
+        {
+            _solver._update.Moving(_solver._a.SliceRows(row, 1), _pull, _solver.Measured(row), _moving);
+            SplitUpdates.UpdatePositivity(_moving.Values, _solver._constant.Row(row), _solver._a.Row(row), _solver._t6.Row(row));
+        }
+
+        /// <summary>B4 ← shrink(∇x B3 − u4); u4 ← u4 + B4 − ∇x B3.</summary>
+        [MethodImpl(Simd.Hot)]
+        public readonly void UpdateB4(int row)
+        {
+            Shrinkage.Update(_solver._norm, Threshold, _stride, _here, _here[_stride..], _solver._u4.Row(row), _across[_stride..]);
+            _across[^_stride..].CopyTo(_across);
+        }
+
+        /// <summary>B5 ← shrink(∇y B3 − u5); u5 ← u5 + B5 − ∇y B3.</summary>
+        [MethodImpl(Simd.Hot)]
+        public readonly void UpdateB5(int row) => Shrinkage.Update(_solver._norm, Threshold, _stride, _here, _below, _solver._u5.Row(row), _down);
+
+        /// <summary>The spectrum of A − u3 + ∇xᵀ(B4 + u4) + ∇yᵀ(B5 + u5), for the next <see cref="UpdateB3"/>.</summary>
+        [MethodImpl(Simd.Hot)]
+        public readonly void StoreB3RightSide(int row)
+        {
+            SplitUpdates.SmoothRightSide(_solver._a.Row(row), _solver._u3.Row(row), _across, _above, _down, _pull.Values);
+            _worker.Algebra.Fourier(_pull.Values, _solver._smooth.Row(row), _pull.Columns, _stride, inverse: false);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void MoveDown()
+        {
+            Span<float> here = _here, above = _above;
+            _here = _below;
+            _below = here;
+            _above = _down;
+            _down = above;
+        }
+
+        public readonly void ShareEdges() =>
+            _solver._columns.SumEdges(Smooth, _solver.Edge(_iteration, _band, bottom: false), _solver.Edge(_iteration, _band, bottom: true));
+
+        [MethodImpl(Simd.Hot)]
+        private readonly void ReadB3(ReadOnlySpan<float> stored, Span<float> destination)
+        {
+            if (IsFirst)
+            {
+                stored.CopyTo(destination);
+            }
+            else
+            {
+                _worker.Algebra.Fourier(stored, destination[..stored.Length], _pull.Columns, _stride, inverse: true);
+            }
+
+            destination[.._stride].CopyTo(destination[stored.Length..]);
+        }
     }
 
     /// <summary>One thread's bands in an iteration, or at the start if that is −1.</summary>
