@@ -8,7 +8,7 @@ using FuVar.Patches;
 namespace FuVar.Sensors;
 
 /// <summary>
-/// Estimates the noise of each multispectral band from the finest checkerboard detail. Signal is kept out twice: by
+/// Estimates the noise of each of a few bands from the finest checkerboard detail. Signal is kept out twice: by
 /// taking what the other bands do not explain, and by measuring that in the quietest blocks of the image.
 /// </summary>
 internal static class GuideNoise
@@ -25,13 +25,23 @@ internal static class GuideNoise
     // A band that was enlarged from a coarser grid has no finest detail. It would seem free of noise, and outweigh all others.
     private const double TypicalQuantile = 0.7, LargestAdvantage = 6;
 
-    public static Slab<double> Deviations(Worker worker, Slab<Patch> samples, Matrix covariance)
+    /// <summary>Of the samples' multispectral bands.</summary>
+    public static Slab<double> Deviations(Worker worker, Slab<Patch> samples, Matrix covariance) => Deviations(worker, samples, coarse: false, covariance);
+
+    /// <summary>Of the bands of the samples' coarse images, or else of their fine ones.</summary>
+    public static Slab<double> Deviations(Worker worker, Slab<Patch> samples, bool coarse, Matrix covariance)
     {
         Arena arena = worker.Arena;
         int bands = covariance.Rows;
         Slab<double> noise = arena.Take<double>(bands);
         using var scope = arena.Scope();
-        Image detail = CheckerboardBlocks(arena, samples);
+        Span<MaskedImage> images = arena.Take<MaskedImage>(samples.Length);
+        for (int i = 0; i < images.Length; i++)
+        {
+            images[i] = coarse ? new MaskedImage(samples[i].Coarse, samples[i].CoarseValid) : new MaskedImage(samples[i].Fine, samples[i].FineValid);
+        }
+
+        Image detail = CheckerboardBlocks(arena, images);
         Matrix probes = Probes(worker, detail);
         Span<double> energies = QuietEnergies(arena, detail, probes);
 
@@ -66,31 +76,30 @@ internal static class GuideNoise
 
     /// <summary>The diagonal Haar detail of every block that has no gap, one block per row.</summary>
     [MethodImpl(Simd.Hot)]
-    private static Image CheckerboardBlocks(Arena arena, Slab<Patch> samples)
+    private static Image CheckerboardBlocks(Arena arena, ReadOnlySpan<MaskedImage> images)
     {
         int most = 0, count = 0;
-        foreach (ref Patch sample in samples.Span)
+        foreach ((Image image, _) in images)
         {
-            most += (sample.Fine.Rows - 1) / Block * ((sample.Fine.Columns - 1) / Block);
+            most += (image.Rows - 1) / Block * ((image.Columns - 1) / Block);
         }
 
-        Image blocks = arena.ImageUncleared(most, Block * Block, samples[0].Fine.Channels);
+        Image blocks = arena.ImageUncleared(most, Block * Block, images[0].Image.Channels);
         int length = Block * blocks.Stride;
         Span<float> step = arena.Take<float>(length + blocks.Stride);
-        foreach (ref Patch sample in samples.Span)
+        foreach ((Image image, Slab<bool> valid) in images)
         {
-            Image fine = sample.Fine;
-            for (int top = 0; top + Block < fine.Rows; top += Block)
+            for (int top = 0; top + Block < image.Rows; top += Block)
             {
-                for (int left = 0; left + Block < fine.Columns; left += Block)
+                for (int left = 0; left + Block < image.Columns; left += Block)
                 {
                     bool whole = true;
                     for (int row = 0; row < Block; row++)
                     {
-                        int above = ((top + row) * fine.Columns) + left, below = above + fine.Columns;
-                        whole &= Masks.Count(sample.FineValid.Slice(above, Block + 1)) == Block + 1;
-                        whole &= Masks.Count(sample.FineValid.Slice(below, Block + 1)) == Block + 1;
-                        TensorPrimitives.Subtract<float>(fine.SlicePixels(below, Block + 1).Values, fine.SlicePixels(above, Block + 1).Values, step);
+                        int above = ((top + row) * image.Columns) + left, below = above + image.Columns;
+                        whole &= Masks.Count(valid.Slice(above, Block + 1)) == Block + 1;
+                        whole &= Masks.Count(valid.Slice(below, Block + 1)) == Block + 1;
+                        TensorPrimitives.Subtract<float>(image.SlicePixels(below, Block + 1).Values, image.SlicePixels(above, Block + 1).Values, step);
                         TensorPrimitives.Subtract<float>(step[blocks.Stride..], step[..length], blocks.Row(count).Slice(row * length, length));
                     }
 

@@ -171,7 +171,7 @@ public sealed class GuidedKernelTests : IDisposable
         FuVar.Kernels.ChannelMap.AddProducts(Arena, spectra, spectra, covariance);
         var moments = new BandMoments(pixels, Arena.Take<double>(bands), covariance);
         Assert.InRange(SignalSubspace.NoiseDeviations(Worker, moments).Span.ToArray().Select((found, band) => found / Deviation(band)).Average(), 0.95, 1.08);
-        Assert.Equal(Rank, SignalSubspace.Find(Worker, moments).Analysis.Rows);
+        Assert.Equal(Rank, SignalSubspace.Find(Worker, moments, default).Analysis.Rows);
 
         static float Deviation(int band) => 0.001f * (1 + (band % 7));
     }

@@ -5,15 +5,15 @@ using FuVar.Spatial;
 namespace FuVar.Methods.Guided;
 
 /// <summary>A coarse image on the fine grid, one row at a time, so that the enlargement stays in cache.</summary>
-internal readonly struct EnlargedRows(Arena arena, SeparableMap cubic, Image coarse)
+internal readonly struct EnlargedRows(Arena arena, SeparableMap enlargement, Image coarse)
 {
     private readonly Slab<float> _scratch = arena.TakeUncleared<float>(coarse.RowLength);
-    private readonly Image _line = arena.ImageUncleared(1, cubic.X.Outputs, coarse.Channels);
+    private readonly Image _line = arena.ImageUncleared(1, enlargement.X.Outputs, coarse.Channels);
 
     /// <summary>Valid until the next call.</summary>
     public Image Row(int row)
     {
-        cubic.ApplyRow(coarse, row, _scratch, _line.Values);
+        enlargement.ApplyRow(coarse, row, _scratch, _line.Values);
         return _line;
     }
 

@@ -4,7 +4,6 @@ using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Sensors;
-using FuVar.Spatial;
 
 namespace FuVar.Methods.Guided;
 
@@ -22,13 +21,6 @@ internal readonly record struct Guide(Slab<double> Mean, Matrix Whitening, Slab<
 
     // Channels near this variance are mostly noise, and are not enlarged to match the others.
     private const double PowerFloor = 12;
-
-    // Lengths in fine pixels, for the finest level.
-    private const double LevelSigma = 0.62, EnergySigma = 2.5;
-    private const int Levels = 2;
-
-    // Local energies scatter, and some noise would pass a threshold at its mean.
-    private const double NoiseMargin = 1.2;
 
     public void Fit(Worker worker, Slab<Patch> samples)
     {
@@ -69,7 +61,7 @@ internal readonly record struct Guide(Slab<double> Mean, Matrix Whitening, Slab<
     {
         Image guide = Whitened(arena, patch.Fine);
         FineGaps.ExtendEdges(arena, guide, patch.FineValid);
-        Denoise(arena, guide);
+        GuideDenoising.Apply(arena, patch.Operator, guide);
         return guide;
     }
 
@@ -89,39 +81,6 @@ internal readonly record struct Guide(Slab<double> Mean, Matrix Whitening, Slab<
         }
 
         return guide;
-    }
-
-    /// <summary>Shrinks the two finest levels of an undecimated pyramid where they hold little more than noise.</summary>
-    private static void Denoise(Arena arena, Image guide)
-    {
-        using var scope = arena.Scope();
-        Image smooth = guide;
-        Image detail = arena.ImageUncleared(guide.Rows, guide.Columns, Channels);
-        Span<double> response = arena.Copy([1.0]);
-        for (int level = 0; level < Levels; level++)
-        {
-            double sigma = LevelSigma * (1 << level);
-            Image smoother = GaussianWindow.Map(arena, guide, sigma).Apply(arena, smooth);
-            TensorPrimitives.Subtract<float>(smooth.Values, smoother.Values, detail.Values);
-            double noise = LevelNoise(arena, ref response, AxisBlur.GaussianTaps(arena, sigma));
-            LocalWiener.RemoveNoise(arena, detail, (float)(NoiseMargin * noise), EnergySigma * Math.Pow(1.5, level), guide);
-            smooth = smoother;
-        }
-    }
-
-    /// <summary>The variance that unit white noise has in what one more smoothing removes. Advances the impulse response along an axis.</summary>
-    private static double LevelNoise(Arena arena, ref Span<double> response, ReadOnlySpan<double> taps)
-    {
-        Span<double> next = arena.Take<double>(response.Length + taps.Length - 1);
-        for (int t = 0; t < taps.Length; t++)
-        {
-            TensorPrimitives.MultiplyAdd<double>(response, taps[t], next.Slice(t, response.Length), next.Slice(t, response.Length));
-        }
-
-        double before = TensorPrimitives.SumOfSquares<double>(response), after = TensorPrimitives.SumOfSquares<double>(next);
-        double shared = TensorPrimitives.Dot<double>(response, next.Slice(taps.Length / 2, response.Length));
-        response = next;
-        return (before * before) - (2 * shared * shared) + (after * after);
     }
 
     private Matrix MeanAndCovariance(Arena arena, Slab<Patch> samples)

@@ -77,7 +77,8 @@ internal readonly struct GuidedModel
 
     /// <summary>A bound on what one worker's arena holds in Estimate beyond its arguments.</summary>
     public static long EstimateBytes(int fineBands, long coarsePixels, long finePixels) =>
-        SmallArrays + (256L * fineBands) + Image.Bytes(finePixels, fineBands) + Image.Bytes(finePixels, 5 * Image.StrideUnit) + Image.Bytes(coarsePixels, LocalRegression.MostFloatsPerPixel);
+        SmallArrays + (256L * fineBands) + Image.Bytes(finePixels, fineBands) + Image.Bytes(finePixels, 5 * Image.StrideUnit)
+        + Image.Bytes(coarsePixels, LocalRegression.MostFloatsPerPixel);
 
     /// <summary>The model stays in the worker's arena. Samples may have few or no comparable pixels.</summary>
     public static GuidedModel Fit(Worker worker, in BandMoments moments, Slab<Patch> samples)
@@ -87,7 +88,7 @@ internal readonly struct GuidedModel
         Slab<double> values = arena.Take<double>(Capacity(bands, fineBands));
         using var scope = arena.Scope();
         bool enlarges = moments.Count < FewestPixels;
-        SignalSubspace subspace = enlarges ? SignalSubspace.Whole(worker, moments) : SignalSubspace.Find(worker, moments);
+        SignalSubspace subspace = enlarges ? SignalSubspace.Whole(worker, moments) : SignalSubspace.Find(worker, moments, samples);
         int components = subspace.Analysis.Rows;
         (values[0], values[1], values[2], values[3]) = (components, bands, fineBands, enlarges ? 1 : 0);
         var model = new GuidedModel(values.Slice(0, Length(components, bands, fineBands)));
@@ -123,15 +124,12 @@ internal readonly struct GuidedModel
 
         Patch aligned = Registration.Apply(arena, tile);
         Image guide = Guide.Of(arena, aligned);
-        Regression.Predict(arena, new Features(arena, Guide, Centres), guide, estimate);
+        Image prediction = arena.ImageUncleared(estimate.Rows, estimate.Columns, Components);
+        Regression.Predict(arena, new Features(arena, Guide, Centres), guide, prediction);
         worker.ThrowIfCancelled();
 
         Patch intact = FineGaps.Intact(arena, aligned);
-        var comparison = new DetailComparison(arena, intact, Regression.Misfit);
-        LocalShift.Correct(arena, comparison, estimate);
-        Image error = arena.ImageUncleared(tile.Coarse.Rows, tile.Coarse.Columns, Components);
-        LocalGain.Correct(arena, comparison, estimate, error);
-        LocalRegression.Correct(arena, comparison, Regression.LocalPrior, guide, error, estimate);
+        LocalCorrections.Apply(arena, new DetailComparison(arena, intact, Regression.Misfit), Regression.LocalPrior, guide, prediction, estimate);
         if (FineGaps.AreIn(aligned))
         {
             FineGaps.Krige(arena, aligned, intact.CoarseValid, estimate);

@@ -5,39 +5,27 @@ using FuVar.Spatial;
 
 namespace FuVar.Methods.Guided;
 
-/// <summary>Regresses what the estimate still misses on the guide's leading channels in each window, and applies that to the guide's fine detail.</summary>
+/// <summary>Regresses what the estimate still misses on the guide's leading channels in each window.</summary>
 internal static class LocalRegression
 {
+    /// <summary>Further channels gain nothing in so small a window.</summary>
     public const int Inputs = 6;
 
     /// <summary>A bound on the arena floats per coarse pixel: the sums, the solutions and a few images of coefficients.</summary>
-    public const int MostFloatsPerPixel = (Inputs * Image.StrideUnit) + (((2 * Inputs) + 6) * (GuidedModel.MaximumComponents + 1));
+    public const int MostFloatsPerPixel = (Inputs * Image.StrideUnit) + (((2 * Inputs) + 10) * (GuidedModel.MaximumComponents + 1));
 
+    // In coarse pixels: about three of them to an input.
     private const double WindowSigma = 1.2;
 
     // The guide's noise has unit variance, of which denoising leaves a part.
     private const float NoiseRidge = 0.7f;
 
-    // The pull on the prior is one at the usual error.
-    private const float LeastPull = 0.1f, EvenOddsPull = 15;
+    // The pull on the prior: at least, at the usual error, and where the guide explains half of the error.
+    private const float LeastPull = 0.1f, UsualPull = 2, EvenOddsPull = 30;
 
-    /// <summary><paramref name="error"/> is the coarse detail that the estimate misses.</summary>
-    public static void Correct(Arena arena, in DetailComparison comparison, Matrix prior, Image guide, Image error, Image estimate)
-    {
-        using var scope = arena.Scope();
-        Image coarseGuide = comparison.Operator.Down(arena, guide);
-        Image solutions = Solve(arena, comparison.Detail(arena, coarseGuide), error, prior, comparison.UsualError);
-        var maps = new EnlargedRows(arena, comparison.Operator.Cubic, solutions);
-        var smooth = new EnlargedRows(arena, comparison.Operator.Cubic, coarseGuide);
-        for (int row = 0; row < estimate.Rows; row++)
-        {
-            PixelProducts.AddCombination(smooth.Beyond(guide, row), 0, maps.Row(row), estimate.SliceRows(row, 1));
-        }
-    }
-
-    /// <summary>Per pixel, one padded row of coefficients for each input.</summary>
+    /// <summary>From the guide's coarse detail and the coarse detail that is missed: per pixel, one padded row of coefficients for each input.</summary>
     [MethodImpl(Simd.Hot)]
-    private static Image Solve(Arena arena, Image inputs, Image errors, Matrix prior, float usualError)
+    public static Image Solve(Arena arena, Image inputs, Image errors, Matrix prior, float usualError)
     {
         Image solutions = arena.ImageUncleared(inputs.Rows, inputs.Columns, Inputs * errors.Stride);
         using var scope = arena.Scope();
@@ -75,6 +63,6 @@ internal static class LocalRegression
     private static float Pull(float error, float explained, float usualError)
     {
         float odds = float.MaxNative(error - explained, 0) / (explained + (1e-6f * (error + usualError)));
-        return LeastPull + float.MinNative(error / usualError, EvenOddsPull * odds * odds);
+        return LeastPull + float.MinNative(UsualPull * error / usualError, EvenOddsPull * odds * odds);
     }
 }

@@ -13,8 +13,10 @@ namespace FuVar.Methods.Guided;
 /// </summary>
 internal static unsafe class ResidualKriging
 {
-    // Lengths in coarse pixels.
+    // In coarse pixels: the smooth part's window, the variances' window, and how far the rest is correlated.
     private const double SmoothSigma = 1, VarianceSigma = 2, CorrelationSigma = 0.45;
+
+    // In units of the noise. A variance that is measured as zero or less is only known to be small.
     private const float LeastSignal = 0.05f;
 
     // A fixed Chebyshev polynomial instead of CG, whose step lengths would differ from tile to tile and leave seams.
@@ -24,16 +26,24 @@ internal static unsafe class ResidualKriging
     public static void Correct(Arena arena, in Patch tile, Image estimate)
     {
         using var scope = arena.Scope();
-        Image smooth = new GaussianWindow(arena, tile.Coarse, SmoothSigma, tile.CoarseValid).Average(arena, Residual(arena, tile, estimate));
+        Image residual = Residual(arena, tile, estimate);
+        Image smooth = new GaussianWindow(arena, tile.Coarse, SmoothSigma, tile.CoarseValid).Average(arena, residual);
         LocalWiener.RemoveNoise(arena, smooth, (float)(1 / (4 * Math.PI * SmoothSigma * SmoothSigma)), VarianceSigma, smooth);
-        tile.Operator.Cubic.Apply(arena, smooth, estimate, accumulate: true);
 
         // A point spread that is not separable enters the residual exactly, and its spreading through its marginals.
-        (SeparableMap down, GridGeometry geometry) = (tile.Operator.Marginal, tile.Operator.Geometry);
+        (SeparableMap down, SeparableMap cubic, GridGeometry geometry) = (tile.Operator.Marginal, tile.Operator.Cubic, tile.Operator.Geometry);
+        Image seen = new SeparableMap(AxisProduct.Of(arena, down.Y, cubic.Y), AxisProduct.Of(arena, down.X, cubic.X)).Apply(arena, smooth);
+        TensorPrimitives.Subtract<float>(residual.Values, seen.Values, residual.Values);
         SeparableMap adjoint = tile.Operator.IsSeparable ? tile.Operator.AdjointTerms[0] : down.Transposed(arena);
         var spread = new SeparableMap(Spread(arena, adjoint.Y, geometry.Y.Ratio), Spread(arena, adjoint.X, geometry.X.Ratio));
         var covariance = new SeparableMap(AxisProduct.Of(arena, down.Y, spread.Y), AxisProduct.Of(arena, down.X, spread.X));
-        spread.Apply(arena, Solve(arena, covariance, Residual(arena, tile, estimate), tile.CoarseValid), estimate, accumulate: true);
+        Image solution = Solve(arena, covariance, residual, tile.CoarseValid);
+        Span<float> scratch = arena.TakeUncleared<float>(residual.RowLength);
+        for (int row = 0; row < estimate.Rows; row++)
+        {
+            cubic.ApplyRow(smooth, row, scratch, estimate.Row(row), accumulate: true);
+            spread.ApplyRow(solution, row, scratch, estimate.Row(row), accumulate: true);
+        }
     }
 
     private static AxisMap Spread(Arena arena, in AxisMap adjoint, double ratio) =>

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Patches;
 using FuVar.Sensors;
 using FuVar.Survey;
 
@@ -30,11 +31,16 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
     // Fewer bands than this do not predict each other's signal, and the rest would be mistaken for noise.
     private const double RedundantBands = 24;
 
-    public static SignalSubspace Find(Worker worker, in BandMoments moments)
+    public static SignalSubspace Find(Worker worker, in BandMoments moments, Slab<Patch> samples)
     {
         Arena arena = worker.Arena;
         int bands = moments.Mean.Length, most = Math.Min(bands, GuidedModel.MaximumComponents);
         Span<double> noise = NoiseDeviations(worker, moments), powers = arena.Take<double>(most);
+        if (bands < RedundantBands)
+        {
+            RaiseToSpatialNoise(worker, moments, samples, noise);
+        }
+
         Matrix vectors = arena.Matrix(most, bands);
         using (arena.Scope())
         {
@@ -97,6 +103,23 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
         }
 
         return deviations;
+    }
+
+    /// <summary>
+    /// With few bands, the finest detail of quiet ground shows the noise. In a sharp image it holds signal too, which
+    /// only other bands can take out, so it counts less where there are hardly any.
+    /// </summary>
+    private static void RaiseToSpatialNoise(Worker worker, in BandMoments moments, Slab<Patch> samples, Span<double> deviations)
+    {
+        const double EnoughBands = 5;
+        using var scope = worker.Arena.Scope();
+        Span<double> spatial = GuideNoise.Deviations(worker, samples, coarse: true, moments.Covariance);
+        Matrix precision = Covariances.Precision(worker, moments.Covariance);
+        double trust = Math.Sqrt(Math.Min(1, deviations.Length / EnoughBands));
+        for (int band = 0; band < deviations.Length; band++)
+        {
+            deviations[band] = Math.Max(deviations[band], Math.Min(trust * spatial[band], 1 / Math.Sqrt(precision[band, band])));
+        }
     }
 
     /// <summary>How many eigenvalues lie past the Marchenko-Pastur edge, and the mean of the others.</summary>
