@@ -1,16 +1,17 @@
-using FuVar.IO.Gdal;
-
 namespace FuVar.IO.Grids;
 
 /// <summary>Takes positions on one pixel grid to another. Positions count from the outer corner, so a first pixel's centre is 0.5.</summary>
-internal sealed class PixelMap(GeoTransform from, GeoTransform to, Reprojection? reprojection = null) : IDisposable
+internal sealed class PixelMap(GeoTransform from, GeoTransform to, PixelMap.ISystemChange? reprojection = null) : IDisposable
 {
+    /// <summary>Takes map coordinates to another system in place, with NaN for those that fail. One thread at a time.</summary>
+    public interface ISystemChange : IDisposable
+    {
+        void Apply(Span<double> x, Span<double> y);
+    }
+
     public static GeoTransform UnitGrid { get; } = new(0, 1, 0, 0, 0, 1);
 
     public bool Reprojects => reprojection is not null;
-
-    public static PixelMap Between(Georeference from, Georeference to) =>
-        new(from.Transform, to.Transform, CoordinateSystems.AreSame(from, to) ? null : new Reprojection(CoordinateSystems.Resolve(from)!, CoordinateSystems.Resolve(to)!));
 
     /// <summary>Between two grids that cover the same ground.</summary>
     public static PixelMap BetweenSizes(RasterShape from, RasterShape to) =>

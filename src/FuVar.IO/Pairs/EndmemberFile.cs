@@ -56,7 +56,7 @@ internal static partial class EndmemberFile
 
     private static (NumericTable Spectra, IReadOnlyList<double> Wavelengths) ReadTable(string source, IReadOnlyList<double> wavelengths, int bands)
     {
-        NumericTable table = BandTables.Read(source);
+        NumericTable table = TableFile.ReadByBand(source);
         bool fitsAsItIs = table.Rows == bands || table.Columns == bands;
         foreach (NumericTable rows in new[] { table.Transposed(), table })
         {

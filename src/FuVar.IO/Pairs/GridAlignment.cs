@@ -75,7 +75,7 @@ internal sealed class GridAlignment(InputImage coarse, InputImage fine, List<str
         }
 
         RasterShape shape = coarse.Source.Shape;
-        using PixelMap toFine = PixelMap.Between(coarsePlace, finePlace);
+        using PixelMap toFine = GridMaps.Between(coarsePlace, finePlace);
         ((double left, double top), (double right, double bottom)) = (toFine.Apply(0, 0), toFine.Apply(shape.Columns, shape.Rows));
         var upright = new GridGeometry(new AxisGeometry((bottom - top) / shape.Rows, top), new AxisGeometry((right - left) / shape.Columns, left));
         bool fits = right > left && bottom > top && toFine.Lattice(shape).All(point =>
@@ -95,7 +95,7 @@ internal sealed class GridAlignment(InputImage coarse, InputImage fine, List<str
             throw Disjoint();
         }
 
-        using PixelMap toCoarse = PixelMap.Between(finePlace, coarsePlace);
+        using PixelMap toCoarse = GridMaps.Between(finePlace, coarsePlace);
         (double column, double row) = toCoarse.Apply((left + right) / 2, (top + bottom) / 2);
         (column, row) = (Math.Floor(column) + 0.5, Math.Floor(row) + 0.5);
         (double x, double y) = toFine.Apply(column, row);
@@ -111,7 +111,7 @@ internal sealed class GridAlignment(InputImage coarse, InputImage fine, List<str
         (double originX, double originY) = finePlace.Transform.ToMap(across.Offset, down.Offset);
         Georeference place = finePlace with { Transform = finePlace.Transform.Rescale(across.Ratio, down.Ratio) with { X = originX, Y = originY } };
         var warped = new RasterShape(rows, columns, 1);
-        PixelMap toSource = PixelMap.Between(place, coarsePlace);
+        PixelMap toSource = GridMaps.Between(place, coarsePlace);
         if (!toSource.Lattice(warped).Any(point => point.ToColumn >= 0 && point.ToColumn <= coarse.Source.Shape.Columns && point.ToRow >= 0 && point.ToRow <= coarse.Source.Shape.Rows))
         {
             toSource.Dispose();

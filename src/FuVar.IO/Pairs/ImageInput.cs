@@ -18,6 +18,9 @@ public sealed record ImageInput(params IReadOnlyList<string> Paths)
 
     /// <summary>A table of band centres, and perhaps widths, that replaces the file's.</summary>
     public string? Wavelengths { get; init; }
+
+    /// <summary>The sensor's name for each multispectral band, such as <c>B8A</c>, or <c>none</c> to leave one out. They replace the file's.</summary>
+    public IReadOnlyList<string> BandNames { get; init => field = value ?? []; } = [];
 }
 
 /// <summary>How to lay two images on each other where their georeferencing does not say.</summary>

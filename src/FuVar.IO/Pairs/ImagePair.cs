@@ -64,9 +64,12 @@ public sealed class ImagePair : IDisposable
         Wavelengths = FusedMetadata.Wavelengths,
         Widths = FusedMetadata.Widths,
         MultispectralNames = MultispectralMetadata.BandNames,
+        Selection = Selection,
     };
 
     internal long ReadingBytes => _coarse.ReadingBytes + _fine.ReadingBytes;
+
+    private IReadOnlyList<string> Selection { get; init; } = [];
 
     /// <summary>Opens two files as they declare themselves.</summary>
     /// <exception cref="FusionInputException">A file cannot be read, or the two are swapped, disjoint or not on map grids.</exception>
@@ -82,9 +85,9 @@ public sealed class ImagePair : IDisposable
         InputImage? coarse = null, fine = null;
         try
         {
-            coarse = new InputImage(hyperspectral, notes);
-            fine = new InputImage(multispectral, notes);
-            return new ImagePair(coarse, fine, alignment ?? new(), notes);
+            coarse = new InputImage(hyperspectral, isFine: false, notes);
+            fine = new InputImage(multispectral, isFine: true, notes);
+            return new ImagePair(coarse, fine, alignment ?? new(), notes) { Selection = multispectral.BandNames };
         }
         catch
         {

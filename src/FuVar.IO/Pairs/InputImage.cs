@@ -1,4 +1,5 @@
 using FuVar.IO.Grids;
+using FuVar.IO.Sensors;
 
 namespace FuVar.IO.Pairs;
 
@@ -8,7 +9,7 @@ internal sealed class InputImage : IDisposable
     private readonly List<RasterFile> _files = [];
     private readonly List<ResampledSource> _resampled = [];
 
-    public InputImage(ImageInput input, List<string> notes)
+    public InputImage(ImageInput input, bool isFine, List<string> notes)
     {
         if (input.Paths.Count == 0)
         {
@@ -25,6 +26,7 @@ internal sealed class InputImage : IDisposable
             Metadata = input.Wavelengths is null ? Metadata : WavelengthTable.Apply(input.Wavelengths, Metadata, Source.Shape.Bands, notes);
             Metadata = Metadata with { BadBands = BandSelection.LeftOut(input.Bands, Metadata, Source.Shape.Bands, Name, notes) };
             Source = new ScreenedSource(Source, Name, Metadata.BadBands, OpenMask(input, notes));
+            Source = isFine ? WithoutUnusedBands(input.BandNames) : Source;
         }
         catch
         {
@@ -59,7 +61,7 @@ internal sealed class InputImage : IDisposable
                 $"{file.Path} has {shape.Rows} × {shape.Columns} pixels, and without georeferencing on both it cannot be laid on {Name}, which has {grid.Rows} × {grid.Columns}.");
         }
 
-        PixelMap map = located ? PixelMap.Between(place!, file.Metadata.Georeference!) : PixelMap.BetweenSizes(grid, shape);
+        PixelMap map = located ? GridMaps.Between(place!, file.Metadata.Georeference!) : PixelMap.BetweenSizes(grid, shape);
         (double left, double top, double right, double bottom) = map.Bounds(grid);
         bool overlaps = right > 0 && bottom > 0 && left < shape.Columns && top < shape.Rows;
         bool coincides = (shape.Rows, shape.Columns) == (grid.Rows, grid.Columns)
@@ -77,6 +79,20 @@ internal sealed class InputImage : IDisposable
     {
         _resampled.ForEach(source => source.Dispose());
         _files.ForEach(file => file.Dispose());
+    }
+
+    // Classifications and quality layers are often stacked with the bands, and no method should take them for light.
+    private IRasterSource WithoutUnusedBands(IReadOnlyList<string> given)
+    {
+        if (given.Count > 0 && given.Count != Source.Shape.Bands)
+        {
+            throw new FusionInputException(
+                $"{SettingNames.BandNames} lists {given.Count} bands, and the multispectral image has {Source.Shape.Bands}. "
+                + "Name each in the file's order, with none for a band to leave out.");
+        }
+
+        bool[] unused = [.. (given.Count > 0 ? given : Metadata.BandNames).Select(BandName.IsAuxiliary)];
+        return unused.Contains(true) && unused.Contains(false) ? new ScreenedSource(Source, Name, unused, null) : Source;
     }
 
     private ResampledSource Resample(IRasterSource source, RasterShape grid, PixelMap toSource, bool cubic)

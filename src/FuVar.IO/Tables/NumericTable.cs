@@ -1,4 +1,3 @@
-using FuVar.IO.Mat;
 using FuVar.IO.Text;
 
 namespace FuVar.IO.Sensors;
@@ -14,26 +13,14 @@ internal sealed record NumericTable(double[] Values, int Rows, int Columns)
     /// <summary>One per row, or none.</summary>
     public IReadOnlyList<string> RowNames { get; init; } = [];
 
-    public IReadOnlyList<string> RowNamesOrPositions => RowNames.Count > 0 ? RowNames : BandName.Positions(Rows);
+    public IReadOnlyList<string> RowNamesOrPositions => RowNames.Count > 0 ? RowNames : [.. Enumerable.Range(1, Rows).Select(position => $"{position}")];
 
     public double this[int row, int column] => Values[(row * Columns) + column];
 
-    /// <summary>Reads a table without gaps from a text file or <c>file.mat:variable</c>, leaving out row and column counters.</summary>
-    public static NumericTable Read(string source)
-    {
-        NumericTable table = (OpenText(source)?.ToTable() ?? ReadMat(source)).WithoutCounters();
-        table.RequireComplete(source);
-        return table;
-    }
+    /// <summary>Reads a text table without gaps, leaving out row and column counters.</summary>
+    public static NumericTable Read(string path) => OpenText(path).ToTable().WithoutCounters().RequireComplete(path);
 
-    /// <summary>Null if the source is a MAT file.</summary>
-    public static TableText? OpenText(string source) => MatMatrix.IsMatName(source) ? null : new(TextFile.Read(source, LargestFile), source);
-
-    public static NumericTable ReadMat(string source)
-    {
-        (int rows, int columns, double[] values) = MatMatrix.Read(source);
-        return values.Length > 0 ? new NumericTable(values, rows, columns) : throw new FusionInputException($"{source} is an empty matrix.");
-    }
+    public static TableText OpenText(string path) => new(TextFile.Read(path, LargestFile), path);
 
     public double[] Row(int row) => Values[(row * Columns)..((row + 1) * Columns)];
 
@@ -42,7 +29,14 @@ internal sealed record NumericTable(double[] Values, int Rows, int Columns)
     public NumericTable Transposed() =>
         new([.. Enumerable.Range(0, Columns).SelectMany(Column)], Columns, Rows) { ColumnNames = RowNames, RowNames = ColumnNames };
 
-    public NumericTable WithoutFirstRow() => this with { Values = Values[Columns..], Rows = Rows - 1, RowNames = [.. RowNames.Skip(1)] };
+    public NumericTable WithoutRow(int row) => this with
+    {
+        Values = [.. Values[..(row * Columns)], .. Values[((row + 1) * Columns)..]],
+        Rows = Rows - 1,
+        RowNames = [.. RowNames.Where((_, index) => index != row)],
+    };
+
+    public NumericTable WithoutFirstRow() => WithoutRow(0);
 
     public NumericTable WithFirstColumnAsNames() =>
         Transposed().WithoutFirstRow().Transposed() with { RowNames = [.. Column(0).Select(value => FormattableString.Invariant($"{value}"))] };
@@ -62,14 +56,9 @@ internal sealed record NumericTable(double[] Values, int Rows, int Columns)
         return table.Columns > 1 && IsCounter(table.Column(0), announced: ColumnNames is ["", ..]) ? table.Transposed().WithoutFirstRow().Transposed() : table;
     }
 
-    public void RequireComplete(string source)
-    {
-        int gap = Array.FindIndex(Values, value => !double.IsFinite(value));
-        if (gap >= 0)
-        {
-            throw new FusionInputException($"{source}: row {(gap / Columns) + 1}, column {(gap % Columns) + 1} of the numbers is empty or not finite.");
-        }
-    }
+    public NumericTable RequireComplete(string source) => Array.FindIndex(Values, value => !double.IsFinite(value)) is >= 0 and int gap
+        ? throw new FusionInputException($"{source}: row {(gap / Columns) + 1}, column {(gap % Columns) + 1} of the numbers is empty or not finite.")
+        : this;
 
     // Without an empty corner to announce it, a short run such as 1, 2, 3 may well be data.
     private static bool IsCounter(double[] values, bool announced) =>

@@ -41,7 +41,7 @@ public class ResponseFileTests
 
     [Theory]
     [InlineData("1,0,0\n0,1,0", "2 × 4 or its transpose")]
-    [InlineData("1,0,0,0\n0,1,0,0\n0,0,1,0", "--ms-bands")]
+    [InlineData("1,0,0,0\n0,1,0,0\n0,0,1,0", "ImageInput.BandNames")]
     [InlineData("400,450,500\n450,1,0\n500,0,1", "both the first row and the first column")]
     [InlineData("440,0,490,0\n450,1,500,1\n460,0,510,0", "second series of wavelengths")]
     [InlineData("440,-30,-30\n450,0,-30\n460,-30,0", "logarithms")]
@@ -51,7 +51,7 @@ public class ResponseFileTests
 
     [Fact]
     public void CurvesNeedWavelengths() =>
-        Assert.Contains("--response estimate", Assert.Throws<FusionInputException>(() => Load(Curves, new SensorBands(4, 2))).Message, StringComparison.Ordinal);
+        Assert.Contains("estimated response", Assert.Throws<FusionInputException>(() => Load(Curves, new SensorBands(4, 2))).Message, StringComparison.Ordinal);
 
     private static SpectralResponse Load(string text, SensorBands bands)
     {

@@ -71,7 +71,7 @@ public class SensorPresetTests
     }
 
     [Theory]
-    [InlineData("sentinel-2a", 5, "", "", "--ms-bands")]
+    [InlineData("sentinel-2a", 5, "", "", "ImageInput.BandNames")]
     [InlineData("sentinel-2a", 4, "b1 b2 b3 b4", "", "only a count")]
     [InlineData("sentinel-2a", 4, "B2 B3 B4 NDVI", "", "NDVI")]
     [InlineData("sentinel-2a", 2, "", "B2 B02", "twice")]

@@ -7,7 +7,7 @@ internal sealed record ResponseTable(IReadOnlyList<ResponseCurve> Curves, Numeri
 
     public static ResponseTable Read(string source, SensorBands bands, List<string> notes)
     {
-        TableText? text = NumericTable.OpenText(source);
+        TableText? text = TableFile.OpenText(source);
         if (text?.ToBandBlocks() is { Count: > 0 } blocks)
         {
             RequireFew(blocks.Count, source);
@@ -18,7 +18,7 @@ internal sealed record ResponseTable(IReadOnlyList<ResponseCurve> Curves, Numeri
                 source))]);
         }
 
-        NumericTable table = (text?.ToTable() ?? NumericTable.ReadMat(source)).WithoutCounters();
+        NumericTable table = (text?.ToTable() ?? TableFile.ReadMat(source)).WithoutCounters();
         if (FromPassbands(table, source) is { } passbands)
         {
             return new(passbands);
@@ -73,7 +73,8 @@ internal sealed record ResponseTable(IReadOnlyList<ResponseCurve> Curves, Numeri
         {
             throw new FusionInputException(
                 $"{source} is {table.Rows} × {table.Columns}. A response matrix for these images is {bands.MultispectralCount} × {hyperspectral} or its transpose, "
-                + "and a table of curves has wavelengths in nanometres or micrometres as its first column or row. --response estimate needs no file.");
+                + "and a table of curves has wavelengths in nanometres or micrometres as its first column or row. "
+                + $"{Caller.Names("--response estimate", "An estimated response")} needs no file.");
         }
 
         if (table.Rows == table.Columns)

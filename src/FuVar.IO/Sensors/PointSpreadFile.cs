@@ -19,10 +19,10 @@ public static class PointSpreadFile
                 : throw new FusionInputException($"The PSF \"{source}\" needs one standard deviation in fine pixels, as in gaussian:1.2.");
         }
 
-        NumericTable table = NumericTable.Read(source);
+        NumericTable table = TableFile.ReadComplete(source);
         if (Fault(table) is { } fault)
         {
-            throw new FusionInputException($"{source} is not a grid of PSF weights: {fault}. --psf estimate needs no file.");
+            throw new FusionInputException($"{source} is not a grid of PSF weights: {fault}. {Caller.Names("--psf estimate", "An estimated PSF")} needs no file.");
         }
 
         try

@@ -15,9 +15,7 @@ internal static partial class BandName
     public static string Letters(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
 
     /// <summary>Whether the names count from 1, as software's placeholders do.</summary>
-    public static bool CountFromOne(IReadOnlyList<string> names) => names.Select(Key).SequenceEqual(Positions(names.Count));
-
-    public static string[] Positions(int count) => [.. Enumerable.Range(1, count).Select(position => $"{position}")];
+    public static bool CountFromOne(IReadOnlyList<string> names) => names.Index().All(name => Key(name.Item) == $"{name.Index + 1}");
 
     /// <summary>Whether a layer holds no reflected light: a classification, quality flags, or what the user marked "none".</summary>
     public static bool IsAuxiliary(string name) => Auxiliary().IsMatch(name);

@@ -40,7 +40,7 @@ public sealed class SpectralResponse
         double[] weights = table.Matrix is { } matrix ? FromMatrix(matrix, bands, source, notes) : FromCurves(table.Curves, preset, bands, preset?.Name ?? source, notes);
         return weights.Any(weight => weight > 0)
             ? new SpectralResponse(weights, notes)
-            : throw new FusionInputException($"{source} gives no multispectral band any weight on the hyperspectral bands. Check the wavelengths of both, or use --response estimate.");
+            : throw new FusionInputException($"{source} gives no multispectral band any weight on the hyperspectral bands. Check the wavelengths of both, or use {SettingNames.EstimatedResponse}.");
     }
 
     private static double[] FromMatrix(NumericTable matrix, SensorBands bands, string source, List<string> notes)
@@ -56,7 +56,7 @@ public sealed class SpectralResponse
         int columns = bands.HyperspectralCount;
         if (bands.Wavelengths.Count != columns)
         {
-            throw new FusionInputException($"{source} gives response curves, which need the wavelength of every hyperspectral band, and the image has none. Give a response matrix, or use --response estimate.");
+            throw new FusionInputException($"{source} gives response curves, which need the wavelength of every hyperspectral band, and the image has none. Give a response matrix, or use {SettingNames.EstimatedResponse}.");
         }
 
         var instrument = preset is null ? SensorPreset.Recognise(curves) : (preset, [.. Enumerable.Range(0, curves.Count)]);

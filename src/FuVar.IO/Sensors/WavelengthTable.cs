@@ -1,7 +1,6 @@
-using FuVar.IO.Sensors;
 using FuVar.IO.Text;
 
-namespace FuVar.IO.Pairs;
+namespace FuVar.IO.Sensors;
 
 /// <summary>Band centres, and perhaps widths, for an image whose file has none.</summary>
 internal static class WavelengthTable
@@ -17,7 +16,7 @@ internal static class WavelengthTable
 
     private static (double[] Centres, double[] Widths) Read(string source, int bands)
     {
-        NumericTable table = BandTables.Read(source);
+        NumericTable table = TableFile.ReadByBand(source);
         table.RequireComplete(source);
         table = table.Rows == bands ? table : table.Transposed().WithoutCounters();
         if (table.Rows != bands || table.Columns > 2)

@@ -13,7 +13,7 @@ internal sealed class BandChoice(string source, IReadOnlyList<string> offered, (
 
     private readonly string[] _keys = [.. offered.Select(BandName.Key)];
 
-    private string Advice => $"Name each of the image's bands, in order, with --ms-bands. The choices are {string.Join(", ", offered.Take(40))} and none.";
+    private string Advice => $"Name each of the image's bands, in order, with {SettingNames.BandNames}. The choices are {string.Join(", ", offered.Take(40))} and none.";
 
     /// <summary>An index into the offered bands for each of the image's, and how they were chosen.</summary>
     public (int[] Bands, string Reason) Choose(SensorBands image, bool isPreset)
@@ -21,11 +21,11 @@ internal sealed class BandChoice(string source, IReadOnlyList<string> offered, (
         int count = image.MultispectralCount;
         if (image.Selection.Count > 0)
         {
-            return (Selected(image.Selection, count), "as --ms-bands says");
+            return (Selected(image.Selection, count), $"as {SettingNames.BandNames} says");
         }
 
         (int[] Bands, string Reason)? usual = !isPreset && count == offered.Count ? ([.. Enumerable.Range(0, count)], "in the table's order")
-            : UsualStack(count) is { } stack ? (stack, $"the usual stack of {count}; --ms-bands overrides") : null;
+            : UsualStack(count) is { } stack ? (stack, $"the usual stack of {count}; {SettingNames.BandNames} overrides") : null;
         return Named(image.MultispectralNames, count, usual?.Bands) is { } named ? (named, "from the image's band names")
             : usual ?? throw new FusionInputException($"{source} describes {offered.Count} bands, and nothing tells which are the multispectral image's {count}. {Advice}");
     }
@@ -34,11 +34,11 @@ internal sealed class BandChoice(string source, IReadOnlyList<string> offered, (
     {
         if (names.Count != count)
         {
-            throw new FusionInputException($"--ms-bands names {names.Count} bands, but the multispectral image has {count}. {Advice}");
+            throw new FusionInputException($"{SettingNames.BandNames} names {names.Count} bands, but the multispectral image has {count}. {Advice}");
         }
 
         int[] bands = Best(Resolve(names, ByOwnName), Resolve(names, ByInstrument));
-        return Fault(names, bands) is { } fault ? throw new FusionInputException($"--ms-bands: {fault}. {Advice}") : bands;
+        return Fault(names, bands) is { } fault ? throw new FusionInputException($"{SettingNames.BandNames}: {fault}. {Advice}") : bands;
     }
 
     private int[]? Named(IReadOnlyList<string> names, int count, int[]? usual)
