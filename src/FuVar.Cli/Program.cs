@@ -1,6 +1,9 @@
 using System.CommandLine;
+using System.ComponentModel;
 using System.Runtime.InteropServices;
 using FuVar.Cli.Commands;
+using FuVar.Cli.Startup;
+using FuVar.Runs.Requests;
 
 namespace FuVar.Cli;
 
@@ -46,21 +49,22 @@ internal static class Program
 
     internal static int Main(string[] args)
     {
+        ProcessSetup.SpareThreadsAndAddresses();
         using var interruption = new CancellationTokenSource();
-
-        // The first signal lets the command remove its partial files; a second ends the process at once.
-        void Interrupt(PosixSignalContext signal)
+        List<PosixSignalRegistration> signals;
+        try
         {
-            signal.Cancel = !interruption.IsCancellationRequested;
-            interruption.Cancel();
+            signals = ProcessSetup.CatchSignals(interruption);
+        }
+        catch (Exception error) when (error is TypeInitializationException or Win32Exception && !OperatingSystem.IsWindows())
+        {
+            ProcessSetup.WriteLastWords("The system refuses this process a thread. Raise ulimit -u or ulimit -v, or run it in a batch job.");
+            return ExitCode.Failed;
         }
 
-        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
-        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-        using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, Interrupt);
-
-        // Passing a file size limit (SIGXFSZ) then fails the write, as a full disk does, instead of killing the process.
-        using PosixSignalRegistration? sizeLimit = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
-        return Run(args, new Terminal(Console.Out, Console.Error, !Console.IsErrorRedirected, interruption.Token));
+        // Windows' shells leave wildcards to the program.
+        int exitCode = Run(OperatingSystem.IsWindows() ? [.. args.SelectMany(Wildcards.Expand)] : args, ProcessSetup.OpenTerminal(interruption.Token));
+        signals.ForEach(signal => signal.Dispose());
+        return exitCode;
     }
 }

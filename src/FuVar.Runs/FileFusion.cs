@@ -13,4 +13,17 @@ public static class FileFusion
         ArgumentNullException.ThrowIfNull(request);
         return FuseRun.Execute(request, new RunLog(options, cancellation));
     }
+
+    /// <summary>Fuses a manifest's pairs in turn. It skips those whose outputs exist, unless they may be overwritten, and carries on past one that fails.</summary>
+    /// <param name="pairs">From <see cref="Manifest.Read"/>, or made by the caller.</param>
+    /// <param name="options">For every pair.</param>
+    /// <param name="ended">Hears of each pair as it ends.</param>
+    /// <param name="cancellation">Stops the present pair, and starts no other.</param>
+    /// <exception cref="FusionInputException">An output is also another output or an input. No pair has then been started.</exception>
+    public static IReadOnlyList<PairOutcome> RunAll(
+        IReadOnlyList<ManifestPair> pairs, RunOptions? options = null, Action<PairOutcome>? ended = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(pairs);
+        return ManifestRun.Execute(pairs, options, ended, cancellation);
+    }
 }

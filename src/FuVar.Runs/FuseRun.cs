@@ -20,15 +20,17 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         request.RequireComplete();
         RunOptions machine = log.Options;
         using StageProfile? profile = machine.Profile ? new StageProfile() : null;
-        Task<ComputeBackend> loading = Task.Run(() => NativeBackends.Load(machine.Backend));
+        Func<ComputeBackend> loaded = SpareThreads.Begin(() => NativeBackends.Load(machine.Backend));
+        request = machine.Resume && Journal.HoldsVersion1Model(request.Outputs.Fused) ? request.AsVersion1() : request;
         using FuseInputs inputs = FuseInputs.Open(request.Inputs, log.Cancellation);
         using var checkpoint = new Checkpoint(request.Outputs.Fused, inputs, machine.Resume, log);
         OutputRequest writing = request.Outputs with { Overwrite = request.Outputs.Overwrite || (machine.Resume && checkpoint.WasPublishing) };
         OutputPlan outputs = OutputPlan.Check(writing, request.Method.Method, inputs, log.Cancellation);
+        ComputeBackend compute = loaded();
         var budget = MemoryBudget.Of(machine, inputs.Pair.ReadingBytes);
-        using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, loading.GetAwaiter().GetResult(), machine.Threads);
+        using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, compute, machine.Threads);
         FusionPlan plan = budget.Plan(workspace, inputs.Problem);
-        string backend = workspace.Options.Backend.Name;
+        string backend = compute.Name;
         checkpoint.Begin(request, outputs, backend);
         if (checkpoint.FinishedStrips == 0)
         {
@@ -38,8 +40,8 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         log.Note(inputs.Notes);
         var run = new FuseRun(inputs, outputs, workspace, checkpoint, log, started);
         long inputBytes = (inputs.Problem.Hyperspectral.Shape.ValueCount + inputs.Problem.Multispectral.Shape.ValueCount) * sizeof(float);
-        bool fits = inputBytes < int.MaxValue && inputBytes + plan.WorkingBytes + plan.ResultBytes <= budget.ForFusion;
-        bool whole = MethodTraits.IsBaseline(request.Method.Method) || (plan.TileCount == 1 && fits && checkpoint.FinishedStrips == 0);
+        bool fits = inputBytes < int.MaxValue && inputBytes + plan.WorkingBytes + plan.ResultBytes <= workspace.Options.MaxMemoryBytes;
+        bool whole = !SceneModel.IsTiled(request.Method.Method) || (plan.TileCount == 1 && fits && checkpoint.FinishedStrips == 0 && !request.Inputs.OpensAsVersion1);
         SceneModel model = whole ? run.FuseInMemory(loadInputs: fits) : run.FuseStreaming();
 
         log.Cancellation.ThrowIfCancellationRequested();

@@ -11,13 +11,48 @@ internal static class FuseCommand
         (RequestFlags request, MachineFlags machine) = (new(), new());
         Option<bool> resume = Flag.Switch("--resume", "Continue an interrupted run from its finished strips, and keep them if this one is interrupted.");
         Option<bool> profile = Flag.Switch("--profile", "Print the time in each stage, and put it in the report.");
+        Option<string?> manifest = Flag.Text(
+            "--manifest", "FILE.csv", "Fuse many pairs: a table with a row for each, and columns named after flags. Finished pairs are skipped.");
         var command = new Command("fuse", "Fuse a hyperspectral image with a finer multispectral one. Only --hs, --ms and --output are needed.");
-        command.AddAll([.. request.Main, .. machine.Options, resume, profile, .. request.Details]);
+        command.AddAll([.. request.Main, manifest, .. machine.Options, resume, profile, .. request.Details]);
+        request.LeaveToManifest();
         command.SetAction(parsed =>
         {
             RunOptions options = machine.Read(parsed) with { Resume = parsed.GetValue(resume), Profile = parsed.GetValue(profile) };
+            if (parsed.GetValue(manifest) is { } table)
+            {
+                return FuseAll(Manifest.Read(table, request.Read(parsed)), options, terminal);
+            }
+
             ReportText.Show(ProgressDisplay.Watch(terminal, options, watched => FileFusion.Run(request.Read(parsed), watched, terminal.Cancellation)), terminal);
+            return ExitCode.Done;
         });
         return command;
+    }
+
+    private static int FuseAll(IReadOnlyList<ManifestPair> pairs, RunOptions options, Terminal terminal)
+    {
+        List<int> failures = [];
+        using var display = new ProgressDisplay(terminal);
+        void Tell(PairOutcome outcome)
+        {
+            display.ClearBar();
+            if (outcome.Error is { } error)
+            {
+                failures.Add(Failures.Report(error, terminal, $"{outcome.Pair.Origin}: "));
+            }
+            else if (outcome.Report is { } report)
+            {
+                ReportText.Show(report, terminal);
+            }
+            else
+            {
+                terminal.Say($"Skipped {outcome.Pair.Request.Outputs.Fused}, which is finished; --overwrite would make it again.");
+            }
+        }
+
+        int fused = FileFusion.RunAll(pairs, display.Listen(options), Tell, terminal.Cancellation).Count(outcome => outcome.Report is not null);
+        terminal.Say($"Of {pairs.Count} pairs: {fused} fused, {pairs.Count - fused - failures.Count} skipped, {failures.Count} failed.");
+        return failures.Count == 0 ? ExitCode.Done : failures.Contains(ExitCode.Failed) ? ExitCode.Failed : ExitCode.BadInput;
     }
 }

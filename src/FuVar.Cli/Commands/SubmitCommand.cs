@@ -18,10 +18,7 @@ internal static class SubmitCommand
         Option<string[]> sbatch = new("--sbatch") { HelpName = "OPTION", Description = "Passed to sbatch, as in --sbatch=--partition=short. Repeat it for more." };
         Option<bool> dryRun = Flag.Switch("--dry-run", "Check the pairs and print the sbatch commands with their scripts, but submit nothing.");
         (RequestFlags request, MachineFlags machine) = (new(), new());
-
-        // A manifest may supply any of these.
-        Option[] pairFlags = [.. request.Main, .. request.Details];
-        Array.ForEach(pairFlags, option => option.Required = false);
+        request.LeaveToManifest();
 
         var command = new Command("submit", "Run 'plan', 'work' and 'assemble' on Slurm, for one pair or a manifest of many. It takes the flags of 'fuse'.");
         command.AddAll([job, manifest, shards, sbatch, dryRun, .. request.Main, .. machine.Options, .. request.Details]);
@@ -35,7 +32,7 @@ internal static class SubmitCommand
             {
                 submission.AddAll(folder, PairArguments.OfManifest(table, request, parsed));
             }
-            else if (settings.Machine.Backend != "auto" || pairFlags.Any(option => option.Name != "--overwrite" && parsed.GetResult(option) is { Implicit: false }))
+            else if (settings.Machine.Backend != "auto" || request.Given(parsed).Any(given => given.Setting.Flag != "--overwrite"))
             {
                 submission.Add(folder, PairArguments.Of(request, parsed));
             }

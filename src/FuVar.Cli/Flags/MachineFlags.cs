@@ -9,9 +9,8 @@ internal sealed class MachineFlags
 {
     private readonly Option<string?> _backend = Flag.Choice("--backend", NativeBackends.Names, "The numerical library; auto takes the first that works.");
     private readonly Option<int?> _threads = Flag.Integer("--threads", "The most threads; one per processor if left out.");
-    private readonly Option<long?> _maxMemory = Flag.Parsed<long?>(
-        "--max-memory", "SIZE", "The most memory for the whole process, such as 2GiB. Half of what the machine or Slurm allows if left out.",
-        "a size such as 2GiB or 512MiB", ByteSize.Parse);
+    private readonly Option<long?> _maxMemory = Flag.Of(
+        "--max-memory", ByteSize.Kind, "The most memory for the whole process, such as 2GiB. Half of what the machine or Slurm allows if left out.");
 
     public IEnumerable<Option> Options => [_backend, _threads, _maxMemory];
 

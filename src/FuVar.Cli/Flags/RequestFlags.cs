@@ -12,6 +12,9 @@ internal sealed class RequestFlags
 
     public IEnumerable<Option> Details => _details.Options;
 
+    /// <summary>Requires none of the flags, since a manifest may supply any.</summary>
+    public void LeaveToManifest() => Main.ToList().ForEach(option => option.Required = false);
+
     public IEnumerable<(Setting Setting, string[] Values)> Given(ParseResult parsed) => [.. _main.Given(parsed), .. _details.Given(parsed)];
 
     public FuseRequest Read(ParseResult parsed) => _details.Apply(_main.Apply(FuseRequest.Empty, parsed), parsed);

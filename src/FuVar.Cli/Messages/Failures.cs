@@ -21,11 +21,14 @@ internal static class Failures
         return ExitCode.BadInput;
     }
 
-    public static int Report(Exception error, Terminal terminal)
+    /// <param name="error">What went wrong.</param>
+    /// <param name="terminal">Where to say it.</param>
+    /// <param name="place">Starts the message.</param>
+    public static int Report(Exception error, Terminal terminal, string place = "")
     {
         if (error is AggregateException { InnerException: { } first })
         {
-            return Report(first, terminal);
+            return Report(first, terminal, place);
         }
 
         if (error is OperationCanceledException)
@@ -35,11 +38,11 @@ internal static class Failures
         }
 
         bool expected = error is FusionInputException or IOException or UnauthorizedAccessException;
-        terminal.Fail(
+        terminal.Fail(place + (
             Environment.GetEnvironmentVariable("FUVAR_TRACE") == "1" ? error.ToString()
             : expected ? error.Message
-            : error is OutOfMemoryException ? "The machine ran out of memory; set a lower --max-memory."
-            : $"{error.Message} ({error.GetType().Name}; set FUVAR_TRACE=1 to see where it arose.)");
+            : error is OutOfMemoryException ? "The system refused memory or a thread. Set a lower --max-memory or --threads, or raise ulimit -v or ulimit -u."
+            : $"{error.Message} ({error.GetType().Name}; set FUVAR_TRACE=1 to see where it arose.)"));
         return error is FusionInputException ? ExitCode.BadInput : ExitCode.Failed;
     }
 }

@@ -17,7 +17,7 @@ internal sealed class ProgressDisplay(Terminal terminal) : IProgress<FusionProgr
     public static T Watch<T>(Terminal terminal, RunOptions options, Func<RunOptions, T> work)
     {
         using var display = new ProgressDisplay(terminal);
-        return work(options with { Progress = display, OnNote = note => display.Say(terminal.Note, note), OnWarning = warning => display.Say(terminal.Warn, warning) });
+        return work(display.Listen(options));
     }
 
     public static string Describe(FusionProgress progress, double seconds)
@@ -31,6 +31,9 @@ internal sealed class ProgressDisplay(Terminal terminal) : IProgress<FusionProgr
         var left = TimeSpan.FromSeconds(Math.Min(Math.Ceiling((progress.Total - progress.Completed) / rate), 1e8));
         return Invariant($"Solving {100 * progress.Completed / progress.Total}%, {rate / 1e6:0.00} Mpixel/s, {(int)left.TotalMinutes}:{left.Seconds:00} left");
     }
+
+    public RunOptions Listen(RunOptions options) =>
+        options with { Progress = this, OnNote = note => Say(terminal.Note, note), OnWarning = warning => Say(terminal.Warn, warning) };
 
     public void Report(FusionProgress value)
     {
@@ -74,7 +77,7 @@ internal sealed class ProgressDisplay(Terminal terminal) : IProgress<FusionProgr
         _liveLength = line.Length;
     }
 
-    private void ClearBar()
+    public void ClearBar()
     {
         if (_liveLength > 0)
         {

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.ComponentModel;
 using System.Diagnostics;
+using FuVar.Runs.Machine;
 
 namespace FuVar.Cli.Slurm;
 
@@ -49,6 +50,7 @@ internal sealed record BatchJob(string Stage, IReadOnlyList<string> Options, str
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
+        Allotment.Variables.ToList().ForEach(name => start.Environment.Remove(name));
         using Process sbatch = Start(start);
         Task<string> output = sbatch.StandardOutput.ReadToEndAsync(), errors = sbatch.StandardError.ReadToEndAsync();
         try

@@ -17,6 +17,9 @@ internal sealed record SubmitSettings(int Shards, RunOptions Machine, IReadOnlyL
 /// <param name="PlanWords">The flags for <c>fuvar plan</c>; null if the job is planned already.</param>
 internal sealed record JobChain(string Folder, int Strips, IReadOnlyList<string>? PlanWords)
 {
+    // Slurm counts slurmstepd and the script's shell against the job's memory.
+    private const long SlurmsOwnBytes = 64 << 20;
+
     public string Logs => Path.Join(Folder, JobFolder.LogsName);
 
     /// <summary>The words that start this program: itself, or the dotnet host and its assembly.</summary>
@@ -59,7 +62,8 @@ internal sealed record JobChain(string Folder, int Strips, IReadOnlyList<string>
             words.AddRange("--max-memory", Invariant($"{bytes}"));
 
             // sbatch refuses --mem beside --mem-per-cpu.
-            options.AddRange(settings.SbatchOptions.Any(option => option.StartsWith("--mem-per-", StringComparison.Ordinal)) ? [] : [$"--mem={ByteSize.Format(bytes)[..^2]}"]);
+            bool hasOwn = settings.SbatchOptions.Any(option => option.StartsWith("--mem-per-", StringComparison.Ordinal));
+            options.AddRange(hasOwn ? [] : [$"--mem={ByteSize.Format(bytes + SlurmsOwnBytes)[..^2]}"]);
         }
 
         // Of two equal options sbatch takes the later, so the user's win.

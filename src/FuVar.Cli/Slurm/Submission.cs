@@ -41,7 +41,7 @@ internal sealed class Submission(SubmitSettings settings, Terminal terminal)
     /// <summary>Prints a shell script that would submit the same jobs.</summary>
     public void Describe()
     {
-        terminal.Out.WriteLine("set -e");
+        terminal.Out.WriteLine($"set -e\nunset {string.Join(' ', Allotment.Variables)}");
         foreach (JobChain chain in _chains)
         {
             terminal.Out.WriteLine($"\nmkdir -p {BatchJob.Quote([chain.Logs])}");

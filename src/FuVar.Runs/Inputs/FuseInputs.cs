@@ -15,12 +15,13 @@ internal sealed class FuseInputs : IDisposable
         List<string> notes = [.. pair.Notes];
         (Request, Pair, Notes, Watch) = (request, pair, notes, new InputWatch(pair.Files, cancellation));
         (Response, PointSpread) = (UnlessEstimated(request.Response), UnlessEstimated(request.PointSpread));
+        FusionProblem known = request.Known ?? pair.Problem;
         Problem = pair.Problem with
         {
-            Multispectral = WithoutUnusedBands(),
-            Response = Response is null ? default : LoadResponse(Response, notes),
-            PointSpread = PointSpread is null ? null : PointSpreadFile.Load(PointSpread),
-            Endmembers = request.Endmembers is null ? default : LoadEndmembers(request.Endmembers, notes, cancellation),
+            Response = !known.Response.IsEmpty || Response is null ? known.Response : LoadResponse(Response, notes),
+            PointSpread = known.PointSpread ?? (PointSpread is null ? null : PointSpreadFile.Load(PointSpread)),
+            Endmembers = !known.Endmembers.IsEmpty || request.Endmembers is null ? known.Endmembers : LoadEndmembers(request.Endmembers, notes, cancellation),
+            BandResolutions = known.BandResolutions.IsEmpty ? pair.Problem.BandResolutions : known.BandResolutions,
         };
         string?[] tables = [Response, PointSpread, request.Endmembers, request.Hyperspectral.Wavelengths];
         Files = [.. pair.Files, .. tables.OfType<string>().Select(name => InputFile.SplitVariable(name).File).Where(File.Exists), .. LibraryFiles(request.Endmembers)];
@@ -47,7 +48,8 @@ internal sealed class FuseInputs : IDisposable
 
     public static FuseInputs Open(InputRequest request, CancellationToken cancellation)
     {
-        var pair = ImagePair.Open(request.Hyperspectral, request.Multispectral, request.Alignment);
+        ImageInput fine = request.MultispectralBands.Count > 0 ? request.Multispectral with { BandNames = request.MultispectralBands } : request.Multispectral;
+        var pair = ImagePair.Open(request.Hyperspectral, fine, request.Alignment);
         try
         {
             return new FuseInputs(request, pair, cancellation);
@@ -65,23 +67,9 @@ internal sealed class FuseInputs : IDisposable
 
     private static string[] LibraryFiles(string? endmembers) => endmembers is not null && EnviLibrary.IsLibrary(endmembers) ? EnviLibrary.Read(endmembers).Files : [];
 
-    // Classifications and quality layers are often stacked with the bands, and no method should take them for light.
-    private IRasterSource WithoutUnusedBands()
-    {
-        IRasterSource image = Pair.Problem.Multispectral;
-        IReadOnlyList<string> given = Request.MultispectralBands, names = given.Count > 0 ? given : Pair.MultispectralMetadata.BandNames;
-        if (given.Count > 0 && given.Count != image.Shape.Bands)
-        {
-            throw new FusionInputException($"{Caller.Names("--ms-bands", "MultispectralBands")} lists {given.Count} bands, and the multispectral image has {image.Shape.Bands}. Name each in the file's order, with none for a band to leave out.");
-        }
-
-        bool[] unused = [.. names.Select(BandName.IsAuxiliary)];
-        return unused.Contains(true) && unused.Contains(false) ? new ScreenedSource(image, Request.Multispectral.Paths[0], unused, null) : image;
-    }
-
     private ReadOnlyMemory<double> LoadResponse(string source, List<string> notes)
     {
-        var response = SpectralResponse.Load(source, Pair.Bands with { Selection = Request.MultispectralBands });
+        var response = SpectralResponse.Load(source, Pair.Bands);
         notes.AddRange(response.Notes);
         return response.Weights;
     }

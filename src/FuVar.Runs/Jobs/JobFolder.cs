@@ -30,10 +30,10 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
 {
     public const string DescriptionName = "job.json", ModelName = "model.bin", StripsName = "strips", AssembledName = "assembled.json", LogsName = "logs";
 
-    private const int Version = 1;
+    private const int Version = 2;
     private const string Format = "fuvar-job";
 
-    public int TileCount => Model.StripCount * Model.Fitted.Grid.TilesPerStrip;
+    public int TileCount => Model.StripCount * Model.TilesPerStrip;
 
     public static bool IsPlanned(string folder) => File.Exists(Path.Join(folder, DescriptionName));
 
@@ -66,7 +66,7 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
         model.Save(bytes);
         modelFile.Write(0, bytes.ToArray());
         int[] rows = [.. Enumerable.Range(0, model.StripCount).Select(strip => model.GetStrip(strip).Rows)];
-        var job = new JobDescription(Path.GetFullPath(folder), run, Checksum.Of(bytes.ToArray()), model.Fitted.Grid.TilesPerStrip, rows);
+        var job = new JobDescription(Path.GetFullPath(folder), run, Checksum.Of(bytes.ToArray()), model.TilesPerStrip, rows);
         JsonNode body = JsonSerializer.SerializeToNode(job, JobJson.Default.JobDescription)!;
         var layout = new JsonSerializerOptions { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
         description.WriteText(new JsonObject { ["format"] = Format, ["version"] = Version, ["id"] = IdOf(body), ["job"] = body }.ToJsonString(layout) + "\n");
@@ -149,14 +149,15 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
         {
             if (JsonNode.Parse(TextFile.Read(path)) is JsonObject file && (string?)file["format"] == Format && (int?)file["version"] is { } version)
             {
-                if (version != Version)
+                if (version is < 1 or > Version)
                 {
-                    throw new FusionInputException($"{path} has format version {version}; this release reads version {Version}. Use the release that planned it.");
+                    throw new FusionInputException($"{path} has format version {version}; this release reads versions 1 to {Version}. Use the release that planned it.");
                 }
 
                 if (file["job"] is JsonObject body && IdOf(body) is var id && id == (string?)file["id"])
                 {
-                    return (id, body.Deserialize(JobJson.Default.JobDescription)!);
+                    JobDescription job = body.Deserialize(JobJson.Default.JobDescription)!;
+                    return (id, version == 1 ? job with { Run = job.Run with { Request = job.Run.Request.AsVersion1() } } : job);
                 }
             }
         }

@@ -55,10 +55,10 @@ internal static class JobPlanning
     /// <summary>Refuses now what the assembly would refuse after all the work.</summary>
     public static OutputPlan CheckOutputs(FuseRequest request, FuseInputs inputs, CancellationToken cancellation)
     {
-        if (MethodTraits.IsBaseline(request.Method.Method))
+        if (!SceneModel.IsTiled(request.Method.Method))
         {
             throw new FusionInputException($"The {MethodNames.Of(request.Method.Method)} method fuses a whole scene at once and cannot be shared out; "
-                + $"fuse it in one run, or use {MethodNames.Those(method => !MethodTraits.IsBaseline(method))}.");
+                + $"fuse it in one run, or use {MethodNames.Those(SceneModel.IsTiled)}.");
         }
 
         // A stand-in for the int16 scale spares a pass over the images.

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using FuVar.IO.Files;
 using FuVar.Runs.Inputs;
+using FuVar.Runs.Machine;
 using FuVar.Runs.Resuming;
 using Microsoft.Win32.SafeHandles;
 using static System.FormattableString;
@@ -71,8 +72,7 @@ internal sealed class StripStore(JobFolder job) : IRasterSource
     public string?[] VerifyAll(IReadOnlyList<int> strips, int? threads, CancellationToken cancellation)
     {
         string?[] programs = new string?[strips.Count];
-        var limits = new ParallelOptions { MaxDegreeOfParallelism = threads ?? Environment.ProcessorCount, CancellationToken = cancellation };
-        Parallel.For(0, strips.Count, limits, index => programs[index] = Verify(strips[index], cancellation));
+        SpareThreads.For(strips.Count, threads ?? Environment.ProcessorCount, index => programs[index] = Verify(strips[index], cancellation));
         return programs;
     }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using FuVar.Runs.Requests;
 
 namespace FuVar.Runs.Machine;
 
@@ -6,6 +7,8 @@ namespace FuVar.Runs.Machine;
 internal static class ByteSize
 {
     private const string Prefixes = "KMGT";
+
+    public static ValueKind<long?> Kind { get; } = ValueKind.One<long?>("SIZE", "a size such as 2GiB or 512MiB", Parse);
 
     public static long? Parse(string text)
     {

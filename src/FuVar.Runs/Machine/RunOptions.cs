@@ -1,3 +1,6 @@
+using FuVar.Runs.Machine;
+using FuVar.Runs.Requests;
+
 namespace FuVar.Runs;
 
 /// <summary>How much of the machine a run may use, and who hears of it. Only the backend can change the values that it writes.</summary>
@@ -26,4 +29,20 @@ public sealed record RunOptions
 
     /// <summary>Hears, likewise, each reason to distrust the result.</summary>
     public Action<string>? OnWarning { get; init; }
+
+    /// <summary>Sets backend, threads, max-memory, resume or profile in the command's words; null for any other name.</summary>
+    internal RunOptions? With(string name, params IReadOnlyList<string> values)
+    {
+        T Read<T>(ValueKind<T> kind) => kind.Parse(values) ?? throw new FusionInputException(kind.Refusal(name, values));
+
+        return Setting.FlagOf(name) switch
+        {
+            "--backend" => this with { Backend = Read(ValueKind.Choice(Native.NativeBackends.Names))! },
+            "--threads" => this with { Threads = Read(ValueKind.Integer) },
+            "--max-memory" => this with { MaxMemoryBytes = Read(ByteSize.Kind) },
+            "--resume" => this with { Resume = Read(ValueKind.Switch) == true },
+            "--profile" => this with { Profile = Read(ValueKind.Switch) == true },
+            _ => null,
+        };
+    }
 }

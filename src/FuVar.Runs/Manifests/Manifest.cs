@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using FuVar.Runs.Manifests;
 using FuVar.Runs.Requests;
 
@@ -26,7 +27,7 @@ public sealed record ManifestPair(string Origin, FuseRequest Request)
 }
 
 /// <summary>A table with a row per pair, whose columns bear the names that <see cref="FuseRequest.With"/> takes.</summary>
-public static class Manifest
+public static partial class Manifest
 {
     /// <summary>Reads the pairs. Paths in cells are relative to the manifest.</summary>
     /// <param name="path">The table.</param>
@@ -43,10 +44,30 @@ public static class Manifest
     private static ManifestPair Pair(string origin, ManifestRow row, string folder, FuseRequest defaults) => ManifestPair.Blaming(origin, () =>
     {
         ILookup<string, string> cells = row.Cells
-            .SelectMany(column => column.Select(cell => (Flag: column.Key, Value: Settings.Named(column.Key).InFull(cell, folder))))
+            .SelectMany(column => column.SelectMany(cell => ValuesOf(Settings.Named(column.Key), cell, row, folder)).Select(value => (Flag: column.Key, Value: value)))
             .ToLookup(cell => cell.Flag, cell => cell.Value);
         FuseRequest request = cells.Aggregate(defaults, (request, column) => request.With(column.Key, [.. column]));
         request.RequireComplete();
         return new ManifestPair(origin, request) { Cells = cells };
     });
+
+    private static IReadOnlyList<string> ValuesOf(Setting setting, string cell, ManifestRow row, string folder)
+    {
+        bool mayBeNumber = ReferenceEquals(setting.Kind, ValueKind.Number) || setting.Kind.Role == PathRole.InputOrWord;
+        if (mayBeNumber && DecimalComma().IsMatch(cell))
+        {
+            return !row.HasDecimalCommas && Thousands().IsMatch(cell)
+                ? throw new FusionInputException($"{setting.Flag[2..]} is '{cell}', whose comma may mark thousands or decimals. Write it without one.")
+                : [cell.Replace(',', '.')];
+        }
+
+        string value = setting.InFull(cell, folder);
+        return setting.Kind.Role == PathRole.Input ? Wildcards.Expand(value) : [value];
+    }
+
+    [GeneratedRegex(@"^(gaussian:)?[-+]?[0-9]*,[0-9]+(e[-+]?[0-9]+)?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex DecimalComma();
+
+    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2},[0-9]{3}$")]
+    private static partial Regex Thousands();
 }

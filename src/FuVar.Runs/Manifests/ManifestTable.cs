@@ -5,13 +5,20 @@ using Microsoft.VisualBasic.FileIO;
 namespace FuVar.Runs.Manifests;
 
 /// <summary>One pair of a manifest: its filled cells, by the flag that heads their column.</summary>
-internal sealed record ManifestRow(int Line, ILookup<string, string> Cells);
+internal sealed record ManifestRow(int Line, ILookup<string, string> Cells)
+{
+    /// <summary>Spreadsheets separate cells with semicolons where the comma is the decimal mark.</summary>
+    public bool HasDecimalCommas { get; init; }
+}
 
 /// <summary>A table with a row per pair, whose columns are named after flags.</summary>
 internal static class ManifestTable
 {
     private const string KeyColumn = "--output";
     private const char Remark = '#';
+
+    // Beyond this, a quote was more likely left open than meant.
+    private const int MostLinesInARow = 100;
 
     private static readonly string[] Separators = [",", "\t", ";", "|"];
 
@@ -22,17 +29,17 @@ internal static class ManifestTable
     /// <param name="flags">The flags that a column may name.</param>
     public static List<ManifestRow> Read(string path, IReadOnlyCollection<string> flags)
     {
-        (int Number, string Text)[] lines =
-            [.. TextFile.Read(path).Split('\n').Select((text, index) => (index + 1, text)).Where(line => !line.text.TrimStart().StartsWith(Remark))];
+        string[] lines = TextFile.Read(path).Split('\n');
 
         // Titles may stand above the header.
-        for (int index = 0; index < lines.Length; index++)
+        for (int first = 0; first < lines.Length; first++)
         {
-            foreach (string separator in lines[index].Text.Contains("output", StringComparison.OrdinalIgnoreCase) ? Separators : [])
+            foreach (string separator in Separators)
             {
-                if (Split(lines[index].Text, separator)?.Select(FlagOf).ToArray() is { Length: > 1 } header && header.Contains(KeyColumn))
+                int next = first;
+                if (TakeRow(lines, ref next, separator)?.Select(FlagOf).ToArray() is { Length: > 1 } header && header.Contains(KeyColumn))
                 {
-                    return ReadRows(path, header, lines[(index + 1)..], separator, flags);
+                    return ReadRows(path, header, lines, next, separator, flags);
                 }
             }
         }
@@ -40,7 +47,7 @@ internal static class ManifestTable
         throw new FusionInputException($"{path} has no header row with an output column, such as hs,ms,output. Separate cells with commas, semicolons or tabs.");
     }
 
-    private static List<ManifestRow> ReadRows(string path, string[] header, (int Number, string Text)[] lines, string separator, IReadOnlyCollection<string> flags)
+    private static List<ManifestRow> ReadRows(string path, string[] header, string[] lines, int next, string separator, IReadOnlyCollection<string> flags)
     {
         if (header.FirstOrDefault(name => name.StartsWith('-') && !flags.Contains(name)) is { } unknown)
         {
@@ -48,9 +55,11 @@ internal static class ManifestTable
         }
 
         List<ManifestRow> rows = [];
-        foreach ((int number, string text) in lines)
+        while (next < lines.Length)
         {
-            string[] cells = Split(text, separator) ?? throw new FusionInputException($"{path}, line {number}: a quote is not closed. Put a cell with quotes in quotes, and double its own.");
+            int number = next + 1;
+            string[] cells = TakeRow(lines, ref next, separator)
+                ?? throw new FusionInputException($"{path}, line {number}: a quote is not closed. Put a cell with quotes in quotes, and double its own.");
             (string Flag, string Value)[] filled = [.. cells.Select((cell, column) => (header.ElementAtOrDefault(column) ?? "", cell)).Where(cell => cell.cell.Length > 0)];
             if (filled.FirstOrDefault(cell => cell.Flag.Length == 0).Value is { } stray)
             {
@@ -60,7 +69,10 @@ internal static class ManifestTable
             // Tables that were joined repeat their header.
             if (filled.Any(cell => cell.Flag[0] != Remark && FlagOf(cell.Value) != cell.Flag))
             {
-                rows.Add(new ManifestRow(number, filled.Where(cell => cell.Flag[0] != Remark).ToLookup(cell => cell.Flag, cell => cell.Value)));
+                rows.Add(new ManifestRow(number, filled.Where(cell => cell.Flag[0] != Remark).ToLookup(cell => cell.Flag, cell => cell.Value))
+                {
+                    HasDecimalCommas = separator == ";",
+                });
             }
         }
 
@@ -70,7 +82,21 @@ internal static class ManifestTable
     private static string FlagOf(string name) =>
         name is "" or [Remark, ..] ? name
         : RemarkNames.Contains(name.ToLowerInvariant().TrimEnd('s')) ? Remark + name
-        : Setting.FlagOf(name);
+        : Setting.FlagOf(name.ReplaceLineEndings(" "));
+
+    /// <summary>The cells of the row that starts at a line, which runs on while a quote is open. A remark has none.</summary>
+    private static string[]? TakeRow(string[] lines, ref int next, string separator)
+    {
+        int first = next;
+        string[]? cells = null;
+        while (cells is null && next < Math.Min(lines.Length, first + MostLinesInARow))
+        {
+            next++;
+            cells = lines[first].TrimStart().StartsWith(Remark) ? [] : Split(string.Join('\n', lines[first..next]), separator);
+        }
+
+        return cells;
+    }
 
     /// <summary>Trimmed cells, or null if the quotes do not match.</summary>
     private static string[]? Split(string line, string separator)

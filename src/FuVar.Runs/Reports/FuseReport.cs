@@ -9,7 +9,7 @@ using FuVar.Runs.Outputs;
 namespace FuVar.Runs.Reports;
 
 /// <summary>A run's report as JSON; docs/command-line.md lists its fields.</summary>
-internal sealed record FuseReport(FuseInputs Inputs, OutputPlan Outputs, SceneModel Model, string Backend, RunLog Log)
+internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneModel Model, string Backend, RunLog Log)
 {
     private const int Version = 1;
 
@@ -37,7 +37,7 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan Outputs, SceneMo
             ["inputs"] = DescribeInputs(),
             ["assumptions"] = List(Log.Notes, note => note),
             ["warnings"] = List(Log.Warnings, warning => warning),
-            ["outputs"] = List(Outputs.Images, DescribeOutput),
+            ["outputs"] = List(Outputs?.Images ?? [], DescribeOutput),
             ["history"] = List(Model.History.ToArray().Index(), step => new JsonObject
             {
                 ["iteration"] = step.Index + 1,
@@ -90,8 +90,8 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan Outputs, SceneMo
         ["ms"] = DescribeImage(Inputs.Request.Multispectral, Inputs.Problem.Multispectral.Shape, Model.DroppedMultispectralBands),
         ["ratio"] = Axes(Model.Geometry.Y.Ratio, Model.Geometry.X.Ratio),
         ["offset"] = Axes(Model.Geometry.Y.Offset, Model.Geometry.X.Offset),
-        ["response"] = Inputs.Response ?? "estimate",
-        ["psf"] = Inputs.PointSpread ?? "estimate",
+        ["response"] = Inputs.Response ?? (Inputs.Problem.Response.IsEmpty ? "estimate" : "given"),
+        ["psf"] = Inputs.PointSpread ?? (Inputs.Problem.PointSpread is null ? "estimate" : "given"),
         ["estimatedPsf"] = Model.EstimatedSpread is { } spread ? new JsonObject { ["sigma"] = Axes(spread.SigmaY, spread.SigmaX), ["shift"] = Axes(spread.ShiftY, spread.ShiftX) } : null,
         ["endmembers"] = Inputs.Request.Endmembers,
         ["msBias"] = Number(Model.MultispectralBias),

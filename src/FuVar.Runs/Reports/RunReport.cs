@@ -10,7 +10,7 @@ public sealed class RunReport
     internal RunReport(FuseReport report)
     {
         (Model, Backend, Stages, _json) = (report.Model, report.Backend, report.Stages ?? [], report.ToJson());
-        (Notes, Warnings, Files) = ([.. report.Log.Notes], [.. report.Log.Warnings], report.Outputs.Request.Files());
+        (Notes, Warnings, Files) = ([.. report.Log.Notes], [.. report.Log.Warnings], report.Outputs?.Request.Files() ?? []);
         Elapsed = TimeSpan.FromSeconds(report.Seconds[^1].Seconds);
     }
 

@@ -34,6 +34,8 @@ public sealed record FuseRequest(InputRequest Inputs, OutputRequest Outputs)
     /// <summary>The request as a job stores it.</summary>
     public string ToJson() => RequestJson.ToNode(this).ToJsonString();
 
+    internal FuseRequest AsVersion1() => this with { Inputs = Inputs with { OpensAsVersion1 = true } };
+
     /// <summary>Refuses a request that no run could meet, whatever its files hold.</summary>
     internal void RequireComplete()
     {

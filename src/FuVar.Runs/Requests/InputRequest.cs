@@ -22,5 +22,11 @@ public sealed record InputRequest(ImageInput Hyperspectral, ImageInput Multispec
     /// <summary>The sensor's name for each multispectral band, in the file's order; <c>none</c> leaves one out.</summary>
     public IReadOnlyList<string> MultispectralBands { get; init; } = [];
 
+    /// <summary>For a host that holds its sensors as arrays: whatever this sets, but for its images, replaces what is named above.</summary>
+    internal FusionProblem? Known { get; init; }
+
+    /// <summary>For a job or journal of format version 1, whose model fits the images only as that release opened them.</summary>
+    internal bool OpensAsVersion1 { get; init; }
+
     internal static bool AsksForEstimate(string? source) => "estimate".Equals(source, StringComparison.OrdinalIgnoreCase);
 }

@@ -15,6 +15,9 @@ public sealed record OutputRequest(string Fused)
     /// <summary>The change map.</summary>
     public string? Change { get; init; }
 
+    /// <summary>The expected error of each pixel of the fused cube.</summary>
+    public string? Uncertainty { get; init; }
+
     /// <summary>The endmember spectra, as CSV.</summary>
     public string? Endmembers { get; init; }
 
@@ -44,6 +47,8 @@ public sealed record OutputRequest(string Fused)
             asked => asked.Abundances, (asked, path) => asked with { Abundances = path }) { Image = FusionProduct.Abundances },
         new("--change-map", nameof(Change), "Also write where the dates disagree beyond what Ψ explains.",
             asked => asked.Change, (asked, path) => asked with { Change = path }) { Image = FusionProduct.Change },
+        new("--uncertainty", nameof(Uncertainty), "Also write each pixel's expected root mean square error, in the cube's units.",
+            asked => asked.Uncertainty, (asked, path) => asked with { Uncertainty = path }) { Image = FusionProduct.Uncertainty },
         new("--endmembers-output", nameof(Endmembers), "Also write the endmember spectra.",
             asked => asked.Endmembers, (asked, path) => asked with { Endmembers = path }) { Label = "FILE.csv", ComesWith = FusionProduct.Abundances },
         new("--scaling", nameof(Scaling), "Also write the scaling factors Ψ.",

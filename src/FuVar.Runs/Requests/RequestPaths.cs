@@ -16,6 +16,20 @@ internal static class RequestPaths
         return !Path.Exists(file) ? name : Path.TrimEndingDirectorySeparator(Path.GetFullPath(file)) + (variable is null ? "" : $":{variable}");
     }
 
+    /// <summary>The files, folders and words that a request names as its inputs, without their variables.</summary>
+    public static List<string> InputNames(this FuseRequest request)
+    {
+        List<string> names = [];
+        request.WithPaths(
+            name =>
+            {
+                names.AddRange(name.Length > 0 ? [InputFile.SplitVariable(name).File] : []);
+                return name;
+            },
+            output => output);
+        return names;
+    }
+
     public static FuseRequest WithPaths(this FuseRequest request, Func<string, string> input, Func<string, string> output)
     {
         string? Read(string? name) => name is null ? null : input(name);

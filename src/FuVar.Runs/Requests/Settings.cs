@@ -56,6 +56,10 @@ internal static class Settings
     [
         Fusing.Value("--method", Choice(MethodNames.All), "The method; fuvar if left out. guided is the quick way to the fused cube alone.",
             (options, name) => options with { Method = MethodNames.Parse(name!) }),
+        Fusing.Value("--max-shift", Number,
+            $"How far the cube may lie from its stated place, in coarse pixels; {FusionOptions.DefaultMaxShift} if left out. 0 switches co-registration off.",
+            (options, pixels) => options with { MaxShift = pixels }),
+        Fusing.Switch("--no-screening", "Take undeclared fill, saturated, hot and dead values and stripes as data.", (options, off) => options with { ScreenPixels = !off }),
         Fusing.Value("--endmember-count", Integer, "P, the number of endmembers.", (options, count) => options with { EndmemberCount = count }),
         Fusing.Value("--lambda-a", Number, "λA, the weight of the abundances' total variation.", (options, weight) => options with { LambdaA = weight }),
         Fusing.Value("--lambda-1", Number, "λ1, the pull of the scaling factors Ψ toward one.", (options, weight) => options with { Lambda1 = weight }),

@@ -36,7 +36,7 @@ internal sealed class Checkpoint : IDisposable
     }
 
     /// <summary>The run that left the journal.</summary>
-    public RunIdentity? Earlier => _journal.Entries is [{ Version: Journal.Version, Run: { } run }, ..] ? run : null;
+    public RunIdentity? Earlier => _journal.Entries is [{ Version: >= 1 and <= Journal.Version, Run: { } run }, ..] ? run : null;
 
     /// <summary>Whether that run ended while it named its outputs, some of which may therefore exist.</summary>
     public bool WasPublishing => _journal.Entries.Any(entry => entry.Publishing == true);
@@ -59,6 +59,7 @@ internal sealed class Checkpoint : IDisposable
         if (_resume && Earlier is not null && changes.Length == 0)
         {
             Continue(outputs);
+            _log.Warn(Earlier.Program == RunIdentity.ThisProgram ? [] : [$"The run was started by {Earlier.Program}, so its values will differ slightly from a fresh run's."]);
             return;
         }
 
@@ -173,13 +174,14 @@ internal sealed class Checkpoint : IDisposable
     {
         if (Earlier is not { } earlier)
         {
-            return [$"{_journal.Path} has format version {_journal.Entries[0].Version}, and this release reads version {Journal.Version}"];
+            return [$"{_journal.Path} has format version {_journal.Entries[0].Version}, and this release reads versions 1 to {Journal.Version}"];
         }
 
         // The tables and the report are written at the end, from the model, so they may come and go.
         OutputRequest before = earlier.Request.Outputs, images = request.Outputs with { Endmembers = before.Endmembers, Scaling = before.Scaling, Report = before.Report };
         string[] options = [.. earlier.FindOptionChanges(WasPublishing ? request : request with { Outputs = images }, backend)];
-        string[] program = earlier.Program == RunIdentity.ThisProgram ? [] : [$"the program was {earlier.Program} and is now {RunIdentity.ThisProgram}"];
+        bool canContinue = earlier.Program == RunIdentity.ThisProgram || _inputs.Request.OpensAsVersion1;
+        string[] program = canContinue ? [] : [$"the program was {earlier.Program} and is now {RunIdentity.ThisProgram}"];
         return [.. program, .. options.Length > 0 ? options : earlier.FindFileChanges(_inputs, _log.Cancellation)];
     }
 

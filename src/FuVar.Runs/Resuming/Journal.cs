@@ -37,7 +37,7 @@ internal sealed record StripProgress(int Strips, IReadOnlyList<long> Clipped, st
 /// </summary>
 internal sealed class Journal : IDisposable
 {
-    public const int Version = 1;
+    public const int Version = 2;
 
     private const int MostBytes = 256 << 20;
 
@@ -67,6 +67,13 @@ internal sealed class Journal : IDisposable
             string cause = error.GetType() == typeof(IOException) && journal is null ? "another run seems to be writing it. " : "";
             throw new FusionInputException($"{output} cannot be written: {cause}{error.Message}", error);
         }
+    }
+
+    /// <summary>Whether an output has a journal of version 1 that holds a fitted model.</summary>
+    public static bool HoldsVersion1Model(string output)
+    {
+        using Journal? journal = File.Exists(PathOf(output)) ? Open(output) : null;
+        return journal is { Entries: [{ Version: 1 }, ..] } && journal.Entries.Any(entry => entry.Model is not null);
     }
 
     public static string PathOf(string output) => FileIdentity.Resolve(RasterWriter.FilesOf(output)[0]) + ".resume";

@@ -121,8 +121,8 @@ public sealed class ResumeTests : IDisposable
         InterruptedRun.Rewrite(Output, entries => entries.Select(entry => entry.Run is { } run ? entry with { Run = run with { Backend = "other", Program = "fuvar 0.1" } } : entry));
         Resume().AssertRefused("backend was other", "program was fuvar 0.1");
 
-        InterruptedRun.Rewrite(Output, entries => entries.Select(entry => entry.Run is null ? entry : entry with { Version = 2 }));
-        Resume().AssertRefused("format version 2");
+        InterruptedRun.Rewrite(Output, entries => entries.Select(entry => entry.Run is null ? entry : entry with { Version = 99 }));
+        Resume().AssertRefused("format version 99");
     }
 
     [Fact]

@@ -59,7 +59,7 @@ public sealed class SubmitTests : IDisposable
         Assert.Equal(2, plans.Length);
         Assert.Contains(BatchJob.Quote(["--psf", _pair.Input("psf.csv"), "--output", _pair.Input("may.img"), "--seed", "5"]), plans[0]);
         Assert.Contains(BatchJob.Quote(["--psf", "gaussian:1", "--output", _pair.Input("june.img"), "--seed", "9"]), plans[1]);
-        Assert.Contains("--cpus-per-task=3 --mem=1024M --array=1-5", script);
+        Assert.Contains("--cpus-per-task=3 --mem=1088M --array=1-5", script);
         Assert.False(Directory.Exists(_pair["jobs"]));
     }
 
@@ -67,7 +67,7 @@ public sealed class SubmitTests : IDisposable
     [InlineData("ms,output\nms.img,a.img\ngone.img,b.img\n", "line 3: ", "gone.img does not exist")]
     [InlineData("ms,output\nms.img,a.img\nms.img,a.img\n", "Two outputs", "a.img")]
     [InlineData("ms,output\nms.img,reference.img\n", "line 2: ", "already exists")]
-    [InlineData("ms;output;rho\nms.img;a.img;0,5\n", "line 2: ", "--rho needs a number")]
+    [InlineData("ms;output;rho\nms.img;a.img;half\n", "line 2: ", "--rho needs a number")]
     [InlineData("ms,output\n,a.img\n", "line 2: ", "'--ms' is required")]
     public void OneBadRowStopsTheWholeManifest(string manifest, string place, string cause)
     {
@@ -103,6 +103,7 @@ public sealed class SubmitTests : IDisposable
     [InlineData("", null, null)]
     [InlineData("SLURM_CPUS_PER_TASK=1 SLURM_CPUS_ON_NODE=64 SLURM_MEM_PER_NODE=512", 1, 256L << 20)]
     [InlineData("SLURM_CPUS_ON_NODE=1 SLURM_MEM_PER_CPU=300", 1, 150L << 20)]
+    [InlineData("SLURM_CPUS_PER_TASK=8 SLURM_CPUS_ON_NODE=1 SLURM_MEM_PER_NODE=9000 SLURM_MEM_PER_CPU=300", 1, 150L << 20)]
     [InlineData("SLURM_CPUS_PER_TASK=many SLURM_MEM_PER_NODE=0", null, null)]
     public void DefaultsFollowTheAllotmentAndFlagsOverrideIt(string environment, int? threads, long? bytes)
     {
