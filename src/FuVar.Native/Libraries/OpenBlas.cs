@@ -13,8 +13,7 @@ internal sealed unsafe class OpenBlas : Blas
     private int _callers, _hostThreads = 1;
 
     public OpenBlas(string? path)
-        : base(SharedLibrary.Open(path, SharedLibrary.ForThisSystem(
-            ["libopenblas.so.0", "libopenblas.so"], ["libopenblas.0.dylib", "libopenblas.dylib"], ["libopenblas.dll", "openblas.dll"])))
+        : base(OpenWithoutThreads(path))
     {
         _getThreads = (delegate* unmanaged<int>)Library.Export("openblas_get_num_threads");
         _setThreads = (delegate* unmanaged<int, void>)Library.Export("openblas_set_num_threads");
@@ -30,14 +29,13 @@ internal sealed unsafe class OpenBlas : Blas
         {
             throw new NotSupportedException($"{Description} is not the pthread build.");
         }
-
-        if (!Library.WasLoaded)
-        {
-            StopThreadPool();
-        }
     }
 
     public string Description { get; }
+
+    /// <summary>On Fedora and its kin, the plain name is the serial build and the one with a p is the pthread build.</summary>
+    internal static string[] UsualNames => SharedLibrary.ForThisSystem(
+        ["libopenblasp.so.0", "libopenblas.so.0", "libopenblas.so"], ["libopenblas.0.dylib", "libopenblas.dylib"], ["libopenblas.dll", "openblas.dll"]);
 
     protected override int LimitThreads()
     {
@@ -67,16 +65,12 @@ internal sealed unsafe class OpenBlas : Blas
     }
 
     /// <summary>
-    /// Loading starts a thread per core, and they spin for longer than a small fusion takes. This is how OpenBLAS
-    /// stops them before a fork; it starts them again when someone raises the count.
+    /// Loading starts a thread per core unless the C environment says otherwise. They spin for longer than a small fusion
+    /// takes, and if one cannot be made, OpenBLAS interrupts the process. It still starts them when a host raises the count.
     /// </summary>
-    private void StopThreadPool()
+    private static SharedLibrary OpenWithoutThreads(string? path)
     {
-        _setThreads(1);
-        var shutdown = (delegate* unmanaged<int>)Library.TryExport("blas_thread_shutdown_");
-        if (shutdown is not null)
-        {
-            shutdown();
-        }
+        using var one = new NativeVariable("OPENBLAS_NUM_THREADS", "1");
+        return SharedLibrary.Open(path, UsualNames);
     }
 }

@@ -46,7 +46,7 @@ internal sealed unsafe class SharedLibrary
 
     public static string? FileAt(nint address)
     {
-        var dladdr = (delegate* unmanaged<nint, nint*, int>)LoaderFunction("dladdr");
+        var dladdr = (delegate* unmanaged<nint, nint*, int>)CFunction("dladdr");
         nint* info = stackalloc nint[4];
         return dladdr is not null && dladdr(address, info) != 0 ? Marshal.PtrToStringUTF8(info[0]) : null;
     }
@@ -58,13 +58,14 @@ internal sealed unsafe class SharedLibrary
     private static bool IsLoaded(string name)
     {
         const int LazyAndNoLoad = 0x1 | 0x4;
-        var dlopen = (delegate* unmanaged<byte*, int, nint>)LoaderFunction("dlopen");
+        var dlopen = (delegate* unmanaged<byte*, int, nint>)CFunction("dlopen");
         fixed (byte* text = Encoding.UTF8.GetBytes(name + '\0'))
         {
             return !OperatingSystem.IsLinux() || dlopen is null || dlopen(text, LazyAndNoLoad) != 0;
         }
     }
 
-    private static nint LoaderFunction(string name) =>
+    /// <summary>A function of the process's own C library, or zero.</summary>
+    public static nint CFunction(string name) =>
         NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), name, out nint address) ? address : 0;
 }
