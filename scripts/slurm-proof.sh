@@ -51,7 +51,8 @@ ms,output,abundances
 date 1/ms.img,"May, ""dry"".img",May's.img
 date 2/ms.img,$HOME %a.img,June's.img
 END
-submit=("$fuvar" submit --job "jobs %A" --manifest "season's.csv" --hs "date 1/hs.img" "${method[@]}" --shards 2 --sbatch=--time=5 "--sbatch=--comment=it's a proof")
+submit=("$fuvar" submit --job "jobs %A" --manifest "season's.csv" --hs "date 1/hs.img" "${method[@]}"
+    --shards 2 --sbatch=--time=5 "--sbatch=--comment=it's a proof")
 "${submit[@]}" | tee submitted.txt
 IFS=$'\t' read -r array _ job < <(sed -n 2p submitted.txt)
 worker=$(await "a worker to catch" catch_worker "$job")

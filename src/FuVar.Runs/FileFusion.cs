@@ -14,7 +14,7 @@ public static class FileFusion
         return FuseRun.Execute(request, new RunLog(options, cancellation));
     }
 
-    /// <summary>Fuses a manifest's pairs in turn. It skips those whose outputs exist, unless they may be overwritten, and carries on past one that fails.</summary>
+    /// <summary>Fuses a manifest's pairs in turn, carrying on past one that fails. Those whose outputs exist are skipped, or overwritten.</summary>
     /// <param name="pairs">From <see cref="Manifest.Read"/>, or made by the caller.</param>
     /// <param name="options">For every pair.</param>
     /// <param name="ended">Hears of each pair as it ends.</param>

@@ -41,7 +41,8 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         var run = new FuseRun(inputs, outputs, workspace, checkpoint, log, started);
         long inputBytes = (inputs.Problem.Hyperspectral.Shape.ValueCount + inputs.Problem.Multispectral.Shape.ValueCount) * sizeof(float);
         bool fits = inputBytes < int.MaxValue && inputBytes + plan.WorkingBytes + plan.ResultBytes <= workspace.Options.MaxMemoryBytes;
-        bool whole = !SceneModel.IsTiled(request.Method.Method) || (plan.TileCount == 1 && fits && checkpoint.FinishedStrips == 0 && !request.Inputs.OpensAsVersion1);
+        bool whole = !SceneModel.IsTiled(request.Method.Method)
+            || (plan.TileCount == 1 && fits && checkpoint.FinishedStrips == 0 && !request.Inputs.OpensAsVersion1);
         SceneModel model = whole ? run.FuseInMemory(loadInputs: fits) : run.FuseStreaming();
 
         log.Cancellation.ThrowIfCancellationRequested();

@@ -24,7 +24,8 @@ internal static class FuseCommand
                 return FuseAll(Manifest.Read(table, request.Read(parsed)), options, terminal);
             }
 
-            ReportText.Show(ProgressDisplay.Watch(terminal, options, watched => FileFusion.Run(request.Read(parsed), watched, terminal.Cancellation)), terminal);
+            ReportText.Show(
+                ProgressDisplay.Watch(terminal, options, watched => FileFusion.Run(request.Read(parsed), watched, terminal.Cancellation)), terminal);
             return ExitCode.Done;
         });
         return command;

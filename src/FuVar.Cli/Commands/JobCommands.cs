@@ -17,7 +17,8 @@ internal static class JobCommands
         command.SetAction(parsed =>
         {
             string folder = parsed.GetRequiredValue(job);
-            PlannedJob planned = ProgressDisplay.Watch(terminal, machine.Read(parsed), options => FileJob.Plan(folder, request.Read(parsed), options, terminal.Cancellation));
+            PlannedJob planned =
+                ProgressDisplay.Watch(terminal, machine.Read(parsed), options => FileJob.Plan(folder, request.Read(parsed), options, terminal.Cancellation));
             int strips = planned.Model.StripCount;
             terminal.Say(planned.IsNew
                 ? $"Planned {folder}: {planned.TileCount} tiles in {strips} strips, for {MethodNames.Of(planned.Model.Method)} on {planned.Backend}. "
@@ -30,14 +31,16 @@ internal static class JobCommands
     public static Command CreateWork(Terminal terminal)
     {
         Option<string> job = JobFlag("The folder that 'fuvar plan' wrote.");
-        Option<Shard?> shard = Flag.Parsed("--shard", "I/N", "Solve share I of N, counted from 1. All that is left if left out.", "I/N with I from 1 to N, such as 2/8", Shard.Parse);
+        Option<Shard?> shard = Flag.Parsed(
+            "--shard", "I/N", "Solve share I of N, counted from 1. All that is left if left out.", "I/N with I from 1 to N, such as 2/8", Shard.Parse);
         var machine = new MachineFlags();
         var command = new Command("work", "Solve a share of a job. Finished strips are kept, so it is safe to run again, or twice at once.");
         command.AddAll([job, shard, .. machine.Limits]);
         command.SetAction(parsed =>
         {
             Shard share = parsed.GetValue(shard) ?? new Shard(1, 1);
-            ShardResult done = ProgressDisplay.Watch(terminal, machine.Read(parsed), options => FileJob.Work(parsed.GetRequiredValue(job), share, options, terminal.Cancellation));
+            ShardResult done = ProgressDisplay.Watch(
+                terminal, machine.Read(parsed), options => FileJob.Work(parsed.GetRequiredValue(job), share, options, terminal.Cancellation));
             terminal.Say($"Shard {share}: solved {done.Solved} strips, and found {done.Found} finished. The job has {done.StripCount}.");
         });
         return command;

@@ -27,7 +27,8 @@ internal sealed class SettingFlags(IEnumerable<Setting> settings)
         }
     }
 
-    public FuseRequest Apply(FuseRequest request, ParseResult parsed) => Given(parsed).Aggregate(request, (before, given) => given.Setting.Apply(before, given.Values));
+    public FuseRequest Apply(FuseRequest request, ParseResult parsed) =>
+        Given(parsed).Aggregate(request, (before, given) => given.Setting.Apply(before, given.Values));
 
     private static bool IsFlag(string word) => word.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(word);
 

@@ -105,7 +105,11 @@ internal sealed partial class InputSummary(Terminal terminal)
         image.Notes.ToList().ForEach(note => Row("note", note));
         for (int band = 0; listBands && band < image.Shape.Bands; band++)
         {
-            string?[] facts = [metadata.Wavelengths.Count > 0 ? Invariant($"{metadata.Wavelengths[band]:G9} nm") : null, metadata.BandNames.ElementAtOrDefault(band), statistics![band].ToString()];
+            string?[] facts =
+            [
+                metadata.Wavelengths.Count > 0 ? Invariant($"{metadata.Wavelengths[band]:G9} nm") : null,
+                metadata.BandNames.ElementAtOrDefault(band), statistics![band].ToString(),
+            ];
             Row($"band {band + 1}", string.Join("; ", facts.OfType<string>()));
         }
     }

@@ -16,7 +16,9 @@ internal static class Failures
     public static int ReportUsage(ParseResult parsed, Terminal terminal)
     {
         string command = parsed.CommandResult.Command is RootCommand ? "fuvar" : $"fuvar {parsed.CommandResult.Command.Name}";
-        string cause = parsed.UnmatchedTokens is [string unknown, ..] ? $"'{unknown}' is not known to {command}." : string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct());
+        string cause = parsed.UnmatchedTokens is [string unknown, ..]
+            ? $"'{unknown}' is not known to {command}."
+            : string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct());
         terminal.Fail($"{cause.ReplaceLineEndings(" ")} See '{command} --help'.");
         return ExitCode.BadInput;
     }

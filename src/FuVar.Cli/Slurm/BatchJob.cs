@@ -21,7 +21,8 @@ internal sealed record BatchJob(string Stage, IReadOnlyList<string> Options, str
 
     /// <summary>Words as shell text that gives them back unchanged.</summary>
     public static string Quote(IEnumerable<string> words) =>
-        string.Join(' ', words.Select(word => word.Length > 0 && !word.AsSpan().ContainsAnyExcept(Plain) ? word : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'"));
+        string.Join(' ', words.Select(word =>
+            word.Length > 0 && !word.AsSpan().ContainsAnyExcept(Plain) ? word : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'"));
 
     /// <summary>A log's path in sbatch's pattern language, where % starts a field and a backslash switches all fields off.</summary>
     public static string LogPattern(string folder, string stage, bool isArray) => folder.Contains('\\', StringComparison.Ordinal)
@@ -80,7 +81,8 @@ internal sealed record BatchJob(string Stage, IReadOnlyList<string> Options, str
         return id;
     }
 
-    private string Dependency(Func<string, string> idOf) => "--dependency=" + string.Join(',', After.Select(earlier => $"{earlier.Kind}:{idOf(earlier.Stage)}"));
+    private string Dependency(Func<string, string> idOf) =>
+        "--dependency=" + string.Join(',', After.Select(earlier => $"{earlier.Kind}:{idOf(earlier.Stage)}"));
 
     private static Process Start(ProcessStartInfo start)
     {

@@ -37,7 +37,11 @@ internal sealed record JobChain(string Folder, int Strips, IReadOnlyList<string>
         int shards = Math.Min(settings.Shards, Strips);
         (string, string)[] planned = PlanWords is null ? [] : [("afterok", "plan")];
         BatchJob work = Job("work", settings, []) with { After = planned };
-        yield return work with { Options = [.. work.Options, Invariant($"--array=1-{shards}")], Command = Invariant($"{work.Command} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"") };
+        yield return work with
+        {
+            Options = [.. work.Options, Invariant($"--array=1-{shards}")],
+            Command = Invariant($"{work.Command} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\""),
+        };
 
         // Slurm counts an array as failed if a task was killed, even one that then succeeded when requeued. The assembly judges by the strips.
         yield return Job("assemble", settings, settings.Overwrite ? ["--overwrite"] : []) with { After = [.. planned, ("afterany", "work")] };

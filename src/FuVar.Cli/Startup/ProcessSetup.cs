@@ -36,7 +36,8 @@ internal static partial class ProcessSetup
             interruption.Cancel();
         }
 
-        List<PosixSignalRegistration> caught = [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP }.Select(signal => PosixSignalRegistration.Create(signal, Interrupt))];
+        List<PosixSignalRegistration> caught =
+            [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP }.Select(signal => PosixSignalRegistration.Create(signal, Interrupt))];
         if (!OperatingSystem.IsWindows())
         {
             // Passing a file size limit then fails the write, as a full disk does, instead of killing the process.

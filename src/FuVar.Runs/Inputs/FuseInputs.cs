@@ -24,7 +24,8 @@ internal sealed class FuseInputs : IDisposable
             BandResolutions = known.BandResolutions.IsEmpty ? pair.Problem.BandResolutions : known.BandResolutions,
         };
         string?[] tables = [Response, PointSpread, request.Endmembers, request.Hyperspectral.Wavelengths];
-        Files = [.. pair.Files, .. tables.OfType<string>().Select(name => InputFile.SplitVariable(name).File).Where(File.Exists), .. LibraryFiles(request.Endmembers)];
+        Files = [.. pair.Files, .. tables.OfType<string>().Select(name => InputFile.SplitVariable(name).File).Where(File.Exists),
+            .. LibraryFiles(request.Endmembers)];
     }
 
     public InputRequest Request { get; }
@@ -65,7 +66,8 @@ internal sealed class FuseInputs : IDisposable
 
     private static string? UnlessEstimated(string? source) => InputRequest.AsksForEstimate(source) ? null : source;
 
-    private static string[] LibraryFiles(string? endmembers) => endmembers is not null && EnviLibrary.IsLibrary(endmembers) ? EnviLibrary.Read(endmembers).Files : [];
+    private static string[] LibraryFiles(string? endmembers) =>
+        endmembers is not null && EnviLibrary.IsLibrary(endmembers) ? EnviLibrary.Read(endmembers).Files : [];
 
     private ReadOnlyMemory<double> LoadResponse(string source, List<string> notes)
     {

@@ -11,7 +11,8 @@ internal sealed class InputWatch(IEnumerable<string> files, CancellationToken ca
     {
         if (_stamps.Where(stamp => stamp.WasTouched()).Select(stamp => stamp.FindChange(cancellation)).OfType<string>().FirstOrDefault() is { } change)
         {
-            throw new FusionInputException($"An input changed while it was being read, so the result would be a mixture: {change}. Run again once it is at rest.");
+            throw new FusionInputException(
+                $"An input changed while it was being read, so the result would be a mixture: {change}. Run again once it is at rest.");
         }
     }
 }

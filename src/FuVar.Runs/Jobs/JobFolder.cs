@@ -48,7 +48,8 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
             throw new FusionInputException($"{folder} is a file; a job is a folder.");
         }
 
-        if (Directory.Exists(folder) && !IsPlanned(folder) && new DirectoryInfo(folder).EnumerateFileSystemInfos().FirstOrDefault(entry => IsForeign(entry.Name)) is { } foreign)
+        if (Directory.Exists(folder) && !IsPlanned(folder)
+            && new DirectoryInfo(folder).EnumerateFileSystemInfos().FirstOrDefault(entry => IsForeign(entry.Name)) is { } foreign)
         {
             throw new FusionInputException($"{folder} is not a job folder, and holds other files such as {foreign.Name}. Name a new or empty folder.");
         }
@@ -84,7 +85,8 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
     {
         if (!IsPlanned(folder))
         {
-            throw new FusionInputException($"{folder} is not a job folder: it has no {DescriptionName}. {Caller.Names("'fuvar plan'", "FileJob.Plan")} writes one.");
+            throw new FusionInputException(
+                $"{folder} is not a job folder: it has no {DescriptionName}. {Caller.Names("'fuvar plan'", "FileJob.Plan")} writes one.");
         }
 
         string root = Path.GetFullPath(folder), modelPath = Path.Join(root, ModelName);
@@ -92,7 +94,8 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
         byte[] model = File.Exists(modelPath) ? File.ReadAllBytes(modelPath) : [];
         return Checksum.Of(model) == job.ModelHash
             ? new JobFolder(root, id, Relocate(job, root), SceneModel.Load(new MemoryStream(model)))
-            : throw new FusionInputException($"{modelPath} is missing, damaged or from another job. Plan the job again, with {Caller.Names("--overwrite", "Overwrite")}.");
+            : throw new FusionInputException(
+                $"{modelPath} is missing, damaged or from another job. Plan the job again, with {Caller.Names("--overwrite", "Overwrite")}.");
     }
 
     /// <summary>Opens the job's inputs, and refuses them if they are not those that were planned.</summary>
@@ -102,7 +105,8 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
         try
         {
             return string.Join("; ", Run.FindFileChanges(inputs, cancellation)) is { Length: > 0 } changes
-                ? throw new FusionInputException($"The inputs are not those for which {Root} was planned: {changes}. Plan the job again, with {Caller.Names("--overwrite", "Overwrite")}.")
+                ? throw new FusionInputException(
+                    $"The inputs are not those for which {Root} was planned: {changes}. Plan the job again, with {Caller.Names("--overwrite", "Overwrite")}.")
                 : inputs;
         }
         catch
@@ -125,7 +129,8 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
         string path = Path.Join(Root, AssembledName);
         try
         {
-            return File.Exists(path) && JsonSerializer.Deserialize(File.ReadAllBytes(path), JobJson.Default.AssemblyRecord) is { Files: not null } record && record.Job == Id
+            return File.Exists(path) && JsonSerializer.Deserialize(File.ReadAllBytes(path), JobJson.Default.AssemblyRecord) is { Files: not null } record
+                && record.Job == Id
                 && record.Files.Select(file => file.Path).SequenceEqual(files) && record.Files.All(file => file.FindChange(cancellation) is null);
         }
         catch (JsonException)
@@ -151,7 +156,8 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
             {
                 if (version is < 1 or > Version)
                 {
-                    throw new FusionInputException($"{path} has format version {version}; this release reads versions 1 to {Version}. Use the release that planned it.");
+                    throw new FusionInputException(
+                        $"{path} has format version {version}; this release reads versions 1 to {Version}. Use the release that planned it.");
                 }
 
                 if (file["job"] is JsonObject body && IdOf(body) is var id && id == (string?)file["id"])
@@ -168,7 +174,8 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
 
         throw Damaged(null);
 
-        FusionInputException Damaged(Exception? cause) => new($"{path} is damaged, was edited, or is not a job's description. Plan the job again, with {Caller.Names("--overwrite", "Overwrite")}.", cause);
+        FusionInputException Damaged(Exception? cause) =>
+            new($"{path} is damaged, was edited, or is not a job's description. Plan the job again, with {Caller.Names("--overwrite", "Overwrite")}.", cause);
     }
 
     /// <summary>Where the folder was moved or copied together with its inputs, or is mounted elsewhere, paths move with it.</summary>

@@ -15,7 +15,8 @@ internal static class JobPlanning
         request.RequireComplete();
         RunOptions machine = log.Options;
         using FuseInputs inputs = FuseInputs.Open(request.Inputs, log.Cancellation);
-        if (FindSameJob(folder, request, inputs, machine.Backend, log.Cancellation) is { } same && (same.Run.Request.Outputs.Overwrite || !request.Outputs.Overwrite))
+        if (FindSameJob(folder, request, inputs, machine.Backend, log.Cancellation) is { } same
+            && (same.Run.Request.Outputs.Overwrite || !request.Outputs.Overwrite))
         {
             return new PlannedJob(same.Model, same.TileCount, same.Run.Backend, IsNew: false);
         }
@@ -43,7 +44,8 @@ internal static class JobPlanning
         {
             JobFolder? job = JobFolder.IsPlanned(folder) ? JobFolder.Open(folder) : null;
             return job?.FindChanges(request, inputs, backend, cancellation) is { Length: > 0 } changes
-                ? throw new FusionInputException($"{folder} holds another job: {changes}. {Caller.Names("Pass --overwrite", "Set Overwrite")} to replace it, or name another folder.")
+                ? throw new FusionInputException(
+                    $"{folder} holds another job: {changes}. {Caller.Names("Pass --overwrite", "Set Overwrite")} to replace it, or name another folder.")
                 : job;
         }
         catch (FusionInputException) when (request.Outputs.Overwrite)

@@ -17,7 +17,8 @@ internal static class JobWork
         using FusionWorkspace workspace = budget.CreateWorkspace(job.Run.Request.Method, LoadBackend(job), machine.Threads);
         var store = new StripStore(job);
         int[] strips = shard.StripsOf(job.Model.StripCount);
-        int[] Unsolved() => [.. strips.Zip(store.VerifyAll(strips, machine.Threads, log.Cancellation)).Where(strip => strip.Second is null).Select(strip => strip.First)];
+        int[] Unsolved() =>
+            [.. strips.Zip(store.VerifyAll(strips, machine.Threads, log.Cancellation)).Where(strip => strip.Second is null).Select(strip => strip.First)];
 
         int[] unsolved = Unsolved();
         if (unsolved.Length > 0)
@@ -38,7 +39,8 @@ internal static class JobWork
                     drafts.Publish(strip);
                 }
 
-                workspace.Solve(inputs.Problem, job.Model, [new FusionOutput(FusionProduct.Factors, drafts)], unsolved, Publish, log.Progress, log.Cancellation);
+                workspace.Solve(
+                    inputs.Problem, job.Model, [new FusionOutput(FusionProduct.Factors, drafts)], unsolved, Publish, log.Progress, log.Cancellation);
             }
             catch (MemoryLimitException error)
             {
@@ -65,7 +67,9 @@ internal static class JobWork
         }
         catch (FusionInputException error)
         {
-            throw new FusionInputException($"All of a job's strips use the backend that planned it. {error.Message} Or plan the job with {Caller.Names("--backend managed", "the managed backend")}.", error);
+            throw new FusionInputException(
+                $"All of a job's strips use the backend that planned it. {error.Message} "
+                + $"Or plan the job with {Caller.Names("--backend managed", "the managed backend")}.", error);
         }
     }
 }

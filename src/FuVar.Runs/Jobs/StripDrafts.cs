@@ -66,7 +66,8 @@ internal sealed class StripDrafts(StripStore store, CancellationToken cancellati
         {
             return _open.TryGetValue(strip, out SafeFileHandle? file)
                 ? file
-                : _open[strip] = File.OpenHandle(store.PathOf(strip) + _suffix, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
+                : _open[strip] =
+                    File.OpenHandle(store.PathOf(strip) + _suffix, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
         }
     }
 }

@@ -37,7 +37,8 @@ internal sealed class StripStore(JobFolder job) : IRasterSource
     public int StripAt(int row) => Array.BinarySearch(_firstRows, row) is var index && index >= 0 ? index : ~index - 1;
 
     /// <summary>Where a band's row of the scene lies in its strip's file.</summary>
-    public long OffsetOf(int strip, int band, int row) => HeaderBytes + ((((long)band * WindowOf(strip).Rows) + row - WindowOf(strip).Row) * Shape.Columns * sizeof(float));
+    public long OffsetOf(int strip, int band, int row) =>
+        HeaderBytes + ((((long)band * WindowOf(strip).Rows) + row - WindowOf(strip).Row) * Shape.Columns * sizeof(float));
 
     /// <summary>The length of a strip's file without the checksum that ends it.</summary>
     public long BodyBytes(int strip) => OffsetOf(strip, Shape.Bands, WindowOf(strip).Row);
@@ -93,7 +94,8 @@ internal sealed class StripStore(JobFolder job) : IRasterSource
         }
     }
 
-    private static void Delete(string jobFolder, string extension) => Array.ForEach(Directory.GetFiles(Path.Join(jobFolder, JobFolder.StripsName), "*" + extension), File.Delete);
+    private static void Delete(string jobFolder, string extension) =>
+        Array.ForEach(Directory.GetFiles(Path.Join(jobFolder, JobFolder.StripsName), "*" + extension), File.Delete);
 
     private void RequireWholeRows(RasterWindow window) => ArgumentOutOfRangeException.ThrowIfNotEqual(window.Columns, Shape.Columns, nameof(window));
 

@@ -23,7 +23,8 @@ internal static class Allotment
         return machine with
         {
             Threads = machine.Threads ?? (processors is { } count ? Math.Min(count, Environment.ProcessorCount) : null),
-            MaxMemoryBytes = machine.MaxMemoryBytes ?? (mebibytes is { } size ? Math.Min(size, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20) << 19 : null),
+            MaxMemoryBytes = machine.MaxMemoryBytes
+                ?? (mebibytes is { } size ? Math.Min(size, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20) << 19 : null),
         };
     }
 }

@@ -20,7 +20,9 @@ internal static class ByteSize
             [char prefix, 'B'] when Prefixes.Contains(prefix) => Math.Pow(1000, Prefixes.IndexOf(prefix) + 1),
             _ => null,
         };
-        return double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double count) && count * factor is >= 1 and < 1e18 and double bytes ? (long)bytes : null;
+        return double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double count) && count * factor is >= 1 and < 1e18 and double bytes
+            ? (long)bytes
+            : null;
     }
 
     /// <summary>Rounded up to whole MiB, in a form that <see cref="Parse"/> takes.</summary>

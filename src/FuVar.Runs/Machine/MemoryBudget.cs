@@ -77,7 +77,9 @@ internal sealed record MemoryBudget(long Limit, long Own, long? Addresses = null
                 + $"and the limit is {ByteSize.Format(Limit)}.";
         string streaming = MethodNames.Those(SceneModel.IsTiled);
         return new FusionInputException(
-            !SceneModel.IsTiled(method) ? $"{shortage} The {MethodNames.Of(method)} method holds the whole scene in memory; {streaming} can stream it." : shortage,
+            !SceneModel.IsTiled(method)
+                ? $"{shortage} The {MethodNames.Of(method)} method holds the whole scene in memory; {streaming} can stream it."
+                : shortage,
             error);
     }
 }

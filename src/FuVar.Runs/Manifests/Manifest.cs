@@ -44,7 +44,8 @@ public static partial class Manifest
     private static ManifestPair Pair(string origin, ManifestRow row, string folder, FuseRequest defaults) => ManifestPair.Blaming(origin, () =>
     {
         ILookup<string, string> cells = row.Cells
-            .SelectMany(column => column.SelectMany(cell => ValuesOf(Settings.Named(column.Key), cell, row, folder)).Select(value => (Flag: column.Key, Value: value)))
+            .SelectMany(
+                column => column.SelectMany(cell => ValuesOf(Settings.Named(column.Key), cell, row, folder)).Select(value => (Flag: column.Key, Value: value)))
             .ToLookup(cell => cell.Flag, cell => cell.Value);
         FuseRequest request = cells.Aggregate(defaults, (request, column) => request.With(column.Key, [.. column]));
         request.RequireComplete();

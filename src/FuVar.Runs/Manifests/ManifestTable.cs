@@ -44,14 +44,16 @@ internal static class ManifestTable
             }
         }
 
-        throw new FusionInputException($"{path} has no header row with an output column, such as hs,ms,output. Separate cells with commas, semicolons or tabs.");
+        throw new FusionInputException(
+            $"{path} has no header row with an output column, such as hs,ms,output. Separate cells with commas, semicolons or tabs.");
     }
 
     private static List<ManifestRow> ReadRows(string path, string[] header, string[] lines, int next, string separator, IReadOnlyCollection<string> flags)
     {
         if (header.FirstOrDefault(name => name.StartsWith('-') && !flags.Contains(name)) is { } unknown)
         {
-            throw new FusionInputException($"{path}: the column '{Excerpt.Of(unknown[2..])}' is not an option of a pair. To keep it as a remark, start its name with {Remark}.");
+            throw new FusionInputException(
+                $"{path}: the column '{Excerpt.Of(unknown[2..])}' is not an option of a pair. To keep it as a remark, start its name with {Remark}.");
         }
 
         List<ManifestRow> rows = [];
@@ -60,10 +62,12 @@ internal static class ManifestTable
             int number = next + 1;
             string[] cells = TakeRow(lines, ref next, separator)
                 ?? throw new FusionInputException($"{path}, line {number}: a quote is not closed. Put a cell with quotes in quotes, and double its own.");
-            (string Flag, string Value)[] filled = [.. cells.Select((cell, column) => (header.ElementAtOrDefault(column) ?? "", cell)).Where(cell => cell.cell.Length > 0)];
+            (string Flag, string Value)[] filled =
+                [.. cells.Select((cell, column) => (header.ElementAtOrDefault(column) ?? "", cell)).Where(cell => cell.cell.Length > 0)];
             if (filled.FirstOrDefault(cell => cell.Flag.Length == 0).Value is { } stray)
             {
-                throw new FusionInputException($"{path}, line {number}: '{Excerpt.Of(stray)}' is in a column without a name. Put a cell that holds '{separator}' in quotes.");
+                throw new FusionInputException(
+                    $"{path}, line {number}: '{Excerpt.Of(stray)}' is in a column without a name. Put a cell that holds '{separator}' in quotes.");
             }
 
             // Tables that were joined repeat their header.

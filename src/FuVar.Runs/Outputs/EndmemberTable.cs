@@ -11,7 +11,8 @@ internal static class EndmemberTable
     public static string Format(ReadOnlySpan<double> spectra, int count, IReadOnlyList<double> wavelengths)
     {
         int bands = spectra.Length / count;
-        var text = new StringBuilder(wavelengths.Count > 0 ? "wavelength_nm," : "band,").AppendJoin(',', Enumerable.Range(1, count).Select(NameOf)).Append('\n');
+        var text = new StringBuilder(wavelengths.Count > 0 ? "wavelength_nm," : "band,").AppendJoin(',', Enumerable.Range(1, count).Select(NameOf))
+            .Append('\n');
         for (int band = 0; band < bands; band++)
         {
             text.Append(CultureInfo.InvariantCulture, $"{(wavelengths.Count > 0 ? wavelengths[band] : band + 1)}");

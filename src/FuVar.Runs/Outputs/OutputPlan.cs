@@ -22,7 +22,8 @@ internal sealed record OutputPlan(OutputRequest Request, RasterMetadata Metadata
         RequireProducts(request, method);
         var stored = new RasterWriteOptions { Overwrite = request.Overwrite };
         ImageOutput[] images =
-            [.. request.Asked().Where(output => output.Kind.Image is not null).Select(output => new ImageOutput(output.Kind.Image!.Value, output.Path, stored))];
+            [.. request.Asked().Where(output => output.Kind.Image is not null)
+                .Select(output => new ImageOutput(output.Kind.Image!.Value, output.Path, stored))];
         OutputPaths.Require(request.Files(), inputs.Files, request.Overwrite);
 
         RasterShape cube = inputs.Problem.Multispectral.Shape with { Bands = inputs.Problem.Hyperspectral.Shape.Bands };
@@ -33,7 +34,8 @@ internal sealed record OutputPlan(OutputRequest Request, RasterMetadata Metadata
 
         // Each cube takes the units of the image whose date it shows.
         double ScaleOf(FusionProduct product) => request.Int16Scale
-            ?? BandStatistics.MeasureAll(product == FusionProduct.Fused ? inputs.Problem.Hyperspectral : inputs.Problem.Multispectral, cancellation).Int16Scale();
+            ?? BandStatistics.MeasureAll(product == FusionProduct.Fused ? inputs.Problem.Hyperspectral : inputs.Problem.Multispectral, cancellation)
+                .Int16Scale();
         return new OutputPlan(request, inputs.Pair.FusedMetadata, [.. images.Select(image =>
             request.AsInt16 && image.IsSpectral ? image with { Options = stored with { Int16Scale = ScaleOf(image.Product) } } : image)]);
     }
@@ -42,7 +44,8 @@ internal sealed record OutputPlan(OutputRequest Request, RasterMetadata Metadata
     public void RequireDiskSpace(FusionProblem problem)
     {
         long values = problem.Multispectral.Shape.Extent.PixelCount * problem.Hyperspectral.Shape.Bands;
-        foreach (IGrouping<string?, ImageOutput> folder in Images.Where(image => image.IsSpectral).GroupBy(image => Path.GetDirectoryName(FileIdentity.Resolve(image.Path))))
+        foreach (IGrouping<string?,
+            ImageOutput> folder in Images.Where(image => image.IsSpectral).GroupBy(image => Path.GetDirectoryName(FileIdentity.Resolve(image.Path))))
         {
             DiskSpace.Require(folder.First().Path, folder.Count() * values * (Request.AsInt16 ? sizeof(short) : sizeof(float)));
         }

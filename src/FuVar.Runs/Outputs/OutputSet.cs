@@ -22,7 +22,8 @@ internal sealed class OutputSet : IDisposable
             foreach (ImageOutput image in plan.Images)
             {
                 (RasterShape shape, RasterMetadata metadata) = (model.ShapeOf(image.Product), plan.MetadataOf(image, model));
-                _writers.Add(reopen ? RasterWriter.Reopen(image.Path, shape, metadata, image.Options) : RasterWriter.Create(image.Path, shape, metadata, image.Options));
+                _writers.Add(
+                    reopen ? RasterWriter.Reopen(image.Path, shape, metadata, image.Options) : RasterWriter.Create(image.Path, shape, metadata, image.Options));
             }
         }
         catch

@@ -45,7 +45,8 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
                 ["scalingChange"] = Number(step.Item.ScalingChange),
             }),
         };
-        return report.ToJsonString(new JsonSerializerOptions { WriteIndented = true, Encoder = JavaScriptEncoder.Create(System.Text.Unicode.UnicodeRanges.All) }) + "\n";
+        return report.ToJsonString(
+            new JsonSerializerOptions { WriteIndented = true, Encoder = JavaScriptEncoder.Create(System.Text.Unicode.UnicodeRanges.All) }) + "\n";
     }
 
     // JSON has no NaN or infinity.
@@ -92,7 +93,9 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
         ["offset"] = Axes(Model.Geometry.Y.Offset, Model.Geometry.X.Offset),
         ["response"] = Inputs.Response ?? (Inputs.Problem.Response.IsEmpty ? "estimate" : "given"),
         ["psf"] = Inputs.PointSpread ?? (Inputs.Problem.PointSpread is null ? "estimate" : "given"),
-        ["estimatedPsf"] = Model.EstimatedSpread is { } spread ? new JsonObject { ["sigma"] = Axes(spread.SigmaY, spread.SigmaX), ["shift"] = Axes(spread.ShiftY, spread.ShiftX) } : null,
+        ["estimatedPsf"] = Model.EstimatedSpread is { } spread
+            ? new JsonObject { ["sigma"] = Axes(spread.SigmaY, spread.SigmaX), ["shift"] = Axes(spread.ShiftY, spread.ShiftX) }
+            : null,
         ["endmembers"] = Inputs.Request.Endmembers,
         ["msBias"] = Number(Model.MultispectralBias),
     };

@@ -23,8 +23,8 @@ internal static class ModelNotes
 
         if (model.DroppedMultispectralBands.Length > 0)
         {
-            yield return $"Multispectral bands {BandSelection.Format(model.DroppedMultispectralBands.ToArray())} were dropped: they are constant, mostly missing, "
-                + "not spectral bands, or outside the hyperspectral range.";
+            yield return $"Multispectral bands {BandSelection.Format(model.DroppedMultispectralBands.ToArray())} were dropped: "
+                + "they are constant, mostly missing, not spectral bands, or outside the hyperspectral range.";
         }
     }
 }

@@ -41,7 +41,8 @@ internal sealed class StageProfile : IDisposable
         lock (_totals)
         {
             StageTime total = _totals.GetValueOrDefault(stage);
-            _totals[stage] = new StageTime(stage, total.Seconds + seconds, total.Count + 1, Enum.Parse<Stage>(stage, ignoreCase: true) is Stage.Fit or Stage.Solve);
+            _totals[stage] =
+                new StageTime(stage, total.Seconds + seconds, total.Count + 1, Enum.Parse<Stage>(stage, ignoreCase: true) is Stage.Fit or Stage.Solve);
         }
     }
 }

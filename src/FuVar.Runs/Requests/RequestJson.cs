@@ -21,7 +21,8 @@ internal sealed class RequestJson : JsonConverter<FuseRequest>
             return JsonNode.Parse(json) switch
             {
                 JsonObject stored when stored["inputs"] is JsonObject => FromStored(stored),
-                JsonObject flat => flat.Where(member => member.Value is not null).Aggregate(FuseRequest.Empty, (request, member) => With(request, member.Key, member.Value!)),
+                JsonObject flat =>
+                    flat.Where(member => member.Value is not null).Aggregate(FuseRequest.Empty, (request, member) => With(request, member.Key, member.Value!)),
                 _ => throw new FusionInputException("A request in JSON is one object."),
             };
         }
@@ -31,7 +32,8 @@ internal sealed class RequestJson : JsonConverter<FuseRequest>
         }
     }
 
-    public override FuseRequest Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => FromStored(JsonNode.Parse(ref reader)!.AsObject());
+    public override FuseRequest Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        FromStored(JsonNode.Parse(ref reader)!.AsObject());
 
     public override void Write(Utf8JsonWriter writer, FuseRequest value, JsonSerializerOptions options) => ToNode(value).WriteTo(writer);
 

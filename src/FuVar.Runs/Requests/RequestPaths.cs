@@ -36,7 +36,8 @@ internal static class RequestPaths
 
         // A folder may bear a preset's name, and is never a table.
         string? Table(string? name) => InputRequest.AsksForEstimate(name) || Directory.Exists(name) ? name : Read(name);
-        ImageInput Image(ImageInput image) => image with { Paths = [.. image.Paths.Select(input)], Mask = Read(image.Mask), Wavelengths = Read(image.Wavelengths) };
+        ImageInput Image(ImageInput image) =>
+            image with { Paths = [.. image.Paths.Select(input)], Mask = Read(image.Mask), Wavelengths = Read(image.Wavelengths) };
 
         InputRequest inputs = request.Inputs;
         return request with

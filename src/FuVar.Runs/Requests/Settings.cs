@@ -11,9 +11,12 @@ internal static class Settings
     private static readonly RequestPart<InputRequest> Input = new(request => request.Inputs, (request, inputs) => request with { Inputs = inputs });
     private static readonly RequestPart<OutputRequest> Output = new(request => request.Outputs, (request, outputs) => request with { Outputs = outputs });
     private static readonly RequestPart<FusionOptions> Fusing = new(request => request.Method, (request, method) => request with { Method = method });
-    private static readonly RequestPart<ImageInput> Coarse = Input.Inside(inputs => inputs.Hyperspectral, (inputs, image) => inputs with { Hyperspectral = image });
-    private static readonly RequestPart<ImageInput> Fine = Input.Inside(inputs => inputs.Multispectral, (inputs, image) => inputs with { Multispectral = image });
-    private static readonly RequestPart<AlignmentOptions> Grids = Input.Inside(inputs => inputs.Alignment, (inputs, grids) => inputs with { Alignment = grids });
+    private static readonly RequestPart<ImageInput> Coarse =
+        Input.Inside(inputs => inputs.Hyperspectral, (inputs, image) => inputs with { Hyperspectral = image });
+    private static readonly RequestPart<ImageInput> Fine =
+        Input.Inside(inputs => inputs.Multispectral, (inputs, image) => inputs with { Multispectral = image });
+    private static readonly RequestPart<AlignmentOptions> Grids =
+        Input.Inside(inputs => inputs.Alignment, (inputs, grids) => inputs with { Alignment = grids });
 
     public static IReadOnlyList<Setting> Inputs { get; } =
     [
@@ -44,7 +47,8 @@ internal static class Settings
 
     public static IReadOnlyList<Setting> Outputs { get; } =
     [
-        .. OutputRequest.Kinds.Select(kind => Output.Value(kind.Flag, Text(kind.Label, PathRole.Output), kind.Help, (asked, path) => kind.WithPath(asked, path!))),
+        .. OutputRequest.Kinds.Select(
+            kind => Output.Value(kind.Flag, Text(kind.Label, PathRole.Output), kind.Help, (asked, path) => kind.WithPath(asked, path!))),
         Output.Value("--output-type", Choice("float32", "int16"), "How the cubes are stored; float32 if left out.",
             (asked, type) => asked with { AsInt16 = type == "int16" }),
         Output.Value("--output-scale", Number, "The step of int16 cubes, such as 0.0001. Chosen from the inputs' range if left out.",
@@ -59,7 +63,8 @@ internal static class Settings
         Fusing.Value("--max-shift", Number,
             $"How far the cube may lie from its stated place, in coarse pixels; {FusionOptions.DefaultMaxShift} if left out. 0 switches co-registration off.",
             (options, pixels) => options with { MaxShift = pixels }),
-        Fusing.Switch("--no-screening", "Take undeclared fill, saturated, hot and dead values and stripes as data.", (options, off) => options with { ScreenPixels = !off }),
+        Fusing.Switch("--no-screening", "Take undeclared fill, saturated, hot and dead values and stripes as data.",
+            (options, off) => options with { ScreenPixels = !off }),
         Fusing.Value("--endmember-count", Integer, "P, the number of endmembers.", (options, count) => options with { EndmemberCount = count }),
         Fusing.Value("--lambda-a", Number, "λA, the weight of the abundances' total variation.", (options, weight) => options with { LambdaA = weight }),
         Fusing.Value("--lambda-1", Number, "λ1, the pull of the scaling factors Ψ toward one.", (options, weight) => options with { Lambda1 = weight }),
@@ -68,12 +73,14 @@ internal static class Settings
         Fusing.Value("--rho", Number, "ρ, the ADMM penalty.", (options, penalty) => options with { Rho = penalty }),
         Fusing.Value("--tv", Choice("l21", "l1"), "The total variation's norm; l21 if left out.",
             (options, norm) => options with { TotalVariation = Enum.Parse<TotalVariation>(norm!, ignoreCase: true) }),
-        Fusing.Value("--outer-iterations", Integer, "The most alternations between abundances and Ψ.", (options, count) => options with { OuterIterations = count }),
+        Fusing.Value(
+            "--outer-iterations", Integer, "The most alternations between abundances and Ψ.", (options, count) => options with { OuterIterations = count }),
         Fusing.Value("--inner-iterations", Integer, "ADMM iterations in each alternation.", (options, count) => options with { InnerIterations = count }),
         Fusing.Value("--tolerance", Number, "Stop when abundances and Ψ change by less than this share; 0 never stops early.",
             (options, share) => options with { Tolerance = share }),
         Fusing.Value("--seed", Integer, "Seeds the endmember extraction.", (options, seed) => options with { Seed = seed!.Value }),
-        Fusing.Value("--tile", Integer, "The side of a tile in fine pixels. Sized for the cache if left out.", (options, side) => options with { TileSize = side }),
+        Fusing.Value(
+            "--tile", Integer, "The side of a tile in fine pixels. Sized for the cache if left out.", (options, side) => options with { TileSize = side }),
     ];
 
     public static IReadOnlyList<Setting> All { get; } = [.. Inputs, .. Outputs, .. Method, .. InputDetails];
@@ -88,7 +95,8 @@ internal static class Settings
     [
         part.Value($"{prefix}mask", ValueKind.File, "An image that is not 0 where pixels are to be left out, such as clouds.",
             (image, file) => image with { Mask = file }),
-        part.Value($"{prefix}mask-values", Integers, "The mask's values that mean left out, such as 3,8,9,10.", (image, values) => image with { MaskValues = values! }),
+        part.Value($"{prefix}mask-values", Integers, "The mask's values that mean left out, such as 3,8,9,10.",
+            (image, values) => image with { MaskValues = values! }),
     ];
 
     private static Setting[] Reading(string prefix, RequestPart<ImageInput> image)
@@ -96,9 +104,11 @@ internal static class Settings
         RequestPart<RasterReadOptions> part = image.Inside(input => input.Reading ?? new(), (input, reading) => input with { Reading = reading });
         return
         [
-            part.Value($"{prefix}scale", Number, "Values are stored × scale + offset. Replaces the file's scale.", (reading, scale) => reading with { Scale = scale }),
+            part.Value(
+                $"{prefix}scale", Number, "Values are stored × scale + offset. Replaces the file's scale.", (reading, scale) => reading with { Scale = scale }),
             part.Value($"{prefix}offset", Number, "Added after the scale. Replaces the file's offset.", (reading, offset) => reading with { Offset = offset }),
-            part.Value($"{prefix}nodata", Number, "The stored number that means missing. Replaces the file's.", (reading, fill) => reading with { NoData = fill }),
+            part.Value(
+                $"{prefix}nodata", Number, "The stored number that means missing. Replaces the file's.", (reading, fill) => reading with { NoData = fill }),
             part.Value($"{prefix}band-axis", Choice("first", "middle", "last"), "The bands' axis in a MAT, netCDF or HDF5 array.",
                 (reading, axis) => reading with { BandAxis = Enum.Parse<BandAxis>(axis!, ignoreCase: true) }),
         ];

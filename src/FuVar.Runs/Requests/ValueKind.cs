@@ -49,7 +49,8 @@ internal abstract record ValueKind(string Label, string Expected)
 
     /// <summary>One of some words, in any letter case.</summary>
     public static ValueKind<string?> Choice(params IReadOnlyList<string> words) => One(
-        string.Join('|', words), $"one of {string.Join(", ", words)}", text => words.FirstOrDefault(word => word.Equals(text, StringComparison.OrdinalIgnoreCase)));
+        string.Join('|', words), $"one of {string.Join(", ", words)}", text =>
+            words.FirstOrDefault(word => word.Equals(text, StringComparison.OrdinalIgnoreCase)));
 
     /// <summary>A single value, whose parser returns null for text that is not what is expected.</summary>
     public static ValueKind<T?> One<T>(string label, string expected, Func<string, T?> parse) =>

@@ -28,6 +28,7 @@ internal static class Wildcards
 
     private static IEnumerable<string> Names(string folder, string pattern) =>
         !IsPattern(pattern) ? [pattern]
-        : new DirectoryInfo(folder.Length == 0 ? "." : folder) is { Exists: true } parent ? parent.EnumerateFileSystemInfos(pattern, Matching).Select(entry => entry.Name)
+        : new DirectoryInfo(folder.Length == 0 ? "." : folder) is { Exists: true } parent
+            ? parent.EnumerateFileSystemInfos(pattern, Matching).Select(entry => entry.Name)
         : [];
 }

@@ -53,13 +53,16 @@ internal sealed class Checkpoint : IDisposable
         string changes = _resume && _journal.Entries.Count > 0 ? string.Join("; ", FindChanges(request, backend)) : "";
         if (changes.Length > 0 && HasWork)
         {
-            throw new FusionInputException($"The interrupted run cannot be resumed: {changes}. Undo that, or leave out {Caller.Names("--resume", "Resume")} to start afresh.");
+            throw new FusionInputException(
+                $"The interrupted run cannot be resumed: {changes}. Undo that, or leave out {Caller.Names("--resume", "Resume")} to start afresh.");
         }
 
         if (_resume && Earlier is not null && changes.Length == 0)
         {
             Continue(outputs);
-            _log.Warn(Earlier.Program == RunIdentity.ThisProgram ? [] : [$"The run was started by {Earlier.Program}, so its values will differ slightly from a fresh run's."]);
+            _log.Warn(Earlier.Program == RunIdentity.ThisProgram
+                ? []
+                : [$"The run was started by {Earlier.Program}, so its values will differ slightly from a fresh run's."]);
             return;
         }
 
@@ -178,7 +181,8 @@ internal sealed class Checkpoint : IDisposable
         }
 
         // The tables and the report are written at the end, from the model, so they may come and go.
-        OutputRequest before = earlier.Request.Outputs, images = request.Outputs with { Endmembers = before.Endmembers, Scaling = before.Scaling, Report = before.Report };
+        OutputRequest before = earlier.Request.Outputs,
+            images = request.Outputs with { Endmembers = before.Endmembers, Scaling = before.Scaling, Report = before.Report };
         string[] options = [.. earlier.FindOptionChanges(WasPublishing ? request : request with { Outputs = images }, backend)];
         bool canContinue = earlier.Program == RunIdentity.ThisProgram || _inputs.Request.OpensAsVersion1;
         string[] program = canContinue ? [] : [$"the program was {earlier.Program} and is now {RunIdentity.ThisProgram}"];
@@ -195,7 +199,9 @@ internal sealed class Checkpoint : IDisposable
         _begun = true;
         if (recorded.Length > 0 && FinishedStrips < recorded[^1].Strips)
         {
-            string cause = intact ? "they were written before a reboot or on another machine, and may not have reached the disk" : "a partial image is missing or is not the one that was left";
+            string cause = intact
+                ? "they were written before a reboot or on another machine, and may not have reached the disk"
+                : "a partial image is missing or is not the one that was left";
             _log.Note($"{recorded[^1].Strips - FinishedStrips} finished strips are solved again: {cause}.");
         }
 

@@ -14,7 +14,8 @@ namespace FuVar.Runs.Resuming;
 internal sealed record RunIdentity(string Program, string Backend, FuseRequest Request, IReadOnlyList<FileStamp> Files)
 {
     public static string ThisProgram { get; } =
-        $"fuvar {typeof(RunIdentity).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion} with {Simd.VectorBits}-bit vectors";
+        $"fuvar {typeof(RunIdentity).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion} "
+        + $"with {Simd.VectorBits}-bit vectors";
 
     public static RunIdentity Of(FuseRequest request, FuseInputs inputs, string backend, bool hashLargeFiles, CancellationToken cancellation) =>
         new(ThisProgram, backend, request.InFull(), [.. FilesOf(inputs).Select(path => FileStamp.Of(path, hashLargeFiles, cancellation))]);

@@ -29,7 +29,8 @@ public sealed class FuseProcessTests : IDisposable
         string[] before = _pair.Files;
 
         // A limit on file sizes stands in for the disk. The runtime's double mapping of code would itself pass the limit.
-        CommandRun run = Finish(Start("ulimit -f 64; export DOTNET_EnableWriteXorExecute=0", $"--method guided --output {output} --report report.json --overwrite"));
+        CommandRun run =
+            Finish(Start("ulimit -f 64; export DOTNET_EnableWriteXorExecute=0", $"--method guided --output {output} --report report.json --overwrite"));
         Assert.True(run.ExitCode == 1 && run.Error.Contains(output, StringComparison.Ordinal), run.Error);
         Assert.Equal("precious", File.ReadAllText(_pair[output]));
         Assert.Equal(before, _pair.Files);

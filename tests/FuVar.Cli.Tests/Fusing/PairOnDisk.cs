@@ -26,7 +26,8 @@ internal sealed class PairOnDisk : IDisposable
     public static Cube Changed(Cube image, Func<int, int, int, float, float> change)
     {
         (int rows, int columns, int bands) = image.Shape;
-        return new Cube(image.Values.ToArray().Select((value, at) => change(at / columns % rows, at % columns, at / columns / rows, value)).ToArray(), rows, columns, bands);
+        return new Cube(image.Values.ToArray().Select((value, at) => change(at / columns % rows, at % columns, at / columns / rows, value)).ToArray(), rows,
+            columns, bands);
     }
 
     public void Save(string name, Cube image, double pixelSize) => RasterWriter.Save(this[name], image, new RasterMetadata
@@ -46,7 +47,8 @@ internal sealed class PairOnDisk : IDisposable
     {
         string[] given = flags.Split(' ', StringSplitOptions.RemoveEmptyEntries);
         string[][] defaults = [["--hs", "hs.img"], ["--ms", "ms.img"], ["--output", "out.img"], ["--backend", "managed"]];
-        return ["fuse", .. defaults.Where(flag => !given.Contains(flag[0])).SelectMany(flag => flag).Concat(given).Select(word => Path.GetExtension(word) is [_, >= 'a' and <= 'z', ..] ? this[word] : word)];
+        return ["fuse", .. defaults.Where(flag => !given.Contains(flag[0])).SelectMany(flag => flag).Concat(given)
+            .Select(word => Path.GetExtension(word) is [_, >= 'a' and <= 'z', ..] ? this[word] : word)];
     }
 
     public CommandRun Fuse(string flags = "") => CommandRun.Of(Arguments(flags));

@@ -31,7 +31,8 @@ public sealed class FrozenJobTests
         Assert.Contains("solved 1 strips, and found 1 finished", CommandRun.Of("work", "--job", copy["job"]).AssertDone().Error);
         CommandRun.Of("assemble", "--job", copy["job"]).AssertDone();
 
-        (Cube fused, Cube then, Cube truth) = (SmallScene.Read(copy["fused.img"]), SmallScene.Read(copy["expected.img"]), SmallScene.Read(copy["in/reference.img"]));
+        (Cube fused, Cube then, Cube truth) =
+            (SmallScene.Read(copy["fused.img"]), SmallScene.Read(copy["expected.img"]), SmallScene.Read(copy["in/reference.img"]));
         Assert.Equal(Strict.Finite(Strip(then, 0)), Strict.Finite(Strip(fused, 0)));
         Assert.InRange(Strict.Psnr(Strip(fused, 1), Strip(truth, 1)) - Strict.Psnr(Strip(then, 1), Strip(truth, 1)), -RoundingDb, double.PositiveInfinity);
     }

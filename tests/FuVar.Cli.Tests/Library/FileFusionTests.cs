@@ -16,10 +16,12 @@ public sealed class FileFusionTests : IDisposable
     [Fact]
     public void AHostGetsTheCommandsBytesAndItsWords()
     {
-        CommandRun command = CommandRun.Of(["fuse", .. _pair.Flags[..4], "--tile", "24", "--ms-mask", _pair.Input("mask.img"), "--output", _pair["command.img"]]).AssertDone();
+        CommandRun command =
+            CommandRun.Of(["fuse", .. _pair.Flags[..4], "--tile", "24", "--ms-mask", _pair.Input("mask.img"), "--output", _pair["command.img"]]).AssertDone();
         List<string> heard = [];
 
-        RunReport report = FileFusion.Run(Request.With("ms_mask", _pair.Input("mask.img")).With("report", _pair["report.json"]), new RunOptions { OnNote = heard.Add });
+        RunReport report =
+            FileFusion.Run(Request.With("ms_mask", _pair.Input("mask.img")).With("report", _pair["report.json"]), new RunOptions { OnNote = heard.Add });
 
         Assert.Equal(Strict.Finite(SmallScene.Read(_pair["command.img"])), Strict.Finite(SmallScene.Read(_pair["zh.img"])));
         Assert.Equal([_pair["zh.img"], _pair["zh.hdr"], _pair["report.json"]], report.Files);

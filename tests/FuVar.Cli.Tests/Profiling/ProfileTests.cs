@@ -19,7 +19,8 @@ public sealed class ProfileTests
         using var pair = new PairOnDisk();
         CommandRun run = pair.Fuse($"{ThreeAlternations} --profile --report report.json").AssertDone();
         JsonObject stages = pair.Report["stages"]!.AsObject();
-        string[][] rows = [.. run.Error.Split('\n').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Where(row => row.Length > 0 && stages.ContainsKey(row[0]))];
+        string[][] rows = [.. run.Error.Split('\n').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            .Where(row => row.Length > 0 && stages.ContainsKey(row[0]))];
 
         Assert.Empty(run.Out);
         Assert.Equal(3, (int)stages["abundances"]!["count"]!);
@@ -79,7 +80,8 @@ public sealed class ProfileTests
         Fusion.Fuse(PairOnDisk.Scene.Problem, new FusionOptions { TileSize = 24, Threads = 2 });
         Fusion.Fuse(PairOnDisk.Scene.Problem, new FusionOptions { Method = FusionMethod.GlpHs });
 
-        string[] documented = ["abundances", "baseline", "endmembers", "expand", "fit", "guided", "guidedfit", "read", "scaling", "sensors", "solve", "survey", "unmix", "write"];
+        string[] documented =
+            ["abundances", "baseline", "endmembers", "expand", "fit", "guided", "guidedfit", "read", "scaling", "sensors", "solve", "survey", "unmix", "write"];
         Assert.Equal(documented, measured.Distinct().Order(StringComparer.Ordinal));
         Assert.Equal(measured.Order(), activities.Select(activity => activity.OperationName).Order());
         Assert.All(activities.Where(activity => activity.OperationName == "survey"), survey => Assert.Equal("fit", survey.Parent?.OperationName));

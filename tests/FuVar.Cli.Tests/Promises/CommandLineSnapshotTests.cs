@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace FuVar.Cli.Tests.Promises;
 
-/// <summary>Scripts depend on every line of command-line.txt, so lines may be added to it but never changed or removed.</summary>
+/// <summary>Scripts depend on every line of command-line.txt, so a line may be added, or made to accept more, but never removed.</summary>
 public sealed class CommandLineSnapshotTests
 {
     [Fact]
@@ -26,5 +26,6 @@ public sealed class CommandLineSnapshotTests
     ];
 
     private static string Values(ArgumentArity arity, Type type) =>
-        $"{(Nullable.GetUnderlyingType(type) ?? type).Name} {arity.MinimumNumberOfValues}..{(arity.MaximumNumberOfValues > 99 ? "n" : arity.MaximumNumberOfValues)}";
+        $"{(Nullable.GetUnderlyingType(type) ?? type).Name} "
+        + $"{arity.MinimumNumberOfValues}..{(arity.MaximumNumberOfValues > 99 ? "n" : arity.MaximumNumberOfValues)}";
 }

@@ -14,7 +14,8 @@ internal sealed class ChildRun : IDisposable
         (_out, _error) = (_process.StandardOutput.ReadToEndAsync(), _process.StandardError.ReadToEndAsync());
     }
 
-    public static string[] Fuvar { get; } = [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Join(AppContext.BaseDirectory, "fuvar.dll")];
+    public static string[] Fuvar { get; } =
+        [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Join(AppContext.BaseDirectory, "fuvar.dll")];
 
     /// <summary>Runs shell text, in which "$@" stands for the words.</summary>
     public static CommandRun Shell(string script, params string[] words)

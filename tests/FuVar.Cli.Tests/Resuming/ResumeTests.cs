@@ -24,7 +24,8 @@ public sealed class ResumeTests : IDisposable
         Skip.If(whole.Error.Contains("libgdal", StringComparison.Ordinal), "GDAL is not installed.");
         InterruptedRun.Leave([.. flags, .. _pair.Outputs("out", extension)], strips: 3);
 
-        Assert.Contains("3 of 5 strips", CommandRun.Of(["fuse", .. flags, .. _pair.Outputs("out", extension), "--resume", "--threads", "1"]).AssertDone().Error);
+        Assert.Contains(
+            "3 of 5 strips", CommandRun.Of(["fuse", .. flags, .. _pair.Outputs("out", extension), "--resume", "--threads", "1"]).AssertDone().Error);
         TiledPair.AssertSameFiles(_pair["whole"], _pair["out"]);
     }
 
@@ -32,7 +33,8 @@ public sealed class ResumeTests : IDisposable
     public void ClippedValuesAreCountedOverBothRuns()
     {
         string[] int16 = ["--output-type", "int16", "--output-scale", "1e-6"];
-        string warning = CommandRun.Of(["fuse", .. Flags, .. int16]).AssertDone().Error.Split('\n').Single(line => line.Contains("clipped", StringComparison.Ordinal));
+        string warning = CommandRun.Of(["fuse", .. Flags, .. int16]).AssertDone().Error.Split('\n')
+            .Single(line => line.Contains("clipped", StringComparison.Ordinal));
         InterruptedRun.Leave([.. Flags, .. int16, "--overwrite"], strips: 2);
 
         Assert.Contains(warning, Resume([.. int16, "--overwrite"]).AssertDone().Error);
@@ -118,7 +120,8 @@ public sealed class ResumeTests : IDisposable
     public void AnotherBackendProgramOrFormatIsNamed()
     {
         InterruptedRun.Leave(Flags, strips: 3);
-        InterruptedRun.Rewrite(Output, entries => entries.Select(entry => entry.Run is { } run ? entry with { Run = run with { Backend = "other", Program = "fuvar 0.1" } } : entry));
+        InterruptedRun.Rewrite(Output,
+            entries => entries.Select(entry => entry.Run is { } run ? entry with { Run = run with { Backend = "other", Program = "fuvar 0.1" } } : entry));
         Resume().AssertRefused("backend was other", "program was fuvar 0.1");
 
         InterruptedRun.Rewrite(Output, entries => entries.Select(entry => entry.Run is null ? entry : entry with { Version = 99 }));

@@ -10,7 +10,8 @@ internal sealed class TiledPair : IDisposable
     public TiledPair(int strips = 5, int columns = 48, int bands = 30, string name = "in")
     {
         Inputs = this[name];
-        CommandRun.Of("simulate", "--output", Inputs, "--rows", $"{24 * strips}", "--columns", $"{columns}", "--band-count", $"{bands}", "--ms-band-count", "5", "--ratio", "3").AssertDone();
+        CommandRun.Of("simulate", "--output", Inputs, "--rows", $"{24 * strips}", "--columns", $"{columns}", "--band-count", $"{bands}", "--ms-band-count", "5",
+            "--ratio", "3").AssertDone();
         SmallScene.Write(Input("mask.img"), new RasterShape(24 * strips, columns, 1), (_, row, column) => row is > 30 and < 36 && column < 9 ? 1 : 0);
     }
 
@@ -19,7 +20,8 @@ internal sealed class TiledPair : IDisposable
     public string Inputs { get; }
 
     public string[] Flags =>
-        ["--hs", Input("hs.img"), "--ms", Input("ms.img"), "--response", Input("response.csv"), "--psf", Input("psf.csv"), "--ms-mask", Input("mask.img"), "--tile", "24", "--ignore-georeferencing"];
+        ["--hs", Input("hs.img"), "--ms", Input("ms.img"), "--response", Input("response.csv"), "--psf", Input("psf.csv"), "--ms-mask", Input("mask.img"),
+            "--tile", "24", "--ignore-georeferencing"];
 
     public string this[string name] => _folder[name];
 
@@ -28,12 +30,15 @@ internal sealed class TiledPair : IDisposable
     {
         DateTime modified = File.GetLastWriteTimeUtc(path);
         byte[] bytes = File.ReadAllBytes(path);
-        bytes[Path.GetExtension(path) is ".csv" or ".hdr" ? Array.FindLastIndex(bytes, value => value is >= (byte)'2' and <= (byte)'9') : bytes.Length / 8 * 4] ^= 1;
+        bytes[Path.GetExtension(path) is ".csv" or ".hdr"
+            ? Array.FindLastIndex(bytes, value => value is >= (byte)'2' and <= (byte)'9')
+            : bytes.Length / 8 * 4] ^= 1;
         File.WriteAllBytes(path, bytes);
         File.SetLastWriteTimeUtc(path, modified);
     }
 
-    public static string[] Names(string folder) => [.. Directory.GetFileSystemEntries(folder).Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal)];
+    public static string[] Names(string folder) =>
+        [.. Directory.GetFileSystemEntries(folder).Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal)];
 
     /// <summary>Asserts that two folders hold the same files with the same bytes, and nothing else.</summary>
     public static void AssertSameFiles(string expected, string actual)
@@ -41,7 +46,8 @@ internal sealed class TiledPair : IDisposable
         Assert.NotEmpty(Names(expected));
         Assert.Equal(Names(expected), Names(actual));
         Strict.Finite(SmallScene.Read(Directory.GetFiles(expected, "zh.*").First()));
-        Assert.All(Names(expected), name => Assert.True(File.ReadAllBytes(Path.Join(expected, name)).AsSpan().SequenceEqual(File.ReadAllBytes(Path.Join(actual, name))), $"{name} differs."));
+        Assert.All(Names(expected), name =>
+            Assert.True(File.ReadAllBytes(Path.Join(expected, name)).AsSpan().SequenceEqual(File.ReadAllBytes(Path.Join(actual, name))), $"{name} differs."));
     }
 
     public string Input(string name) => Path.Join(Inputs, name);

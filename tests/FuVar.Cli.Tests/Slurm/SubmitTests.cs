@@ -36,7 +36,8 @@ public sealed class SubmitTests : IDisposable
 
         TiledPair.AssertSameFiles(_pair["whole"], Path.GetDirectoryName(outputs[1])!);
         string[] arguments = File.ReadAllLines(_pair["bin/arguments"]);
-        Assert.Equal(["--array=1-2", "--dependency=afterok:1", "--dependency=afterok:1,afterany:2"], arguments.Where(word => word.StartsWith("--dep", StringComparison.Ordinal) || word.StartsWith("--arr", StringComparison.Ordinal)));
+        Assert.Equal(["--array=1-2", "--dependency=afterok:1", "--dependency=afterok:1,afterany:2"],
+            arguments.Where(word => word.StartsWith("--dep", StringComparison.Ordinal) || word.StartsWith("--arr", StringComparison.Ordinal)));
         Assert.Equal(3, arguments.Count(word => word == "--comment=a 'b'"));
         Assert.Contains(arguments, word => word.EndsWith("100%%j job/logs/work-%a.log", StringComparison.Ordinal));
     }
@@ -53,7 +54,8 @@ public sealed class SubmitTests : IDisposable
     [Fact]
     public void CellsOverrideTheCommandLineAndPathsAreTheManifests()
     {
-        string script = DryRun("ms,output,seed,psf\nms.img,may.img,5,psf.csv\nms.img,june.img,,gaussian:1\n", "--seed", "9", "--tile", "24", "--threads", "3", "--max-memory", "1GiB").AssertDone().Out;
+        string script = DryRun("ms,output,seed,psf\nms.img,may.img,5,psf.csv\nms.img,june.img,,gaussian:1\n", "--seed", "9", "--tile", "24", "--threads", "3",
+            "--max-memory", "1GiB").AssertDone().Out;
 
         string[] plans = [.. script.Split('\n').Where(line => line.Contains(" plan --job ", StringComparison.Ordinal))];
         Assert.Equal(2, plans.Length);
@@ -82,7 +84,8 @@ public sealed class SubmitTests : IDisposable
     {
         CommandRun.Of(["plan", "--job", _pair["job"], .. _pair.Flags, .. _pair.Outputs("out")]).AssertDone();
         string script = CommandRun.Of("submit", "--job", _pair["job"], "--dry-run").AssertDone().Out;
-        Assert.Equal(["work", "assemble"], script.Split('\n').Where(line => line.Contains("=$(sbatch", StringComparison.Ordinal)).Select(line => line.Split('=')[0]));
+        Assert.Equal(
+            ["work", "assemble"], script.Split('\n').Where(line => line.Contains("=$(sbatch", StringComparison.Ordinal)).Select(line => line.Split('=')[0]));
 
         CommandRun.Of("work", "--job", _pair["job"]).AssertDone();
         CommandRun.Of("assemble", "--job", _pair["job"]).AssertDone();
