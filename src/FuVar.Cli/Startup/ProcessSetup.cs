@@ -21,7 +21,7 @@ internal static partial class ProcessSetup
         _ = SetVariable("OPENBLAS_NUM_THREADS", "1", overwrite: 1);
 
         // The GNU allocator reserves 64 MiB of addresses for each thread.
-        if (Runs.Machine.AddressSpace.Free() is not null && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "mallopt", out _))
+        if (Memory.AddressSpace.Free() is not null && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "mallopt", out _))
         {
             _ = SetAllocatorOption(MostArenasParameter, 1);
         }

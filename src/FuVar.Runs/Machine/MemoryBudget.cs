@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using FuVar.IO.Files;
 using FuVar.IO.Gdal;
+using FuVar.Memory;
 
 namespace FuVar.Runs.Machine;
 
