@@ -1,10 +1,13 @@
+using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Diagnostics;
 using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Sampling;
 using FuVar.Sensors;
+using FuVar.Spatial;
 using FuVar.Survey;
+using static System.FormattableString;
 
 namespace FuVar.Pipeline;
 
@@ -22,13 +25,23 @@ internal static class SensorFit
     public static void Run(Worker worker, in FusionJob job, in SceneSurvey survey, in SceneSamples samples, FittedScene fitted)
     {
         using var stage = Telemetry.Measure(Stage.Sensors);
-        if (job.Problem.PointSpread is null)
+        var checks = new SensorChecks(fitted.SensorChecks.Resize(1, SensorChecks.Length(job.Frame.Fine.Bands)));
+        fitted.SensorChecks.Values.Clear();
+        FitSpread(worker, job, samples, fitted, checks);
+        Span<double> full = fitted.SensorResponse.Resize(job.Frame.Fine.Bands, job.Frame.Coarse.Bands);
+        full.Clear();
+        job.Problem.Response.Span.CopyTo(full);
+        checks.ResponseIsEstimated = job.Problem.Response.IsEmpty;
+        if (checks.ResponseIsEstimated)
         {
-            fitted.Spread = SpreadEstimator.Estimate(worker, samples.Patches);
-            samples.UseBlur(worker.Arena, fitted.Blur(worker.Arena));
+            EstimateResponse(worker, survey, samples, fitted.SensorResponse);
+        }
+        else
+        {
+            CheckBandOrder(worker.Arena, job.Problem.Response.Span, survey, samples, fitted.SensorResponse, checks);
         }
 
-        Radiometry radiometry = Radiometry.Match(worker, survey, samples.Patches, SelectedResponse(worker, job, survey, samples, fitted.SensorResponse));
+        Radiometry radiometry = Radiometry.Match(worker, survey, samples.Patches, Selected(worker.Arena, survey, fitted.SensorResponse));
         fitted.CoarseBands.Set(survey.Coarse.Bands);
         fitted.CoarseScales.Set(survey.Coarse.Scales);
         fitted.FineBands.Set(survey.Fine.Bands);
@@ -41,34 +54,139 @@ internal static class SensorFit
     /// <summary>Adds what the user should know of the sensors.</summary>
     public static void Tell(FittedScene fitted, Findings findings)
     {
-    }
-
-    /// <summary>The response between the selected bands in the images' own units. <paramref name="full"/> gets it for all bands.</summary>
-    private static Matrix SelectedResponse(Worker worker, in FusionJob job, in SceneSurvey survey, in SceneSamples samples, Table<double> full)
-    {
-        Matrix selected = worker.Arena.Matrix(survey.Fine.Count, survey.Coarse.Count);
-        bool estimated = job.Problem.Response.IsEmpty;
-        full.Resize(job.Frame.Fine.Bands, job.Frame.Coarse.Bands).Clear();
-        job.Problem.Response.Span.CopyTo(full.Values);
-        if (estimated)
+        GaussianSpread spread = fitted.Spread;
+        string widths = Invariant($"sigma {spread.SigmaY:0.00} down and {spread.SigmaX:0.00} across");
+        if (fitted.SpreadIsEstimated)
         {
-            using var scope = worker.Arena.Scope();
-            ResponseEstimator.Estimate(worker, samples.Patches, survey.Wavelengths, selected);
+            findings.Notes.Add(Invariant(
+                $"Estimated PSF: Gaussian with {widths}, and a residual shift of {spread.ShiftY:0.00} down and {spread.ShiftX:0.00} right, in fine pixels."));
         }
 
-        for (int b = 0; b < selected.Rows; b++)
+        if (fitted.SensorChecks.Columns == 0)
         {
-            Span<double> row = full.Row(survey.Fine.Bands[b]);
-            for (int l = 0; l < selected.Columns; l++)
+            return;
+        }
+
+        var checks = new SensorChecks(fitted.SensorChecks.Values);
+        if (checks.Spread == SpreadSource.Fallback)
+        {
+            findings.Notes.Add(
+                $"The PSF could not be estimated: the images are too small or too unlike. A narrow one was assumed ({widths}, in fine pixels), "
+                + $"so the result may be soft. If you know the PSF, give it with {Caller.Names("--psf", "PointSpread")}.");
+        }
+        else if (checks.Spread == SpreadSource.Narrowed)
+        {
+            findings.Notes.Add(
+                Invariant($"The given PSF (as wide as a sigma of {checks.GivenSigma:0.00} fine pixels) is wider than the blur between the images, ")
+                + $"and would over-sharpen the result. A Gaussian with {widths} and the same centre was used instead.");
+        }
+
+        if (checks.ResponseIsEstimated)
+        {
+            string advice = $" Ψ and the cube on the multispectral date are surer with {Caller.Names("--response", "a given Response")}.";
+            findings.Notes.Add("The spectral response was estimated from the pair." + (fitted.Method.Gives(FusionProduct.MultispectralDate) ? advice : ""));
+        }
+
+        TellBandOrder(checks.RowOffsets, findings);
+    }
+
+    private static void TellBandOrder(ReadOnlySpan<double> offsets, Findings findings)
+    {
+        List<string> moves = [];
+        for (int band = 0; band < offsets.Length; band++)
+        {
+            if (offsets[band] != 0)
             {
-                selected[b, l] = estimated ? selected[b, l] * survey.Coarse.Scales[l] : row[survey.Coarse.Bands[l]];
+                moves.Add(Invariant($"{band + 1} as {band + 1 + offsets[band]}"));
+            }
+        }
+
+        if (moves.Count > 0)
+        {
+            findings.Warnings.Add(
+                "The multispectral bands are not in the order that the response assumes. The images clearly fit another order, "
+                + $"which was used: counting the bands in use from 1, it takes {string.Join(", ", moves)}. "
+                + Caller.Names("Check the stack, and name its bands with --ms-bands.", "Check the order of the bands and of the Response's rows."));
+        }
+    }
+
+    private static void FitSpread(Worker worker, in FusionJob job, in SceneSamples samples, FittedScene fitted, SensorChecks checks)
+    {
+        GridGeometry grid = fitted.Frame.Geometry;
+        if (job.Problem.PointSpread is null)
+        {
+            GaussianSpread? found = SpreadEstimator.Estimate(worker, samples.Patches);
+            (fitted.Spread, fitted.SpreadIsEstimated) = (found ?? SpreadEstimator.Fallback(worker.Arena, grid), found is not null);
+            checks.Spread = found is null ? SpreadSource.Fallback : SpreadSource.Estimated;
+        }
+        else
+        {
+            Blur given = fitted.Blur(worker.Arena);
+            if (!job.Method.Gives(FusionProduct.Uncertainty) || SpreadEstimator.Narrower(worker, samples.Patches, given, fitted.SpreadTable.Rows == 0) is not { } narrower)
+            {
+                return;
             }
 
-            // An estimate is scaled to sum to one, like a sensor's own, so that Ψ takes up the gain between the dates.
-            double sum = estimated ? System.Numerics.Tensors.TensorPrimitives.Sum<double>(selected.Row(b)) : 1;
+            (fitted.Spread, checks.Spread) = (narrower, SpreadSource.Narrowed);
+            checks.GivenSigma = Math.Sqrt(new Candidate(AxisSpread.Like(given.Y, grid.Y), AxisSpread.Like(given.X, grid.X)).Variance);
+            fitted.SpreadTable.Resize(0, 0);
+        }
+
+        samples.UseBlur(worker.Arena, fitted.Blur(worker.Arena));
+    }
+
+    /// <summary>Writes the estimate in the images' own units. Its rows sum to one, like a sensor's own, so that Ψ takes up the gain between the dates.</summary>
+    private static void EstimateResponse(Worker worker, in SceneSurvey survey, in SceneSamples samples, Table<double> full)
+    {
+        using var scope = worker.Arena.Scope();
+        Matrix scaled = worker.Arena.Matrix(survey.Fine.Count, survey.Coarse.Count);
+        ResponseEstimator.Estimate(worker, samples.Patches, survey.Wavelengths, scaled);
+        for (int b = 0; b < scaled.Rows; b++)
+        {
+            Span<double> row = full.Row(survey.Fine.Bands[b]);
+            for (int l = 0; l < scaled.Columns; l++)
+            {
+                row[survey.Coarse.Bands[l]] = scaled[b, l] * survey.Coarse.Scales[l];
+            }
+
+            TensorPrimitives.Divide(row, TensorPrimitives.Sum<double>(row), row);
+        }
+    }
+
+    /// <summary>Moves the rows of a given response to the bands that they clearly describe.</summary>
+    private static void CheckBandOrder(
+        Arena arena, ReadOnlySpan<double> given, in SceneSurvey survey, in SceneSamples samples, Table<double> full, SensorChecks checks)
+    {
+        using var scope = arena.Scope();
+        Matrix scaled = Selected(arena, survey, full);
+        for (int i = 0; i < scaled.Values.Length; i++)
+        {
+            scaled.Values[i] /= survey.Coarse.Scales[i % scaled.Columns];
+        }
+
+        Span<int> order = arena.Take<int>(scaled.Rows);
+        if (!BandOrder.TryCorrect(arena, samples.Patches, scaled, order))
+        {
+            return;
+        }
+
+        for (int b = 0; b < order.Length; b++)
+        {
+            (int band, int row) = (survey.Fine.Bands[b], survey.Fine.Bands[order[b]]);
+            given.Slice(row * full.Columns, full.Columns).CopyTo(full.Row(band));
+            checks.RowOffsets[band] = row - band;
+        }
+    }
+
+    /// <summary>The response between the selected bands, in the images' own units.</summary>
+    private static Matrix Selected(Arena arena, in SceneSurvey survey, Table<double> full)
+    {
+        Matrix selected = arena.Matrix(survey.Fine.Count, survey.Coarse.Count);
+        for (int b = 0; b < selected.Rows; b++)
+        {
             for (int l = 0; l < selected.Columns; l++)
             {
-                row[survey.Coarse.Bands[l]] = selected[b, l] /= sum;
+                selected[b, l] = full.Row(survey.Fine.Bands[b])[survey.Coarse.Bands[l]];
             }
         }
 

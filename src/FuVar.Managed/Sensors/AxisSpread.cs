@@ -14,6 +14,24 @@ internal readonly record struct AxisSpread(double Variance, double Shift)
     // In coarse pixels. With the box, the typical sigma passes 0.4 of the contrast at the Nyquist frequency.
     private const double TypicalSigma = 0.3, LargestSigma = 1.5, LargestShift = 3;
 
+    // For a pair that shows nothing of the blur: as sharp as a sensor gets, so that no cube is over-sharpened.
+    private const double CautiousSigma = 0.15;
+
+    public static AxisSpread Cautious(AxisGeometry axis) => new(Math.Pow(CautiousSigma * axis.Ratio, 2), 0);
+
+    /// <summary>The spread with a blur's centre of mass and second moment.</summary>
+    public static AxisSpread Like(AxisBlur blur, AxisGeometry axis)
+    {
+        double centre = blur.Centroid - blur.Shift + ((blur.Taps.Length - 1) / 2.0), moment = 0, mass = 0;
+        for (int t = 0; t < blur.Taps.Length; t++)
+        {
+            moment += blur.Taps[t] * (t - centre) * (t - centre);
+            mass += blur.Taps[t];
+        }
+
+        return new AxisSpread(Math.Max((moment / mass) + (((blur.Box * blur.Box) - (axis.Ratio * axis.Ratio)) / 12), 0), blur.Centroid);
+    }
+
     public static AxisSpread Typical(AxisGeometry axis) => new(Math.Pow(TypicalSigma * axis.Ratio, 2), 0);
 
     /// <summary>The variance that is left with a sigma of zero.</summary>

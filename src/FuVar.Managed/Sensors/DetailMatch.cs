@@ -70,16 +70,19 @@ internal readonly struct DetailMatch
     /// <summary>Whether the pixels outnumber the bands enough for a match to mean anything.</summary>
     public bool IsDetermined => Pixels >= 1.5 * (_groups + _fineBands);
 
-    /// <summary>The match that independent pixels of unrelated images give.</summary>
-    public double Chance => _groups * _fineBands / (Pixels - ((_groups + _fineBands) / 2.0));
+    /// <summary>The correlations that a match is made of.</summary>
+    public int BandPairs => _groups * _fineBands;
 
-    /// <summary>Writes the match on all pixels and then, if there is room, the matches without each strip.</summary>
-    public void Measure(Arena arena, GaussianSpread spread, NoiseBias? noise, Span<double> matches)
+    /// <summary>The match that independent pixels of unrelated images give.</summary>
+    public double Chance => BandPairs / (Pixels - ((_groups + _fineBands) / 2.0));
+
+    /// <summary>Writes the match on all pixels and then, if there is room, those without each strip. No spread means the patches' own.</summary>
+    public void Measure(Arena arena, GaussianSpread? spread, NoiseBias? noise, Span<double> matches)
     {
         using var scope = arena.Scope();
         Slab<Matrix> strips = StripProducts(arena, spread, out Matrix total);
         Span<double> factors = arena.Take<double>(_fineBands);
-        double gain = noise is null ? 0 : NoiseGain(arena, spread);
+        double gain = noise is not null && spread is { } gaussian ? NoiseGain(arena, gaussian) : 0;
         for (int band = 0; band < _fineBands; band++)
         {
             factors[band] = noise?.Factor(band, total[_groups + band, _groups + band], gain) ?? 1;
@@ -91,6 +94,29 @@ internal readonly struct DetailMatch
             TensorPrimitives.Subtract<double>(total.Values, strips[strip].Values, strips[strip].Values);
             matches[strip + 1] = Match(arena, strips[strip], factors);
         }
+    }
+
+    /// <summary>The share of a multispectral band's detail that the hyperspectral bands do not explain, in the band where it is least.</summary>
+    public double Unexplained(Arena arena, GaussianSpread spread)
+    {
+        using var scope = arena.Scope();
+        StripProducts(arena, spread, out Matrix joint);
+        AddRidge(joint);
+        Matrix factor = arena.Copy(joint);
+        if (!Cholesky.TryFactor(factor))
+        {
+            return 1;
+        }
+
+        // Past the groups' columns, a row of the factor holds what they leave of that band. Its diagonal is stored inverted.
+        double share = 1;
+        for (int row = _groups; row < joint.Rows; row++)
+        {
+            double left = TensorPrimitives.SumOfSquares<double>(factor.Row(row)[_groups..row]) + Math.Pow(factor[row, row], -2);
+            share = Math.Min(share, left / joint[row, row]);
+        }
+
+        return Math.Min(share * Weight() / Math.Max(Weight() - _groups, 1), 1);
     }
 
     /// <summary>Prepares to measure spreads near this one without the noise's bias.</summary>

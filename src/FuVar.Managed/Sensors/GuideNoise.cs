@@ -20,7 +20,7 @@ internal static class GuideNoise
     private const double Quantile = 0.15, QuantileOfNoise = 0.62;
 
     // Bounds on the noise as a share of a band's variance.
-    private const double LeastShare = 1e-6, MostShare = 0.5;
+    private const double LeastShare = 1e-6, MostShare = 0.9;
 
     // A band that was enlarged from a coarser grid has no finest detail. It would seem free of noise, and outweigh all others.
     private const double TypicalQuantile = 0.7, LargestAdvantage = 6;

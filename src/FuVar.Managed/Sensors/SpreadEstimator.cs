@@ -1,12 +1,13 @@
 using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Patches;
+using FuVar.Spatial;
 
 namespace FuVar.Sensors;
 
 /// <summary>
 /// Finds the Gaussian spread and shift under which the multispectral image's detail best matches the hyperspectral
-/// image's. What the pair does not show clearly stays at a typical blur and no shift.
+/// image's. What the pair does not show clearly stays at a typical blur and no shift, and doubt counts against width.
 /// </summary>
 internal static class SpreadEstimator
 {
@@ -22,30 +23,85 @@ internal static class SpreadEstimator
     // The distance between probes in each round, in coarse pixels.
     private static ReadOnlySpan<double> Steps => [0.25, 0.15, 0.08, 0.05, 0.04];
 
-    /// <summary>The samples' operators are provisional, with the right geometry.</summary>
-    public static GaussianSpread Estimate(Worker worker, Slab<Patch> samples)
+    /// <summary>Null if the images do not match. The samples' operators are provisional, with the right geometry.</summary>
+    public static GaussianSpread? Estimate(Worker worker, Slab<Patch> samples)
     {
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
         GridGeometry grid = samples[0].Operator.Geometry;
         var match = new DetailMatch(arena, samples);
-        if (!match.IsDetermined || SearchWholePixels(worker, match, grid) is not { } spread)
+        if (!match.IsDetermined || SearchWholePixels(worker, match, grid) is not { } start)
         {
-            return Candidate.Typical(grid).ToGaussian(arena, grid);
+            return null;
         }
 
-        // The best spread on all pixels, then without each strip.
-        Slab<Candidate> found = arena.Take<Candidate>(1 + DetailMatch.Strips);
+        ReadOnlySpan<Candidate> found = Climb(worker, match, grid, start);
+        return SpreadDoubt.Temper(found, grid, match.Unexplained(arena, found[0].ToGaussian(arena, grid))).ToGaussian(arena, grid);
+    }
+
+    /// <summary>What stands in for an estimate.</summary>
+    public static GaussianSpread Fallback(Arena arena, GridGeometry grid) =>
+        new Candidate(AxisSpread.Cautious(grid.Y), AxisSpread.Cautious(grid.X)).ToGaussian(arena, grid);
+
+    /// <summary>
+    /// The spread to use instead of the given one, with which the samples were read, if they clearly show a narrower one.
+    /// It has the given one's centre, so the result lies where it did.
+    /// </summary>
+    public static GaussianSpread? Narrower(Worker worker, Slab<Patch> samples, in Blur blur, bool isGaussian)
+    {
+        // The first look, which most pairs do not get past: its step in coarse pixels, and the share of the variance that may remain.
+        const double GlanceStep = 0.08, Suspicious = 0.98;
+        Arena arena = worker.Arena;
+        using var scope = arena.Scope();
+        GridGeometry grid = samples[0].Operator.Geometry;
+        var match = new DetailMatch(arena, samples);
+        var given = new Candidate(AxisSpread.Like(blur.Y, grid.Y), AxisSpread.Like(blur.X, grid.X));
+        if (!match.IsDetermined)
+        {
+            return null;
+        }
+
+        // Out of register, a wider blur matches better, so a first look that moves tells nothing of the width.
+        Span<Candidate> glance = arena.Take<Candidate>(1);
+        match.Reweigh(arena, null);
+        Refine(worker, match, null, grid, given, GlanceStep, glance);
+        double moved = Math.Max(Math.Abs(glance[0].Y.Shift - given.Y.Shift) / grid.Y.Ratio, Math.Abs(glance[0].X.Shift - given.X.Shift) / grid.X.Ratio);
+        if ((glance[0].Variance >= Suspicious * given.Variance && moved < GlanceStep) || SearchWholePixels(worker, match, grid) is not { } start)
+        {
+            return null;
+        }
+
+        ReadOnlySpan<Candidate> found = Climb(worker, match, grid, start);
+        if (!SpreadDoubt.IsNarrower(found, given))
+        {
+            return null;
+        }
+
+        Candidate shown = SpreadDoubt.Temper(found, grid, match.Unexplained(arena, found[0].ToGaussian(arena, grid)));
+        GaussianSpread narrower = new Candidate(
+            given.Y with { Variance = Math.Min(given.Y.Variance, shown.Y.Variance) },
+            given.X with { Variance = Math.Min(given.X.Variance, shown.X.Variance) }).ToGaussian(arena, grid);
+
+        // A table's second moment also counts a faint wide skirt, which no Gaussian fit sees. A true table wins this comparison.
+        Span<double> matches = arena.Take<double>(2);
+        match.Measure(arena, null, null, matches[..1]);
+        match.Measure(arena, narrower, null, matches[1..]);
+        return isGaussian || matches[1] > matches[0] ? narrower : null;
+    }
+
+    // The best spread on all pixels, and then without each strip.
+    private static ReadOnlySpan<Candidate> Climb(Worker worker, DetailMatch match, GridGeometry grid, Candidate start)
+    {
+        Span<Candidate> found = worker.Arena.Take<Candidate>(1 + DetailMatch.Strips);
         var noise = new NoiseBias(worker, match.Patches);
+        found[0] = start;
         for (int round = 0; round < Steps.Length; round++)
         {
-            match.Reweigh(arena, spread.ToGaussian(arena, grid));
-            Span<Candidate> wanted = found.Span[..(round == Steps.Length - 1 ? found.Length : 1)];
-            Refine(worker, match, round >= RoughRounds ? noise : null, grid, spread, Steps[round], wanted);
-            spread = found[0];
+            match.Reweigh(worker.Arena, found[0].ToGaussian(worker.Arena, grid));
+            Refine(worker, match, round >= RoughRounds ? noise : null, grid, found[0], Steps[round], round == Steps.Length - 1 ? found : found[..1]);
         }
 
-        return Temper(found, grid).ToGaussian(arena, grid);
+        return found;
     }
 
     // Null if no shift stands out from the others and from chance.
@@ -54,8 +110,8 @@ internal static class SpreadEstimator
         const int Side = (2 * Reach) + 1;
 
         // The best shift must beat chance, most other shifts and far shifts by these factors, which unrelated images seldom reach.
-        // Far shifts scatter more in a small scene, so there the last factor grows.
-        const double OverChance = 2, OverMedian = 1.3, OverFar = 2.5, FewPixels = 400;
+        // Matches scatter more in a small scene and between few bands, so there the last factor grows.
+        const double OverChance = 2, OverMedian = 1.3, OverFar = 2.5, FewPixels = 400, FewPairs = 30;
 
         // Along stripes every shift matches alike, and none must win by rounding.
         const double OverUnshifted = 1.05;
@@ -81,7 +137,8 @@ internal static class SpreadEstimator
         }
 
         bool standsOut = matches[best] > OverChance * match.Chance && 2 * beaten > matches.Length;
-        return standsOut && matches[best] > (OverFar + (FewPixels / match.Pixels)) * FarMatch(worker, match, grid) ? candidates[best] : null;
+        double overFar = OverFar + (FewPixels / match.Pixels) + (FewPairs / match.BandPairs);
+        return standsOut && matches[best] > overFar * FarMatch(worker, match, grid) ? candidates[best] : null;
     }
 
     // The median match at shifts too large to be true. Neighbouring pixels are alike, so smooth images that have
@@ -147,60 +204,11 @@ internal static class SpreadEstimator
         return double.IsNaN(curvature) ? 0 : Math.Clamp((above - below) / (2 * curvature), -Longest, Longest);
     }
 
-    // Keeps of each finding what stands out from its jackknife error.
-    private static Candidate Temper(ReadOnlySpan<Candidate> found, GridGeometry grid)
-    {
-        // A sensor's own bands disagree by about this share of a pixel, however many pixels there are.
-        const double BandMisregistration = 0.01;
-        Candidate typical = Candidate.Typical(grid);
-        Span<double> level = stackalloc double[found.Length], skew = stackalloc double[found.Length];
-        Span<double> shiftY = stackalloc double[found.Length], shiftX = stackalloc double[found.Length];
-        for (int i = 0; i < found.Length; i++)
-        {
-            double y = found[i].Y.Variance / typical.Y.Variance, x = found[i].X.Variance / typical.X.Variance;
-            (level[i], skew[i]) = (((y + x) / 2) - 1, (y - x) / 2);
-            (shiftY[i], shiftX[i]) = (found[i].Y.Shift / grid.Y.Ratio, found[i].X.Shift / grid.X.Ratio);
-        }
-
-        // Too wide a spread over-sharpens the result, which costs more than too narrow a one: doubt counts against it.
-        const double Caution = 0.5, MostCaution = 0.15;
-        double doubt = ErrorVariance(level), difference = Significant(skew, 0);
-        double mean = 1 + (level[0] / (1 + doubt)) - Math.Min(Caution * Math.Sqrt(doubt), MostCaution);
-        return new(
-            new AxisSpread(typical.Y.Variance * (mean + difference), grid.Y.Ratio * Significant(shiftY, BandMisregistration)).Bounded(grid.Y),
-            new AxisSpread(typical.X.Variance * (mean - difference), grid.X.Ratio * Significant(shiftX, BandMisregistration)).Bounded(grid.X));
-    }
-
-    // Zero within two standard errors, and soon the whole estimate beyond them.
-    private static double Significant(ReadOnlySpan<double> estimates, double leastError)
-    {
-        double threshold = 4 * (ErrorVariance(estimates) + (leastError * leastError)), square = estimates[0] * estimates[0];
-        return square > threshold ? estimates[0] * (1 - Math.Pow(threshold / square, 2)) : 0;
-    }
-
-    private static double ErrorVariance(ReadOnlySpan<double> estimates)
-    {
-        double sum = 0;
-        foreach (double partial in estimates[1..])
-        {
-            sum += (partial - estimates[0]) * (partial - estimates[0]);
-        }
-
-        return sum * (DetailMatch.Strips - 1) / DetailMatch.Strips;
-    }
-
     private static Matrix Measure(Worker worker, DetailMatch match, NoiseBias? noise, GridGeometry grid, Slab<Candidate> candidates, int columns)
     {
         Matrix matches = worker.Arena.Matrix(candidates.Length, columns);
         worker.For(candidates.Length, new MeasureJob(match, noise, grid, candidates, matches));
         return matches;
-    }
-
-    private readonly record struct Candidate(AxisSpread Y, AxisSpread X)
-    {
-        public static Candidate Typical(GridGeometry grid) => new(AxisSpread.Typical(grid.Y), AxisSpread.Typical(grid.X));
-
-        public GaussianSpread ToGaussian(Arena arena, GridGeometry grid) => new(Y.Sigma(arena, grid.Y), X.Sigma(arena, grid.X), Y.Shift, X.Shift);
     }
 
     private readonly struct MeasureJob(DetailMatch match, NoiseBias? noise, GridGeometry grid, Slab<Candidate> candidates, Matrix matches) : IJob

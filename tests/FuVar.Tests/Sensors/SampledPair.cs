@@ -46,7 +46,9 @@ internal sealed class SampledPair : IDisposable
         }
     }
 
-    public GaussianSpread EstimateSpread() => SpreadEstimator.Estimate(_team.Leader, _samples);
+    public GaussianSpread? TryEstimateSpread() => SpreadEstimator.Estimate(_team.Leader, _samples);
+
+    public GaussianSpread EstimateSpread() => TryEstimateSpread() ?? throw new InvalidOperationException("No spread was found.");
 
     public Matrix EstimateResponse(bool withWavelengths = true)
     {

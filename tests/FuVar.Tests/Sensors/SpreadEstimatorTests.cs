@@ -60,14 +60,13 @@ public class SpreadEstimatorTests
     [InlineData("featureless")]
     [InlineData("masked")]
     [InlineData("tiny")]
-    public void FallsBackToATypicalBlur(string fault)
+    public void GivesNoEstimateWhereThePairShowsNone(string fault)
     {
         using var pair = new SampledPair(Truth, Options, coarseSide: fault == "tiny" ? 3 : 30);
         using var other = new SampledPair(Truth, Options with { Seed = 2 });
         SampledPair.Change(pair.Patch.Fine, (row, column, band, value) => fault switch { "unrelated" => other.Patch.Fine[row, column, band], "featureless" => 1, _ => value });
         pair.Patch.Comparable.Span.Fill(fault != "masked");
-        GaussianSpread found = pair.EstimateSpread();
-        Assert.Equal((0.9, 0.9, 0, 0), (Math.Round(found.SigmaY, 1), Math.Round(found.SigmaX, 1), found.ShiftY, found.ShiftX));
+        Assert.Null(pair.TryEstimateSpread());
     }
 
     [Fact]

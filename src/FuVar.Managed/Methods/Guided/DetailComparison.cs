@@ -11,6 +11,9 @@ namespace FuVar.Methods.Guided;
 /// </summary>
 internal readonly struct DetailComparison
 {
+    /// <summary>The share of white noise's variance that is left in its detail.</summary>
+    public const float NoiseShare = 0.25f;
+
     // In coarse pixels. So narrow a window leaves little but the top octave.
     private const double DetailSigma = 0.54;
 

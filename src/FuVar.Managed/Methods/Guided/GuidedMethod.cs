@@ -6,10 +6,14 @@ using FuVar.Reading;
 
 namespace FuVar.Methods.Guided;
 
-/// <summary>The guided estimate. Its factors are its coefficients and then a one, the weight of the mean spectrum.</summary>
+/// <summary>
+/// The guided estimate. Its factors are its coefficients, a one (the weight of the mean spectrum) and the uncertainty.
+/// </summary>
 internal sealed class GuidedMethod : Method
 {
     public const int MostChannels = GuidedModel.MaximumComponents + 1;
+
+    private static int MostErrorValues => ErrorModel.Length(GuidedModel.MaximumComponents);
 
     public static GuidedMethod Instance { get; } = new();
 
@@ -19,22 +23,25 @@ internal sealed class GuidedMethod : Method
     public static GuidedModel FitModel(Worker worker, in FitInputs inputs, FittedScene fitted)
     {
         using var stage = Telemetry.Measure(Stage.GuidedFit);
-        GuidedModel guided = GuidedModel.Fit(worker, inputs.Survey.Moments, inputs.Samples.Patches);
+        GuidedModel guided = GuidedModel.Fit(
+            worker, inputs.Survey.Moments, inputs.Samples.Patches, registers: inputs.Job.Problem.PointSpread is not null);
+        guided = guided with { Errors = ErrorModel.Fit(worker, guided.Analysis, guided.Synthesis, inputs.Survey.Moments, inputs.Survey.Coarse.Scales) };
+        fitted.Uncertainty.Set(guided.Errors.Values.Span);
         fitted.Guided.Set(guided.Values.Span);
         guided.Synthesis.Values.Span.CopyTo(fitted.Basis.Resize(guided.Components + 1, guided.Mean.Length));
         guided.Mean.Span.CopyTo(fitted.Basis.Row(guided.Components));
         return guided;
     }
 
-    /// <summary>Writes a patch's factors.</summary>
-    public static void Estimate(Worker worker, in GuidedModel guided, in Patch tile, Image estimate)
+    /// <summary>Writes a patch's coefficients and the one, and its uncertainty unless that image is empty.</summary>
+    public static void Estimate(Worker worker, in GuidedModel guided, in Patch tile, Image estimate, Image uncertainty = default)
     {
         using var stage = Telemetry.Measure(Stage.Guided);
         using var scope = worker.Arena.Scope();
         (int rows, int columns, int count) = (estimate.Rows, estimate.Columns, guided.Components);
         bool fits = Image.StrideOf(count) == estimate.Stride;
         Image coefficients = fits ? new Image(estimate.Values, rows, columns, count) : worker.Arena.ImageUncleared(rows, columns, count);
-        guided.Estimate(worker, tile, coefficients);
+        guided.Estimate(worker, tile, coefficients, uncertainty);
         for (int i = 0; i < estimate.PixelCount; i++)
         {
             Span<float> pixel = estimate.Pixel(i);
@@ -48,41 +55,61 @@ internal sealed class GuidedMethod : Method
         }
     }
 
-    /// <summary>The factors of a tile's inner window, estimated on its outer one.</summary>
-    public static Image Estimate(Worker worker, in GuidedModel guided, in Tile tile)
+    /// <summary>The coefficients and the one of a tile's inner window, estimated on its outer one.</summary>
+    public static Image Estimate(Worker worker, in GuidedModel guided, in Tile tile) => Estimate(worker, guided, tile, withUncertainty: false).Estimate;
+
+    /// <summary>The same, and the uncertainty as an image of one channel. That is empty unless it is asked for.</summary>
+    public static (Image Estimate, Image Uncertainty) Estimate(Worker worker, in GuidedModel guided, in Tile tile, bool withUncertainty)
     {
         Arena arena = worker.Arena;
         (RasterWindow inner, RasterWindow outer) = (tile.Frame.FineOf(tile.Inner), tile.Frame.FineOf(tile.Outer));
-        Image estimate = arena.ImageUncleared(inner.Rows, inner.Columns, guided.Components + 1);
+        int channels = guided.Components + 1;
+        (Image estimate, Image uncertainty) = Take(inner);
         using var scope = arena.Scope();
-        Image wide = inner == outer ? estimate : arena.ImageUncleared(outer.Rows, outer.Columns, estimate.Channels);
-        Estimate(worker, guided, tile.PatchOf(arena, tile.Outer), wide);
+        (Image wide, Image wideUncertainty) = inner == outer ? (estimate, uncertainty) : Take(outer);
+        Estimate(worker, guided, tile.PatchOf(arena, tile.Outer), wide, wideUncertainty);
         if (inner != outer)
         {
             wide.CopyWindow(outer, inner, estimate);
+            if (withUncertainty)
+            {
+                wideUncertainty.CopyWindow(outer, inner, uncertainty);
+            }
         }
 
-        return estimate;
+        return (estimate, uncertainty);
+
+        (Image, Image) Take(RasterWindow window) =>
+            (arena.ImageUncleared(window.Rows, window.Columns, channels), withUncertainty ? arena.ImageUncleared(window.Rows, window.Columns, 1) : default);
     }
+
+    /// <summary>Whether a model can give the uncertainty. One of version 1 cannot, and has no factor for it.</summary>
+    public static bool HasUncertainty(FittedScene fitted) => fitted.Uncertainty.Columns > 0;
+
+    public override bool Gives(FusionProduct product) => product is FusionProduct.Uncertainty || base.Gives(product);
 
     public override TileHalo Halo(double ratio, int blurred) => new(Math.Max(GuidedModel.Halo, blurred + 2), Solver: 0);
 
-    public override int MostFactors(in SolverSettings bounds, int bands) => MostChannels;
+    public override int MostFactors(in SolverSettings bounds, int bands) => MostChannels + 1;
 
-    public override int FactorCount(FittedScene fitted) => fitted.Basis.Rows;
+    public override int FactorCount(FittedScene fitted) => fitted.Basis.Rows + (HasUncertainty(fitted) ? 1 : 0);
 
     public override MethodMemory Memory(in MethodSizes sizes)
     {
         (long coarse, long fine) = sizes.Window;
         return new MethodMemory(
             MostChannels,
-            Model: sizeof(double) * (long)GuidedModel.Capacity(sizes.Bands, sizes.FineBands),
+            Model: sizeof(double) * ((long)GuidedModel.Capacity(sizes.Bands, sizes.FineBands) + MostErrorValues),
             Fit: GuidedModel.FitBytes(sizes.Bands, sizes.FineBands, sizes.Samples * coarse, sizes.Samples * fine),
-            Held: Image.Bytes(coarse + fine, MostChannels),
+            Held: Image.Bytes(coarse + fine, MostChannels) + Image.Bytes(fine, 1),
             Scratch: GuidedModel.EstimateBytes(sizes.FineBands, coarse, fine) + Image.Bytes(fine, Image.StrideUnit));
     }
 
-    public override void Reserve(FittedScene fitted, in MethodSizes sizes) => fitted.Guided.Reserve(GuidedModel.Capacity(sizes.Bands, sizes.FineBands));
+    public override void Reserve(FittedScene fitted, in MethodSizes sizes)
+    {
+        fitted.Guided.Reserve(GuidedModel.Capacity(sizes.Bands, sizes.FineBands));
+        fitted.Uncertainty.Reserve(MostErrorValues);
+    }
 
     public override SolvedWindow Fit(Worker worker, in FitInputs inputs, FittedScene fitted)
     {
@@ -93,9 +120,22 @@ internal sealed class GuidedMethod : Method
     public override TileModel Prepare(Worker worker, FittedScene fitted)
     {
         var guided = new GuidedModel(fitted.Guided.ToSlab(worker.Arena));
+        guided = guided with { Errors = new ErrorModel(fitted.Uncertainty.ToSlab(worker.Arena), guided.Components) };
         return TileModel.Of(worker.Arena, new Projection(worker, guided.Analysis, guided.Mean), guided);
     }
 
-    public override SolvedWindow Solve(Worker worker, FittedScene fitted, in TileModel model, in Tile tile, int factors) =>
-        new(Estimate(worker, model.As<GuidedModel>(), tile));
+    public override SolvedWindow Solve(Worker worker, FittedScene fitted, in TileModel model, in Tile tile, int factors)
+    {
+        (Image estimate, Image uncertainty) = Estimate(worker, model.As<GuidedModel>(), tile, withUncertainty: factors > fitted.Basis.Rows);
+        return new SolvedWindow(estimate, uncertainty);
+    }
+
+    public override void Describe(FittedScene fitted, Expansions products)
+    {
+        base.Describe(fitted, products);
+        if (HasUncertainty(fitted))
+        {
+            products[FusionProduct.Uncertainty].SetCopy(fitted.Basis.Rows, 1);
+        }
+    }
 }

@@ -18,12 +18,14 @@ internal readonly struct GuidedModel
     private const int FewestPixels = MaximumComponents + 2;
 
     // The run starts with K, L, the number of multispectral bands, and 1 if the estimate is only an enlargement.
-    private const int Header = 4;
+    private const int ComponentsAt = 0, BandsAt = 1, FineBandsAt = 2, EnlargesAt = 3, Header = 4;
+
+    // Filters, matrices of the features' size, and single rows.
     private const long SmallArrays = 2 << 20;
 
     public GuidedModel(Slab<double> values)
     {
-        (int components, int bands, int fineBands) = ((int)values[0], (int)values[1], (int)values[2]);
+        (int components, int bands, int fineBands) = ((int)values[ComponentsAt], (int)values[BandsAt], (int)values[FineBandsAt]);
         int next = Header;
         Values = values;
         Mean = Take(1, bands).Values;
@@ -33,7 +35,8 @@ internal readonly struct GuidedModel
         Registration = new Registration(Take(1, 2).Values);
         Centres = Take(Features.CentreCount, Guide.Channels);
         Regression = new SceneRegression(
-            Take(Features.Count, components), Take(1, components).Values, Take(1, components).Values, Take(LocalRegression.Inputs, LocalRegression.Inputs));
+            Take(Features.Count, components), Take(1, components).Values, Take(1, components).Values,
+            Take(LocalRegression.Inputs, LocalRegression.Inputs));
 
         Matrix Take(int rows, int columns)
         {
@@ -47,7 +50,7 @@ internal readonly struct GuidedModel
     /// <summary>K.</summary>
     public int Components => Analysis.Rows;
 
-    public bool OnlyEnlarges => Values[3] != 0;
+    public bool OnlyEnlarges => Values[EnlargesAt] != 0;
 
     public Slab<double> Mean { get; }
 
@@ -66,6 +69,9 @@ internal readonly struct GuidedModel
 
     public SceneRegression Regression { get; }
 
+    /// <summary>Stored apart, since the first format has none.</summary>
+    public ErrorModel Errors { get; init; }
+
     /// <summary>A bound on the length of <see cref="Values"/>.</summary>
     public static int Capacity(int bands, int fineBands) => Length(MaximumComponents, bands, fineBands);
 
@@ -77,11 +83,15 @@ internal readonly struct GuidedModel
 
     /// <summary>A bound on what one worker's arena holds in Estimate beyond its arguments.</summary>
     public static long EstimateBytes(int fineBands, long coarsePixels, long finePixels) =>
-        SmallArrays + (256L * fineBands) + Image.Bytes(finePixels, fineBands) + Image.Bytes(finePixels, 5 * Image.StrideUnit)
+        SmallArrays + (256L * fineBands) + Image.Bytes(finePixels, fineBands) + Image.Bytes(finePixels, 7 * Image.StrideUnit)
         + Image.Bytes(coarsePixels, LocalRegression.MostFloatsPerPixel);
 
     /// <summary>The model stays in the worker's arena. Samples may have few or no comparable pixels.</summary>
-    public static GuidedModel Fit(Worker worker, in BandMoments moments, Slab<Patch> samples)
+    /// <param name="worker">Leads the fit.</param>
+    /// <param name="moments">Of the whole cube.</param>
+    /// <param name="samples">Seen through the PSF.</param>
+    /// <param name="registers">Whether the fine image may lie away from where the PSF puts the cube, as it cannot with an estimated one.</param>
+    public static GuidedModel Fit(Worker worker, in BandMoments moments, Slab<Patch> samples, bool registers)
     {
         Arena arena = worker.Arena;
         int bands = moments.Mean.Length, fineBands = samples[0].Fine.Channels;
@@ -90,7 +100,7 @@ internal readonly struct GuidedModel
         bool enlarges = moments.Count < FewestPixels;
         SignalSubspace subspace = enlarges ? SignalSubspace.Whole(worker, moments) : SignalSubspace.Find(worker, moments, samples);
         int components = subspace.Analysis.Rows;
-        (values[0], values[1], values[2], values[3]) = (components, bands, fineBands, enlarges ? 1 : 0);
+        (values[ComponentsAt], values[BandsAt], values[FineBandsAt], values[EnlargesAt]) = (components, bands, fineBands, enlarges ? 1 : 0);
         var model = new GuidedModel(values.Slice(0, Length(components, bands, fineBands)));
         moments.Mean.Span.CopyTo(model.Mean);
         if (enlarges)
@@ -102,7 +112,11 @@ internal readonly struct GuidedModel
 
         model.Guide.Fit(worker, samples);
         var projection = new Projection(worker, subspace.Analysis, model.Mean);
-        model.Registration.Fit(worker, samples, projection, model.Guide);
+        if (registers)
+        {
+            model.Registration.Fit(worker, samples, projection, model.Guide);
+        }
+
         Clusters.FindCentres(arena, model.Guide, samples, model.Centres);
         var training = new TrainingSet(worker, samples, projection, model);
         Matrix rotation = model.Regression.Fit(worker, training, model.Guide);
@@ -111,25 +125,27 @@ internal readonly struct GuidedModel
         return model;
     }
 
-    /// <summary>From a tile whose coarse image holds K coefficients, writes all of a fine image of K channels, padding (zero) included.</summary>
-    public void Estimate(Worker worker, in Patch tile, Image estimate)
+    /// <summary>
+    /// From a tile whose coarse image holds K coefficients, writes all of a fine image of K channels, padding (zero) included,
+    /// and of the uncertainty, one channel, unless that is empty.
+    /// </summary>
+    public void Estimate(Worker worker, in Patch tile, Image estimate, Image uncertainty)
     {
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
         if (OnlyEnlarges)
         {
-            tile.Operator.Cubic.Apply(arena, tile.Coarse, estimate);
+            Enlarge(arena, tile, estimate, uncertainty);
             return;
         }
 
-        Patch aligned = Registration.Apply(arena, tile);
-        Image guide = Guide.Of(arena, aligned);
-        Image prediction = arena.ImageUncleared(estimate.Rows, estimate.Columns, Components);
+        Patch aligned = Registration.Apply(arena, tile), intact = FineGaps.Intact(arena, aligned);
+        Image guide = Guide.Of(arena, aligned), prediction = arena.ImageUncleared(estimate.Rows, estimate.Columns, Components);
         Regression.Predict(arena, new Features(arena, Guide, Centres), guide, prediction);
         worker.ThrowIfCancelled();
 
-        Patch intact = FineGaps.Intact(arena, aligned);
         LocalCorrections.Apply(arena, new DetailComparison(arena, intact, Regression.Misfit), Regression.LocalPrior, guide, prediction, estimate);
+        UncertaintyMap? map = uncertainty.IsEmpty ? null : new UncertaintyMap(arena, Errors, aligned, estimate);
         if (FineGaps.AreIn(aligned))
         {
             FineGaps.Krige(arena, aligned, intact.CoarseValid, estimate);
@@ -137,6 +153,19 @@ internal readonly struct GuidedModel
         else
         {
             ResidualKriging.Correct(arena, aligned, estimate);
+        }
+
+        map?.Write(arena, tile.Operator, aligned.FineValid, prediction, estimate, uncertainty);
+    }
+
+    private void Enlarge(Arena arena, in Patch tile, Image estimate, Image uncertainty)
+    {
+        tile.Operator.Cubic.Apply(arena, tile.Coarse, estimate);
+        if (!uncertainty.IsEmpty)
+        {
+            // No pixel has the fine image's detail, as in a gap.
+            Slab<bool> guided = arena.Take<bool>(estimate.PixelCount);
+            new UncertaintyMap(arena, Errors, tile, estimate).Write(arena, tile.Operator, guided, arena.Copy(estimate), estimate, uncertainty);
         }
     }
 

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Patches;
 
 namespace FuVar.Methods.Guided;
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Patches;
 using FuVar.Spatial;
 
 namespace FuVar.Methods.Guided;

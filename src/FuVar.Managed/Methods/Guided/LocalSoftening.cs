@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FuVar.Memory;
+using FuVar.Patches;
 using FuVar.Spatial;
 
 namespace FuVar.Methods.Guided;

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Patches;
 using FuVar.Spatial;
 
 namespace FuVar.Methods.Guided;

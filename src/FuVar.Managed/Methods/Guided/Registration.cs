@@ -24,8 +24,9 @@ internal readonly record struct Registration(Slab<double> Shift)
     // Past this misfit the images may be a coarse pixel or more apart, where walking downhill does not find the way.
     private const double PoorMatch = 0.5;
 
-    // A shift is believed if it removes this share of the misfit, on at least so many pixels.
-    private const double LeastGain = 0.1;
+    // A shift is believed if it removes this share of the misfit and about so many pixels' worth more, which chance can do
+    // at the best of many shifts. A scene of fewer than the fewest pixels is not searched.
+    private const double LeastGain = 0.1, ChancePixels = 25;
     private const int FewestPixels = 64;
 
     // Two numbers need no more, and each step of the walk goes over them all.
@@ -71,7 +72,7 @@ internal readonly record struct Registration(Slab<double> Shift)
         }
 
         (y, x) = (y + Vertex(around[0], misfit, around[1]), x + Vertex(around[2], misfit, around[3]));
-        if (Math.Max(Math.Abs(y), Math.Abs(x)) > SmallestShift && Misfit(worker, pairs, y, x) < (1 - LeastGain) * unshifted)
+        if (Math.Max(Math.Abs(y), Math.Abs(x)) > SmallestShift && Misfit(worker, pairs, y, x) < (1 - LeastGain - (ChancePixels / pixels)) * unshifted)
         {
             (Shift[0], Shift[1]) = (y, x);
         }

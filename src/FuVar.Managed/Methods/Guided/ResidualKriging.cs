@@ -21,7 +21,10 @@ internal static unsafe class ResidualKriging
 
     // A fixed Chebyshev polynomial instead of CG, whose step lengths would differ from tile to tile and leave seams.
     private const int Iterations = 8;
-    private const float Condition = 30;
+
+    // The widest range of eigenvalues that so few iterations serve. Weaker frequencies are restored only in part, which also keeps
+    // a point spread that is somewhat too wide from ringing.
+    private const float WorstCondition = 30;
 
     public static void Correct(Arena arena, in Patch tile, Image estimate)
     {
@@ -68,16 +71,17 @@ internal static unsafe class ResidualKriging
         TensorPrimitives.Max<float>(signal.Values, LeastSignal, signal.Values);
         Span<Row> rows = Rows(arena, covariance, valid);
 
-        const float Centre = (1 + (1 / Condition)) / 2, Radius = (1 - (1 / Condition)) / 2;
-        float ratio = Radius / Centre, momentum = 0, length = 1 / Centre;
+        // A range of no width would divide by zero.
+        float least = Math.Clamp(Weakest(covariance.Y) * Weakest(covariance.X), 1 / WorstCondition, 0.5f), centre = (1 + least) / 2, radius = (1 - least) / 2;
+        float ratio = radius / centre, momentum = 0, length = 1 / centre;
         work.Values.Span.Clear();
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
             if (iteration > 0)
             {
                 covariance.Apply(arena, solution, work);
-                float next = 1 / ((2 * Centre / Radius) - ratio);
-                (momentum, length, ratio) = (next * ratio, 2 * next / Radius, next);
+                float next = 1 / ((2 * centre / radius) - ratio);
+                (momentum, length, ratio) = (next * ratio, 2 * next / radius, next);
             }
 
             fixed (float* r = residual.Values.Span, s = signal.Values.Span, applied = work.Values.Span, d = step.Values.Span, x = solution.Values.Span)
@@ -88,6 +92,19 @@ internal static unsafe class ResidualKriging
         }
 
         return solution;
+    }
+
+    /// <summary>What the map passes of the highest frequency, against the lowest. Away from the borders that is the same in every tile.</summary>
+    private static float Weakest(in AxisMap map)
+    {
+        ReadOnlySpan<float> weights = map.Weights(map.Outputs / 2);
+        float alternating = 0;
+        foreach (float weight in weights)
+        {
+            alternating = weight - alternating;
+        }
+
+        return Math.Abs(alternating) / TensorPrimitives.SumOfMagnitudes(weights);
     }
 
     [MethodImpl(Simd.Hot)]

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Patches;
 
 namespace FuVar.Methods.Guided;
 

@@ -105,20 +105,15 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
         return deviations;
     }
 
-    /// <summary>
-    /// With few bands, the finest detail of quiet ground shows the noise. In a sharp image it holds signal too, which
-    /// only other bands can take out, so it counts less where there are hardly any.
-    /// </summary>
+    /// <summary>With few bands, the finest detail of quiet ground shows the noise. What the other bands leave unexplained bounds it.</summary>
     private static void RaiseToSpatialNoise(Worker worker, in BandMoments moments, Slab<Patch> samples, Span<double> deviations)
     {
-        const double EnoughBands = 5;
         using var scope = worker.Arena.Scope();
         Span<double> spatial = GuideNoise.Deviations(worker, samples, coarse: true, moments.Covariance);
         Matrix precision = Covariances.Precision(worker, moments.Covariance);
-        double trust = Math.Sqrt(Math.Min(1, deviations.Length / EnoughBands));
         for (int band = 0; band < deviations.Length; band++)
         {
-            deviations[band] = Math.Max(deviations[band], Math.Min(trust * spatial[band], 1 / Math.Sqrt(precision[band, band])));
+            deviations[band] = Math.Max(deviations[band], Math.Min(spatial[band], 1 / Math.Sqrt(precision[band, band])));
         }
     }
 

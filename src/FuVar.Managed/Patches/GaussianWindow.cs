@@ -1,10 +1,9 @@
 using System.Numerics.Tensors;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Patches;
 using FuVar.Spatial;
 
-namespace FuVar.Methods.Guided;
+namespace FuVar.Patches;
 
 /// <summary>Gaussian averages over the valid pixels of an image.</summary>
 internal readonly struct GaussianWindow
