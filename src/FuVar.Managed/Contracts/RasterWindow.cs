@@ -10,6 +10,18 @@ public readonly record struct RasterWindow(int Row, int Column, int Rows, int Co
 
     internal int EndColumn => Column + Columns;
 
+    internal bool IsEmpty => Rows <= 0 || Columns <= 0;
+
+    internal bool Contains(int row, int column) => row >= Row && row < EndRow && column >= Column && column < EndColumn;
+
+    /// <summary>The pixels in both windows; no rows and no columns if there are none.</summary>
+    internal RasterWindow Intersect(RasterWindow other)
+    {
+        (int row, int column) = (Math.Max(Row, other.Row), Math.Max(Column, other.Column));
+        var both = new RasterWindow(row, column, Math.Min(EndRow, other.EndRow) - row, Math.Min(EndColumn, other.EndColumn) - column);
+        return both.IsEmpty ? new RasterWindow(row, column, 0, 0) : both;
+    }
+
     /// <summary>The row-major index, in this window, of one of the scene's pixels.</summary>
     internal int IndexOf(int row, int column) => ((row - Row) * Columns) + column - Column;
 

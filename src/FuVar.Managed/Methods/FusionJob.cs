@@ -18,7 +18,7 @@ internal readonly record struct FusionJob(FusionProblem Problem, FusionOptions O
     /// <summary>Whether fitting already solves the whole scene, as its one sample.</summary>
     public bool FitSolves => Grid.IsSingle && Placement.IsWhole && Method.FitSolves;
 
-    public int MostFactors => Method.MostFactors(Bounds, Frame.Coarse.Bands);
+    public int MostFactors => Method.MostFactors(Bounds, Frame.Coarse.Bands) + (Method.FactorsPerFineBand * Frame.Fine.Bands);
 
     public static FusionJob Of(FusionProblem problem, FusionOptions options, Method method, in SceneFrame frame)
     {

@@ -18,6 +18,9 @@ internal abstract class Method
     /// <summary>Whether fitting a scene that is one sample and one tile also solves it.</summary>
     public virtual bool FitSolves => false;
 
+    /// <summary>The factors that come on top of <see cref="MostFactors"/> for each multispectral band.</summary>
+    public virtual int FactorsPerFineBand => 0;
+
     public virtual bool Gives(FusionProduct product) => product is FusionProduct.Fused or FusionProduct.Factors;
 
     /// <summary>The settings as far as they are known before the data; the endmember count is an upper bound.</summary>
