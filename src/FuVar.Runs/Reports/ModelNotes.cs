@@ -9,13 +9,13 @@ internal static class ModelNotes
 {
     public static void Tell(SceneModel model, FuseInputs inputs, RunLog log)
     {
-        log.Note([.. DroppedBands(model, inputs), .. model.Notes]);
+        log.Note([.. DroppedBands(model, inputs.Pair.FusedMetadata.BadBands), .. model.Notes]);
         log.Warn(model.Warnings);
     }
 
-    private static IEnumerable<string> DroppedBands(SceneModel model, FuseInputs inputs)
+    public static IEnumerable<string> DroppedBands(SceneModel model, IReadOnlyList<bool> knownBad)
     {
-        int[] coarse = [.. model.DroppedHyperspectralBands.ToArray().Where(band => !inputs.Pair.FusedMetadata.BadBands.ElementAtOrDefault(band))];
+        int[] coarse = [.. model.DroppedHyperspectralBands.ToArray().Where(band => !knownBad.ElementAtOrDefault(band))];
         if (coarse.Length > 0)
         {
             yield return $"Hyperspectral bands {BandSelection.Format(coarse)} are constant or mostly missing; they were dropped, and are nodata in the output.";
