@@ -5,6 +5,8 @@ namespace FuVar.IO.Files;
 /// <summary>Opens and reads the user's files, with errors that name them.</summary>
 internal static class InputFile
 {
+    private static readonly string[] ZarrMarks = [".zgroup", ".zarray", ".zmetadata", "zarr.json"];
+
     public static SafeFileHandle Open(string path)
     {
         if (!File.Exists(path))
@@ -24,12 +26,35 @@ internal static class InputFile
 
     public static FusionInputException Missing(string path) => new(
         Directory.Exists(path) ? $"{path} is a folder; name a file in it."
-        : path.Contains("://", StringComparison.Ordinal) || path.StartsWith("/vsi", StringComparison.Ordinal) ? $"{path} is not a local file. Nothing is read over a network or from an archive: download or unpack it first."
+        : path.Contains("://", StringComparison.Ordinal) || path.StartsWith("/vsi", StringComparison.Ordinal)
+            ? $"{path} is not a local file. Nothing is read over a network: download it first. Name an archive's member as in a.zip/image.tif."
         : path.Length == 0 ? "A file name is empty."
         : $"{path} does not exist.");
 
-    /// <summary>The length of a file, or of the file that a link leads to.</summary>
-    public static long Length(string path) => new FileInfo(FileIdentity.Resolve(path)).Length;
+    /// <summary>Whether a name is that of a file, or of an archive's member.</summary>
+    public static bool Exists(string name) => File.Exists(name) || Archive.Locate(name) is not null;
+
+    /// <summary>Whether a folder is a Zarr store.</summary>
+    public static bool IsZarr(string path) => Directory.Exists(path) && ZarrMarks.Any(mark => File.Exists(Path.Join(path, mark)));
+
+    /// <summary>The real file: the archive, for a member of one.</summary>
+    public static string OnDisk(string name) => !File.Exists(name) && Archive.Locate(name) is var (archive, _) ? archive.OnDisk : name;
+
+    /// <summary>The length of a member, of a file, or of the file that a link leads to.</summary>
+    public static long Length(string name) =>
+        !File.Exists(name) && Archive.Locate(name) is var (_, entry) ? entry.Length : new FileInfo(FileIdentity.Resolve(name)).Length;
+
+    /// <summary>A text that differs between files, and changes whenever a file does.</summary>
+    public static string VersionOf(string name)
+    {
+        var file = new FileInfo(FileIdentity.Resolve(OnDisk(name)));
+        return FormattableString.Invariant($"{Path.GetFullPath(name)}\0{file.Length}\0{file.LastWriteTimeUtc.Ticks}\0{ChangeTime.Of(file.FullName)}");
+    }
+
+    /// <summary>The names, without their folder, of the files that stand beside a file or a member.</summary>
+    public static IEnumerable<string> Neighbours(string name) => !File.Exists(name) && Archive.Locate(name) is var (archive, entry)
+        ? archive.Neighbours(entry)
+        : Directory.EnumerateFiles(Path.GetDirectoryName(name) is { Length: > 0 } folder ? folder : ".").Select(path => Path.GetFileName(path));
 
     public static void ReadExactly(SafeFileHandle file, string path, long offset, Span<byte> destination)
     {
@@ -49,9 +74,9 @@ internal static class InputFile
     /// <summary>Splits <c>file:variable</c> where the part before a colon is a file and the whole is not.</summary>
     public static (string File, string? Variable) SplitVariable(string name)
     {
-        for (int colon = File.Exists(name) ? -1 : name.LastIndexOf(':'); colon > 0; colon = name.LastIndexOf(':', colon - 1))
+        for (int colon = Exists(name) || IsZarr(name) ? -1 : name.LastIndexOf(':'); colon > 0; colon = name.LastIndexOf(':', colon - 1))
         {
-            if (File.Exists(name[..colon]))
+            if (Exists(name[..colon]) || IsZarr(name[..colon]))
             {
                 return (name[..colon], colon + 1 < name.Length ? name[(colon + 1)..] : null);
             }

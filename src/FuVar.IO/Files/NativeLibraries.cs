@@ -9,6 +9,8 @@ internal static class NativeLibraries
     private static readonly Lazy<nint> GdalHandle = new(() => Load("gdal", "FUVAR_GDAL_LIBRARY", 30, 48));
     private static readonly Lazy<nint> MatioHandle = new(() => Load("matio", "FUVAR_MATIO_LIBRARY", 11, 16));
 
+    private static string? _gdalFolder;
+
     static NativeLibraries() => NativeLibrary.SetDllImportResolver(
         typeof(NativeLibraries).Assembly, (name, _, _) => name switch { "gdal" => Gdal, "matio" => Matio, _ => 0 });
 
@@ -17,6 +19,9 @@ internal static class NativeLibraries
 
     /// <inheritdoc cref="Gdal"/>
     public static nint Matio => MatioHandle.Value;
+
+    /// <summary>Where GDAL was loaded from; null if the system's own search found it.</summary>
+    public static string? GdalFolder => Gdal == 0 ? null : _gdalFolder;
 
     public static bool IsGdalLoaded => GdalHandle.IsValueCreated && Gdal != 0;
 
@@ -35,9 +40,18 @@ internal static class NativeLibraries
     {
         IEnumerable<int> versions = Enumerable.Range(oldest, newest - oldest + 1).Reverse();
         IEnumerable<string> candidates = Environment.GetEnvironmentVariable(variable) is { Length: > 0 } path ? [path]
-            : OperatingSystem.IsWindows() ? [$"{name}.dll", $"lib{name}.dll"]
+            : OperatingSystem.IsWindows() ? [$"{name}.dll", $"lib{name}.dll", .. WindowsInstallations.Find(name, Environment.GetEnvironmentVariable)]
             : OperatingSystem.IsMacOS() ? [$"lib{name}.dylib", $"/opt/homebrew/lib/lib{name}.dylib"]
             : versions.Select(version => $"lib{name}.so.{version}").Append($"lib{name}.so");
-        return candidates.Select(candidate => NativeLibrary.TryLoad(candidate, out nint handle) ? handle : 0).FirstOrDefault(handle => handle != 0);
+        foreach (string candidate in candidates)
+        {
+            if (NativeLibrary.TryLoad(candidate, out nint handle))
+            {
+                _gdalFolder = name == "gdal" && Path.IsPathFullyQualified(candidate) ? Path.GetDirectoryName(candidate) : _gdalFolder;
+                return handle;
+            }
+        }
+
+        return 0;
     }
 }

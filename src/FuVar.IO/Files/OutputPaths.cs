@@ -4,12 +4,13 @@ namespace FuVar.IO.Files;
 internal static class OutputPaths
 {
     /// <summary>Refuses outputs that name an input or each other, exist without leave to overwrite, or have no folder.</summary>
-    /// <param name="outputs">Every file to be written; see <see cref="RasterWriter.FilesOf"/>.</param>
-    /// <param name="inputs">Every file that is read; see <see cref="RasterFile.Files"/>.</param>
+    /// <param name="outputs">Every file to be written; see <c>RasterWriter.FilesOf</c>.</param>
+    /// <param name="inputs">Every file that is read; see <c>RasterFile.Files</c>.</param>
     /// <param name="overwrite">Whether existing files may be replaced.</param>
     public static void Require(IEnumerable<string> outputs, IEnumerable<string> inputs, bool overwrite)
     {
-        HashSet<string> read = new(inputs.Select(FileIdentity.Resolve), FileIdentity.Comparer), written = new(FileIdentity.Comparer);
+        HashSet<string> read = new(inputs.Select(InputFile.OnDisk).Select(FileIdentity.Resolve), FileIdentity.Comparer);
+        HashSet<string> written = new(FileIdentity.Comparer);
         string[] paths = [.. outputs];
         foreach (string path in paths)
         {

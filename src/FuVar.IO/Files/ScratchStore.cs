@@ -1,55 +1,74 @@
-using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
 namespace FuVar.IO.Files;
 
-/// <summary>Room for decoded values: memory if they are few, else a temporary file that no crash can leave behind.</summary>
-internal sealed class ScratchStore(long capacity) : IDisposable
+/// <summary>Room for decoded bytes: memory if they are few, else a temporary file that no crash can leave behind.</summary>
+/// <param name="capacity">The most that will be written.</param>
+/// <param name="folder">Where the file goes; left out, the system's temporary folder.</param>
+internal sealed class ScratchStore(long capacity, string? folder = null) : InputBytes("A temporary file")
 {
-    private const int MostInMemory = 2 << 20;
+    private const int MostInMemory = 8 << 20;
 
-    private float[]? _memory;
+    private readonly Lock _creating = new();
+    private byte[]? _memory;
     private SafeFileHandle? _file;
 
-    public long MemoryBytes => capacity <= MostInMemory ? capacity * sizeof(float) : 0;
+    public override long Length => capacity;
 
-    /// <summary>One thread at a time may write, while others read what was written before.</summary>
-    public void Write(long index, ReadOnlySpan<float> values)
+    public long MemoryBytes => capacity <= MostInMemory ? capacity : 0;
+
+    /// <summary>Threads may write different parts at once, while others read what was written before.</summary>
+    public void Write(long offset, ReadOnlySpan<byte> bytes)
     {
-        if (capacity <= MostInMemory)
-        {
-            values.CopyTo((_memory ??= new float[capacity]).AsSpan((int)index));
-            return;
-        }
-
         try
         {
-            RandomAccess.Write(_file ??= CreateFile(), MemoryMarshal.AsBytes(values), index * sizeof(float));
+            Create();
+            if (_memory is not null)
+            {
+                bytes.CopyTo(_memory.AsSpan((int)offset));
+                return;
+            }
+
+            RandomAccess.Write(_file!, bytes, offset);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
-            throw new IOException($"A decoded copy of an input could not be kept in {Path.GetTempPath()}; set TMPDIR to a folder with more room. {error.Message}", error);
+            throw new IOException(
+                folder is null
+                    ? $"A decoded copy of an input could not be kept in {Path.GetTempPath()}; set TMPDIR to a folder with more room. {error.Message}"
+                    : $"A temporary file could not be kept in {folder}. {error.Message}",
+                error);
         }
     }
 
-    public void Read(long index, Span<float> values)
+    public override void Read(long offset, Span<byte> destination)
     {
         if (_memory is not null)
         {
-            _memory.AsSpan((int)index, values.Length).CopyTo(values);
-            return;
+            _memory.AsSpan((int)offset, destination.Length).CopyTo(destination);
         }
-
-        InputFile.ReadExactly(_file!, "A temporary file", index * sizeof(float), MemoryMarshal.AsBytes(values));
+        else if (!destination.IsEmpty)
+        {
+            InputFile.ReadExactly(_file!, Name, offset, destination);
+        }
     }
 
-    public void Dispose() => _file?.Dispose();
+    public override void Dispose() => _file?.Dispose();
 
-    private static SafeFileHandle CreateFile()
+    private void Create()
     {
-        string path = Path.GetTempFileName();
-        SafeFileHandle handle = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete);
-        File.Delete(path);
-        return handle;
+        lock (_creating)
+        {
+            if (capacity <= MostInMemory)
+            {
+                _memory ??= GC.AllocateUninitializedArray<byte>((int)capacity);
+            }
+            else if (_file is null)
+            {
+                string path = folder is null ? Path.GetTempFileName() : Path.Join(folder, $".fuvar-{Guid.NewGuid():N}");
+                _file = File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Delete);
+                File.Delete(path);
+            }
+        }
     }
 }

@@ -11,14 +11,15 @@ internal sealed class StagedFile : IDisposable
     private readonly bool _overwrite;
     private bool _committed;
 
-    private StagedFile(string path, bool overwrite, FileMode mode)
+    private StagedFile(string path, bool overwrite, FileMode mode, string suffix)
     {
         RequireWritable(path, overwrite);
         (Path, _overwrite) = (FileIdentity.Resolve(path), overwrite);
+        PartialPath = Path + suffix;
         try
         {
-            // On Unix the exclusive lock is advisory: it stops a second run and lets GDAL in.
-            Handle = File.OpenHandle(PartialPath, mode, FileAccess.ReadWrite, OperatingSystem.IsWindows() ? FileShare.ReadWrite | FileShare.Delete : FileShare.None);
+            // On Unix the exclusive lock is advisory: it stops a second run. Windows must let the open file be renamed.
+            Handle = File.OpenHandle(PartialPath, mode, FileAccess.ReadWrite, OperatingSystem.IsWindows() ? FileShare.Read | FileShare.Delete : FileShare.None);
         }
         catch (Exception error) when (error is UnauthorizedAccessException or PathTooLongException or FileNotFoundException || (error is IOException && File.Exists(PartialPath)))
         {
@@ -28,16 +29,16 @@ internal sealed class StagedFile : IDisposable
 
     public string Path { get; }
 
-    public string PartialPath => Path + Suffix;
+    public string PartialPath { get; }
 
     public SafeFileHandle Handle { get; }
 
     /// <summary>Leaves the partial file on disk when disposed, for <see cref="Reopen"/>.</summary>
     public bool KeepPartial { get; set; }
 
-    public static StagedFile Create(string path, bool overwrite) => new(path, overwrite, FileMode.Create);
+    public static StagedFile Create(string path, bool overwrite, string suffix = Suffix) => new(path, overwrite, FileMode.Create, suffix);
 
-    public static StagedFile Reopen(string path, bool overwrite) => new(path, overwrite, FileMode.Open);
+    public static StagedFile Reopen(string path, bool overwrite) => new(path, overwrite, FileMode.Open, Suffix);
 
     /// <summary>Writes a small file whole or not at all.</summary>
     public static void WriteAll(string path, ReadOnlySpan<byte> bytes, bool overwrite)
@@ -55,7 +56,7 @@ internal sealed class StagedFile : IDisposable
         string? fault = Directory.Exists(target) || System.IO.Path.EndsInDirectorySeparator(path) ? "is a folder; name a file"
             : isDevice ? "is a device or stream; name a file"
             : !Directory.Exists(System.IO.Path.GetDirectoryName(target)) ? "is in a folder that does not exist"
-            : !overwrite && File.Exists(target) ? "already exists; pass --overwrite to replace it"
+            : !overwrite && File.Exists(target) ? $"already exists; {Caller.Names("pass --overwrite", "set Overwrite")} to replace it"
             : null;
         if (fault is not null)
         {

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace FuVar.IO.Samples;
@@ -12,14 +13,15 @@ internal static class SampleDecoder
     private const float NearLargestFloat = 3.4e38f;
 
     /// <summary>Decodes one band's numbers, in this machine's byte order. Float32 may be decoded in place.</summary>
-    public static void Decode(SampleType type, ReadOnlySpan<byte> stored, BandCoding coding, Span<float> values)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Decode(SampleType type, ReadOnlySpan<byte> stored, in BandCoding coding, Span<float> values)
     {
         switch (type)
         {
             case SampleType.UInt8: DecodeNarrow<byte>(stored, coding, values); break;
             case SampleType.Int8: DecodeNarrow<sbyte>(stored, coding, values); break;
-            case SampleType.UInt16: DecodeNarrow<ushort>(stored, coding, values); break;
-            case SampleType.Int16: DecodeNarrow<short>(stored, coding, values); break;
+            case SampleType.UInt16: DecodeWords<ushort>(stored, coding, values); break;
+            case SampleType.Int16: DecodeWords<short>(stored, coding, values); break;
             case SampleType.UInt32: DecodeWide<uint>(stored, coding, values); break;
             case SampleType.Int32: DecodeWide<int>(stored, coding, values); break;
             case SampleType.UInt64: DecodeWide<ulong>(stored, coding, values); break;
@@ -42,79 +44,96 @@ internal static class SampleDecoder
         }
     }
 
-    /// <summary>Decodes every <paramref name="stride"/>th number.</summary>
-    public static void DecodeStrided(SampleType type, ReadOnlySpan<byte> stored, int stride, BandCoding coding, Span<float> values)
+    private static (double Least, double Most) ValidRange(in BandCoding coding)
     {
-        const int Batch = 256;
-        int size = type.Size();
-        Span<byte> packed = stackalloc byte[Batch * size];
-        for (int start = 0; start < values.Length; start += Batch)
-        {
-            int count = Math.Min(Batch, values.Length - start);
-            ReadOnlySpan<byte> from = stored[(start * stride * size)..];
-            switch (size)
-            {
-                case 1: Gather<byte>(from, stride, packed, count); break;
-                case 2: Gather<ushort>(from, stride, packed, count); break;
-                case 4: Gather<uint>(from, stride, packed, count); break;
-                default: Gather<ulong>(from, stride, packed, count); break;
-            }
-
-            Decode(type, packed, coding, values.Slice(start, count));
-        }
+        (double least, double most) = coding.ValidRange ?? (double.NegativeInfinity, double.PositiveInfinity);
+        float largest = MathF.BitDecrement(NearLargestFloat);
+        return Math.Abs(coding.NoData ?? 0) >= NearLargestFloat ? (Math.Max(least, -largest), Math.Min(most, largest)) : (least, most);
     }
 
-    private static void Gather<T>(ReadOnlySpan<byte> stored, int stride, Span<byte> packed, int count)
-        where T : unmanaged
-    {
-        ReadOnlySpan<T> from = MemoryMarshal.Cast<byte, T>(stored);
-        Span<T> to = MemoryMarshal.Cast<byte, T>(packed)[..count];
-        for (int index = 0, at = 0; index < to.Length; index++, at += stride)
-        {
-            to[index] = from[at];
-        }
-    }
-
-    private static void DecodeNarrow<T>(ReadOnlySpan<byte> stored, BandCoding coding, Span<float> values)
+    private static void DecodeNarrow<T>(ReadOnlySpan<byte> stored, in BandCoding coding, Span<float> values)
         where T : unmanaged, INumberBase<T>
     {
         TensorPrimitives.ConvertTruncating(MemoryMarshal.Cast<byte, T>(stored)[..values.Length], values);
         Apply(coding, values);
     }
 
-    // These types lose digits in float32, so nodata is compared and the offset added before narrowing.
-    private static void DecodeWide<T>(ReadOnlySpan<byte> stored, BandCoding coding, Span<float> values)
+    /// <summary>The 16-bit numbers of nearly every delivered product, in one pass. The last vector overlaps the one before it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void DecodeWords<T>(ReadOnlySpan<byte> stored, in BandCoding coding, Span<float> values)
         where T : unmanaged, INumberBase<T>
     {
-        ReadOnlySpan<T> numbers = MemoryMarshal.Cast<byte, T>(stored)[..values.Length];
-        double noData = coding.NoData ?? double.NaN;
-        double beyond = Math.Abs(noData) >= NearLargestFloat ? NearLargestFloat : double.NaN;
-        for (int index = 0; index < numbers.Length; index++)
+        int step = Vector<short>.Count;
+        if (values.Length < step)
         {
-            double number = double.CreateTruncating(numbers[index]);
-            values[index] = number == noData || Math.Abs(number) >= beyond ? float.NaN : (float)((number * coding.Scale) + coding.Offset);
+            DecodeNarrow<T>(stored, coding, values);
+            return;
+        }
+
+        var rule = new Rule(coding);
+        ref short from = ref MemoryMarshal.GetReference(MemoryMarshal.Cast<byte, short>(stored)[..values.Length]);
+        ref float to = ref MemoryMarshal.GetReference(values);
+        var mask = new Vector<int>(typeof(T) == typeof(ushort) ? ushort.MaxValue : -1);
+        for (int start = 0; start < values.Length; start += step)
+        {
+            nuint at = (nuint)Math.Min(start, values.Length - step);
+            Vector.Widen(Vector.LoadUnsafe(ref from, at), out Vector<int> low, out Vector<int> high);
+            rule.Apply(Vector.ConvertToSingle(low & mask)).StoreUnsafe(ref to, at);
+            rule.Apply(Vector.ConvertToSingle(high & mask)).StoreUnsafe(ref to, at + (nuint)Vector<float>.Count);
         }
     }
 
-    private static void Apply(BandCoding coding, Span<float> values)
+    // These types lose digits in float32, so nodata is compared and the offset added before narrowing.
+    private static void DecodeWide<T>(ReadOnlySpan<byte> stored, in BandCoding coding, Span<float> values)
+        where T : unmanaged, INumberBase<T>
     {
-        float noData = (float)(coding.NoData ?? double.NaN), scale = (float)coding.Scale, offset = (float)coding.Offset;
-        if (float.IsNaN(noData) && scale == 1 && offset == 0)
+        ReadOnlySpan<T> numbers = MemoryMarshal.Cast<byte, T>(stored)[..values.Length];
+        (double noData, double scale, double offset) = (coding.NoData ?? double.NaN, coding.Scale, coding.Offset);
+        (double least, double most) = ValidRange(coding);
+        for (int index = 0; index < numbers.Length; index++)
+        {
+            double number = double.CreateTruncating(numbers[index]);
+            values[index] = number == noData || number < least || number > most ? float.NaN : (float)((number * scale) + offset);
+        }
+    }
+
+    private static void Apply(in BandCoding coding, Span<float> values)
+    {
+        if (coding is { NoData: null or double.NaN, ValidRange: null, Scale: 1, Offset: 0 })
         {
             return;
         }
 
-        float beyond = Math.Abs(noData) >= NearLargestFloat ? NearLargestFloat : float.NaN;
+        var rule = new Rule(coding);
         Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values);
         foreach (ref Vector<float> vector in vectors)
         {
-            Vector<int> missing = Vector.Equals(vector, new Vector<float>(noData)) | Vector.GreaterThanOrEqual(Vector.Abs(vector), new Vector<float>(beyond));
-            vector = Vector.ConditionalSelect(missing, new Vector<float>(float.NaN), (vector * scale) + new Vector<float>(offset));
+            vector = rule.Apply(vector);
         }
 
         foreach (ref float value in values[(vectors.Length * Vector<float>.Count)..])
         {
-            value = value == noData || Math.Abs(value) >= beyond ? float.NaN : (value * scale) + offset;
+            value = rule.Apply(new Vector<float>(value))[0];
         }
+    }
+
+    /// <summary>A coding in float32, in every lane.</summary>
+    private readonly struct Rule
+    {
+        private readonly Vector<float> _noData, _least, _most, _scale, _offset;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Rule(in BandCoding coding)
+        {
+            (double least, double most) = ValidRange(coding);
+            (_noData, _least, _most) = (new((float)(coding.NoData ?? double.NaN)), new((float)least), new((float)most));
+            (_scale, _offset) = (new((float)coding.Scale), new((float)coding.Offset));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector<float> Apply(Vector<float> stored) => Vector.ConditionalSelect(
+            Vector.Equals(stored, _noData) | Vector.LessThan(stored, _least) | Vector.GreaterThan(stored, _most),
+            new Vector<float>(float.NaN),
+            (stored * _scale) + _offset);
     }
 }

@@ -30,7 +30,12 @@ internal sealed class SampleEncoder(double? int16Scale)
             return MemoryMarshal.AsBytes(values);
         }
 
-        Span<byte> stored = buffer[..(values.Length * Type.Size())];
+        EncodeInto(values, buffer);
+        return buffer[..(values.Length * Type.Size())];
+    }
+
+    public void EncodeInto(ReadOnlySpan<float> values, Span<byte> stored)
+    {
         if (int16Scale is null)
         {
             ReplaceNaN(values, MemoryMarshal.Cast<byte, float>(stored));
@@ -39,8 +44,6 @@ internal sealed class SampleEncoder(double? int16Scale)
         {
             Quantise(values, MemoryMarshal.Cast<byte, short>(stored));
         }
-
-        return stored;
     }
 
     private static bool HasNaN(ReadOnlySpan<float> values)

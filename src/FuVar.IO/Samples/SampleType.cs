@@ -25,5 +25,12 @@ internal static class SampleTypes
         _ => 8,
     };
 
+    /// <summary>The one type, or else the smallest floating-point type that holds them all.</summary>
+    public static SampleType Common(IEnumerable<SampleType> types) => types.Distinct().ToArray() switch
+    {
+        [SampleType only] => only,
+        var several => several.All(type => type.Size() <= 2 || type == SampleType.Float32) ? SampleType.Float32 : SampleType.Float64,
+    };
+
     public static string Name(this SampleType type) => type.ToString().ToLowerInvariant();
 }

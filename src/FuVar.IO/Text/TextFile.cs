@@ -10,7 +10,8 @@ internal static class TextFile
     /// <summary>Reads a whole file, with every line ending as <c>\n</c>.</summary>
     public static string Read(string path, int maxBytes = RasterLimits.HeaderBytes)
     {
-        using var stream = new FileStream(InputFile.Open(path), FileAccess.Read, bufferSize: 0);
+        using InputBytes? member = File.Exists(path) ? null : InputBytes.Open(path);
+        using Stream stream = member is null ? new FileStream(InputFile.Open(path), FileAccess.Read, bufferSize: 0) : new ByteStream(member);
         using var bytes = new MemoryStream();
         Span<byte> buffer = stackalloc byte[8192];
 

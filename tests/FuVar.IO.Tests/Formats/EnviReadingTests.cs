@@ -11,6 +11,43 @@ public sealed class EnviReadingTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    public void GzipDataIsUnpackedAndChecked()
+    {
+        string path = _folder.WriteEnvi("file compression = 1");
+        Assert.Equal(Counting(Small).Values(), Read(path));
+        using var packed = new MemoryStream();
+        using (var gzip = new System.IO.Compression.GZipStream(packed, System.IO.Compression.CompressionLevel.Optimal))
+        {
+            gzip.Write(File.ReadAllBytes(path));
+        }
+
+        byte[] bytes = packed.ToArray();
+        File.WriteAllBytes(path, bytes);
+        Assert.Equal(Counting(Small).Values(), Read(_folder["a.hdr"]));
+        File.WriteAllBytes(path, bytes[..^30]);
+        AssertRefused(() => Read(path), "a.img", "truncated");
+        bytes[^6] ^= 1;
+        File.WriteAllBytes(path, bytes);
+        AssertRefused(() => Read(path), "a.img", "damaged");
+    }
+
+    [SkippableTheory]
+    [InlineData("UTM, 3.5, 2.5, 366000, 5810000, 30, 20, 33, North, WGS-84, units=Meters, rotation=25", "EPSG:32633", 1)]
+    [InlineData("UTM, 1, 1, 366000, 5810000, 30, 30, 33, North, WGS-84, rotation=-70", "EPSG:32633", 0)]
+    [InlineData("Geographic Lat/Lon, 2, 3, 46800, 187200, 1, 2, WGS-84, units=Seconds", "EPSG:4326", 0)]
+    public void MapInfoPlacesTheImageWhereGdalDoes(string mapInfo, string crs, int notes)
+    {
+        string path = _folder.WriteEnvi($"map info = {{{mapInfo}}}");
+        System.Text.Json.Nodes.JsonNode terms = System.Text.Json.Nodes.JsonNode.Parse(GdalTools.Run("gdalinfo", "-json", path))!["geoTransform"]!;
+        using var file = RasterFile.Open(path);
+        (GeoTransform grid, string? system) = file.Metadata.Georeference!;
+        Assert.Equal(
+            terms.AsArray().Select(term => Math.Round((double)term!, 8)),
+            new[] { grid.X, grid.XPerColumn, grid.XPerRow, grid.Y, grid.YPerColumn, grid.YPerRow }.Select(term => Math.Round(term, 8)));
+        Assert.Equal((crs, notes), (system, file.Notes.Count));
+    }
+
+    [Fact]
     public void EveryTypeInterleaveAndByteOrderGivesAnyWindow()
     {
         int[] types = [1, 2, 3, 4, 5, 12, 13, 14, 15], widths = [1, 13, 2100];
@@ -128,8 +165,7 @@ public sealed class EnviReadingTests : IDisposable
     [InlineData("wavelength = {1,5, 2,5, 3,5, 4,5}", "8 values", "4 bands")]
     [InlineData("bbl = {1, 1, x, 1}", "\"x\"", "not a number")]
     [InlineData("wavelength = {400, 500,", "wavelength", "not closed")]
-    [InlineData("file compression = 1", "compressed", "gunzip")]
-    [InlineData("file type = ENVI Spectral Library", "spectral library", "--endmembers")]
+    [InlineData("file type = ENVI Spectral Library", "spectral library", "endmembers")]
     [InlineData("map info = {UTM, 1, 1, 0, 0, 0, 0}", "map info", "pixel size")]
     public void WhatCannotBeReadRightIsRefused(string field, string one, string other) => AssertRefused(() => Read(_folder.WriteEnvi(field)), _folder.Root, one, other);
 

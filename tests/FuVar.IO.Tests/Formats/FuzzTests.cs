@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using FuVar.IO.Pairs;
+using FuVar.IO.Sensors;
 using static FuVar.IO.Tests.TestImages;
 
 namespace FuVar.IO.Tests.Formats;

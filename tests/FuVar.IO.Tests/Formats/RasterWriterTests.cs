@@ -59,7 +59,7 @@ public sealed class RasterWriterTests : IDisposable
         Assert.Equal("3700", GdalTools.Run("gdallocationinfo", "-valonly", "-b", "3", _folder[name], "2", "1").Trim());
         using var file = RasterFile.Open(_folder[name]);
         Assert.Equivalent(metadata with { Georeference = null }, file.Metadata with { Georeference = null }, strict: true);
-        using var map = Grids.PixelMap.Between(metadata.Georeference, file.Metadata.Georeference!);
+        using var map = IO.Pairs.GridMaps.Between(metadata.Georeference, file.Metadata.Georeference!);
         Assert.All(map.Lattice(Small), point => Assert.Equal(0, double.Hypot(point.ToColumn - point.Column, point.ToRow - point.Row), 1e-3));
     }
 
@@ -102,7 +102,7 @@ public sealed class RasterWriterTests : IDisposable
         RequireFormat(name);
         _folder.Save(name, Counting(Small));
         string[] before = Left;
-        AssertRefused(() => RasterWriter.Create(_folder[name], Small), "--overwrite");
+        AssertRefused(() => RasterWriter.Create(_folder[name], Small), "Overwrite");
         using (var writer = RasterWriter.Create(_folder[name], new RasterShape(1, 1, 1), null, new RasterWriteOptions { Overwrite = true }))
         {
             writer.Write(writer.Shape.Extent, 0, [1]);

@@ -25,7 +25,7 @@ internal static class EnviBands
 
     public static bool IsLibrary(EnviHeader header) => header["file type"]?.Contains("spectral library", StringComparison.OrdinalIgnoreCase) == true;
 
-    public static BandCoding[] Codings(EnviHeader header, int bands, List<string> notes)
+    public static BandCoding[] Codings(EnviHeader header, int bands)
     {
         string kind = header["data gain values"] is null && header["data offset values"] is null ? "data reflectance" : "data";
         double[] gains = header.Numbers($"{kind} gain values", bands), offsets = header.Numbers($"{kind} offset values", bands);
@@ -35,9 +35,9 @@ internal static class EnviBands
             throw header.Fault("\"reflectance scale factor\" must be a positive number");
         }
 
+        // Outputs state their scale in both ways, because GDAL reads only the gains and Spectral Python only the factor.
         if (divisor != 1 && gains.Length > 0 && gains.All(gain => Math.Abs((gain * divisor) - 1) < 1e-6))
         {
-            notes.Add("The gains and the reflectance scale factor state the same scale, which was applied once.");
             divisor = 1;
         }
 

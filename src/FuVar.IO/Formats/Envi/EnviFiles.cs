@@ -6,7 +6,8 @@ namespace FuVar.IO.Envi;
 internal static class EnviFiles
 {
     private static readonly HashSet<string> NotData = new(
-        [".hdr", ".xml", ".csv", ".txt", ".json", ".html", ".png", ".jpg", ".sta", ".enp", ".ovr", ".aux", ".prj", ".qml", ".tfw", ".vrt", ".mat", ".tsv", ".log", StagedFile.Suffix],
+        [".hdr", ".xml", ".csv", ".txt", ".json", ".html", ".png", ".jpg",
+            ".sta", ".enp", ".ovr", ".aux", ".prj", ".qml", ".tfw", ".vrt", ".mat", ".tsv", ".log", ".zip", ".tar", StagedFile.Suffix],
         StringComparer.OrdinalIgnoreCase);
 
     public static bool IsHeader(string path) => path.EndsWith(".hdr", StringComparison.OrdinalIgnoreCase);
@@ -15,17 +16,17 @@ internal static class EnviFiles
     public static bool IsData(string path) => !NotData.Contains(Path.GetExtension(path)) && FindHeader(path) is not null;
 
     public static string? FindHeader(string dataPath) =>
-        new[] { dataPath, Path.ChangeExtension(dataPath, null) }.SelectMany(stem => new[] { stem + ".hdr", stem + ".HDR", stem + ".Hdr" }).FirstOrDefault(File.Exists);
+        new[] { dataPath, Path.ChangeExtension(dataPath, null) }
+            .SelectMany(stem => new[] { stem + ".hdr", stem + ".HDR", stem + ".Hdr" }).FirstOrDefault(InputFile.Exists);
 
     /// <summary>The files beside a header that could be its data: its own stem, with any extension or none.</summary>
     public static string[] DataCandidates(string headerPath)
     {
         string stem = Path.GetFileNameWithoutExtension(headerPath), folder = Path.GetDirectoryName(headerPath) ?? "";
-        return [.. Directory.EnumerateFiles(folder.Length == 0 ? "." : folder)
-            .Select(path => Path.GetFileName(path))
+        return [.. InputFile.Neighbours(headerPath)
             .Where(name => name == stem || (Path.GetFileNameWithoutExtension(name) == stem && !NotData.Contains(Path.GetExtension(name))))
             .Select(name => Path.Join(folder, name))
-            .Where(path => File.Exists(FileIdentity.Resolve(path)))
+            .Where(path => File.Exists(FileIdentity.Resolve(InputFile.OnDisk(path))))
             .Order(StringComparer.Ordinal)];
     }
 

@@ -1,14 +1,15 @@
 using System.Globalization;
 using System.Text;
-using FuVar.IO.Grids;
+using FuVar.IO.Formats;
 using FuVar.IO.Samples;
+using FuVar.IO.Text;
 
 namespace FuVar.IO.Envi;
 
 /// <summary>Composes the header of a band-sequential output.</summary>
 internal static class EnviHeaderText
 {
-    public static string Compose(string path, RasterShape shape, RasterMetadata metadata, SampleEncoder encoder)
+    public static string Compose(string path, RasterShape shape, RasterMetadata metadata, EnviProjection? projection, SampleEncoder encoder)
     {
         var text = new StringBuilder().Append(CultureInfo.InvariantCulture, $"""
             ENVI
@@ -25,10 +26,13 @@ internal static class EnviHeaderText
             """);
         if (metadata.Georeference is { } place)
         {
-            text.Append(EnviMapInfo.Format(place.Transform, CoordinateSystems.ToEnvi(place).WithWkt())
+            text.Append(EnviMapInfo.Format(place.Transform, projection!.WithWkt())
                 ?? throw new FusionInputException($"{path}: ENVI cannot describe this sheared grid; write a .tif instead."));
         }
 
+        text.Append(metadata.AcquisitionTime is { } time ? $"acquisition time = {Timestamps.Format(time)}\n" : "");
+        text.Append(encoder.Scale == 1 ? "" : $"reflectance scale factor = {(1 / encoder.Scale).ToString("G15", CultureInfo.InvariantCulture)}\n");
+        text.Append(DisplayBands.TrueColour(metadata) is [int red, int green, int blue] ? $"default bands = {{{red + 1}, {green + 1}, {blue + 1}}}\n" : "");
         text.Append(metadata.Wavelengths.Count > 0 ? "wavelength units = Nanometers\n" : "");
         AppendList(text, "wavelength", metadata.Wavelengths.Select(Format));
         AppendList(text, "fwhm", metadata.Widths.Select(Format));

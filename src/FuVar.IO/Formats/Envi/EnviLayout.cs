@@ -1,10 +1,11 @@
+using FuVar.IO.Files;
 using FuVar.IO.Samples;
 using FuVar.IO.Text;
 
 namespace FuVar.IO.Envi;
 
 /// <summary>How an ENVI data file orders and stores its numbers.</summary>
-internal sealed record EnviLayout(RasterShape Shape, SampleType Type, BandAxis BandAxis, bool BigEndian, long Offset)
+internal sealed record EnviLayout(RasterShape Shape, SampleType Type, BandAxis BandAxis, bool BigEndian, long Offset, bool IsGzip)
 {
     public long FileBytes => Offset + (Shape.ValueCount * Type.Size());
 
@@ -16,11 +17,6 @@ internal sealed record EnviLayout(RasterShape Shape, SampleType Type, BandAxis B
 
         RasterShape shape = RasterLimits.Require(header.Path, Required("lines"), Required("samples"), Required("bands"));
         SampleType type = TypeOf(header, Required("data type"));
-        if (header.Integer("file compression") is not (null or 0))
-        {
-            throw header.Fault("the data file is compressed; unpack it with gunzip and remove \"file compression\"");
-        }
-
         if (header.Numbers("major frame offsets", 2).Concat(header.Numbers("minor frame offsets", 2)).Any(bytes => bytes != 0))
         {
             throw header.Fault("frame offsets are not supported; rewrite the image with gdal_translate -of ENVI");
@@ -44,7 +40,38 @@ internal sealed record EnviLayout(RasterShape Shape, SampleType Type, BandAxis B
         long offset = header.Integer("header offset") ?? 0;
         return order is not (null or 0 or 1) ? throw header.Fault($"\"byte order\" must be 0 or 1, not {order}")
             : offset < 0 ? throw header.Fault("\"header offset\" is negative")
-            : new EnviLayout(shape, type, axis, order == 1, offset);
+            : new EnviLayout(shape, type, axis, order == 1, offset, header.Integer("file compression") is not (null or 0));
+    }
+
+    /// <summary>Opens the data of an image that is named by either of its files. The caller closes the block's bytes.</summary>
+    public RawBlock OpenData(string name, List<string> notes)
+    {
+        string path = EnviFiles.IsHeader(name) ? EnviFiles.FindData(name, FileBytes) : name;
+        bool isPacked;
+        using (InputBytes stored = InputBytes.Open(path))
+        {
+            // The field stays in the header of a file that was unpacked by hand.
+            isPacked = IsGzip && UnpackedFile.IsGzip(stored);
+        }
+
+        // One byte more than is needed reaches gzip's checksum, or shows that there is more.
+        InputBytes bytes = isPacked
+            ? UnpackedFile.OpenGzip($"{InputFile.VersionOf(path)}\0{FileBytes}", path, () => InputBytes.Open(path), FileBytes + 1)
+            : InputBytes.Open(path);
+        long length = bytes.Length;
+        if (length < FileBytes)
+        {
+            bytes.Dispose();
+            throw new FusionInputException($"{path} is truncated: it holds {length} bytes, but its header describes {FileBytes} ({Shape} of {Type.Name()}).");
+        }
+
+        if (length > FileBytes)
+        {
+            notes.Add($"The data file holds {(isPacked ? "more" : length)} bytes but its header describes {FileBytes}; the rest was ignored. "
+                + "Check the header's sizes, data type and offset.");
+        }
+
+        return new RawBlock(bytes, Offset, Shape.Extent, Shape.Bands, Type, BandAxis) { IsSwapped = BigEndian == BitConverter.IsLittleEndian };
     }
 
     private static SampleType TypeOf(EnviHeader header, long code) => code switch

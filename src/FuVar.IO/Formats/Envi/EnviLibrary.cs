@@ -1,3 +1,5 @@
+using FuVar.IO.Files;
+using FuVar.IO.Samples;
 using FuVar.IO.Sensors;
 
 namespace FuVar.IO.Envi;
@@ -26,15 +28,17 @@ internal sealed record EnviLibrary(NumericTable Spectra, IReadOnlyList<double> W
         }
 
         RasterMetadata metadata = EnviBands.Describe(header, samples, notes);
-        BandCoding[] codings = EnviBands.Codings(header, 1, notes);
-        using EnviData data = EnviRaster.OpenData(path, header, layout, notes);
+        BandCoding[] codings = EnviBands.Codings(header, 1);
+        RawBlock block = layout.OpenData(path, notes);
+        using InputBytes data = block.Bytes;
         float[] values = new float[count * samples];
-        data.Read(layout.Shape.Extent, codings, values);
+        block.Read(codings, new Planes(layout.Shape.Extent, values));
         string[] names = header.Items("spectra names");
-        var spectra = new NumericTable([.. values.Select((value, at) => metadata.BadBands.ElementAtOrDefault(at % samples) ? double.NaN : value)], count, samples)
+        double[] good = [.. values.Select((value, at) => metadata.BadBands.ElementAtOrDefault(at % samples) ? double.NaN : value)];
+        var spectra = new NumericTable(good, count, samples)
         {
             RowNames = names.Length == count ? names : [],
         };
-        return new EnviLibrary(spectra, metadata.Wavelengths, [data.Path, header.Path], notes);
+        return new EnviLibrary(spectra, metadata.Wavelengths, [data.Name, header.Path], notes);
     }
 }

@@ -5,7 +5,7 @@ internal static class EnviMapInfo
 {
     private const string Key = "map info";
 
-    public static Georeference? Read(EnviHeader header)
+    public static Georeference? Read(EnviHeader header, List<string> notes)
     {
         string[] items = header.Items(Key);
         if (items.Length == 0)
@@ -20,13 +20,23 @@ internal static class EnviMapInfo
 
         double[] numbers = [.. items[1..7].Select(item => header.ParseNumber(Key, item))];
         string? rotation = items[7..].FirstOrDefault(item => item.StartsWith("rotation", StringComparison.OrdinalIgnoreCase));
-        GeoTransform transform = Rotate(numbers[4], numbers[5], rotation is null ? 0 : header.ParseNumber(Key, rotation.Split('=')[^1]));
+        string? units = items[7..].FirstOrDefault(item => item.StartsWith("units", StringComparison.OrdinalIgnoreCase));
+        double perDegree = !items[0].StartsWith("Geographic", StringComparison.OrdinalIgnoreCase) ? 1
+            : units?.Split('=')[^1].Trim().ToUpperInvariant() switch { "SECONDS" => 3600, "MINUTES" => 60, "RADIANS" => Math.PI / 180, _ => 1 };
+        (double x, double y, double width, double height) = (numbers[2] / perDegree, numbers[3] / perDegree, numbers[4] / perDegree, numbers[5] / perDegree);
+        double degrees = rotation is null ? 0 : header.ParseNumber(Key, rotation.Split('=')[^1]);
 
-        // The reference pixel counts from 1 at the image's outer corner.
-        (double x, double y) = transform.ToMap(numbers[0] - 1, numbers[1] - 1);
-        transform = transform with { X = numbers[2] - x, Y = numbers[3] - y };
-        var projection = new EnviProjection(
-            items[0], string.Join(", ", items[7..].Where(item => item != rotation)), header["projection info"], header["coordinate system string"]);
+        // The reference pixel counts from 1 at the image's outer corner. GDAL steps from it to the corner as if the grid were not turned.
+        GeoTransform transform = Rotate(width, height, degrees) with { X = x - ((numbers[0] - 1) * width), Y = y + ((numbers[1] - 1) * height) };
+        (double column, double row) = transform.ToPixel(x, y);
+        if (degrees != 0 && double.Hypot(column + 1 - numbers[0], row + 1 - numbers[1]) is >= 0.5 and double apart)
+        {
+            notes.Add(FormattableString.Invariant(
+                $"The grid is turned about its corner, as GDAL does. A program that turns it about the reference pixel places it {apart:0.#} pixels away."));
+        }
+
+        IEnumerable<string> details = items[7..].Where(item => item != rotation).Select(item => item == units && perDegree != 1 ? "units=Degrees" : item);
+        var projection = new EnviProjection(items[0], string.Join(", ", details), header["projection info"], header["coordinate system string"]);
         return transform.IsUsable
             ? new Georeference(transform, projection.Crs) { EnviProjection = projection }
             : throw header.Fault("\"map info\" needs finite coordinates and a pixel size above zero");
@@ -36,8 +46,10 @@ internal static class EnviMapInfo
     public static string? Format(GeoTransform transform, EnviProjection projection)
     {
         double width = double.Hypot(transform.XPerColumn, transform.XPerRow), height = double.Hypot(transform.YPerColumn, transform.YPerRow);
-        double degrees = transform is { XPerRow: 0, YPerColumn: 0, YPerRow: > 0 } ? 180 : double.RadiansToDegrees(Math.Atan2(transform.XPerRow, transform.XPerColumn));
-        (double column, double row) = (Rotate(width, height, degrees) with { X = transform.X, Y = transform.Y }).ToPixel(transform.ToMap(1000, 2000).X, transform.ToMap(1000, 2000).Y);
+        double degrees = transform is { XPerRow: 0, YPerColumn: 0, YPerRow: > 0 } ? 180
+            : double.RadiansToDegrees(Math.Atan2(transform.XPerRow, transform.XPerColumn));
+        (double x, double y) = transform.ToMap(1000, 2000);
+        (double column, double row) = (Rotate(width, height, degrees) with { X = transform.X, Y = transform.Y }).ToPixel(x, y);
         if (!(double.Hypot(column - 1000, row - 2000) < 1e-3))
         {
             return null;

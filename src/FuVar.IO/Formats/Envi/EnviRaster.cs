@@ -1,18 +1,26 @@
+using FuVar.IO.Formats;
+using FuVar.IO.Samples;
+using FuVar.IO.Text;
+
 namespace FuVar.IO.Envi;
 
 /// <summary>An ENVI image, read without any native library.</summary>
-internal sealed class EnviRaster : RasterFile
+internal sealed class EnviRaster : ImageReader
 {
-    private readonly EnviData _data;
+    private readonly RawBlock _data;
 
     private EnviRaster(string path, EnviHeader header, EnviLayout layout, List<string> notes)
-        : base(path, $"ENVI {layout.Interleave}{(layout.BigEndian ? ", big-endian" : "")}", layout.Shape, layout.Type)
+        : base($"ENVI {layout.Interleave}{(layout.BigEndian ? ", big-endian" : "")}{(layout.IsGzip ? ", gzip" : "")}", layout.Shape, layout.Type)
     {
-        Metadata = EnviBands.Describe(header, Shape.Bands, notes) with { Georeference = EnviMapInfo.Read(header) };
-        Codings = EnviBands.Codings(header, Shape.Bands, notes);
+        Metadata = EnviBands.Describe(header, Shape.Bands, notes) with
+        {
+            Georeference = EnviMapInfo.Read(header, notes),
+            AcquisitionTime = Timestamps.Parse(header["acquisition time"]),
+        };
+        Codings = EnviBands.Codings(header, Shape.Bands);
         IsSwath = Metadata.Georeference is null && (header["geo points"] ?? header["rpc info"]) is not null;
-        _data = OpenData(path, header, layout, notes);
-        (Files, Notes) = ([_data.Path, header.Path], notes);
+        _data = layout.OpenData(path, notes);
+        (Files, Notes) = ([_data.Bytes.Name, header.Path], notes);
     }
 
     public static EnviRaster Open(string path)
@@ -20,7 +28,7 @@ internal sealed class EnviRaster : RasterFile
         EnviHeader header = ReadHeader(path);
         if (EnviBands.IsLibrary(header))
         {
-            throw new FusionInputException($"{path} is a spectral library, not an image. It can be given as --endmembers.");
+            throw new FusionInputException($"{path} is a spectral library, not an image. It can be given as {Caller.Names("--endmembers", "the endmembers")}.");
         }
 
         List<string> notes = [];
@@ -29,12 +37,9 @@ internal sealed class EnviRaster : RasterFile
 
     /// <summary>Reads the header of an image that is named by either of its files.</summary>
     public static EnviHeader ReadHeader(string path) => EnviHeader.Read(EnviFiles.IsHeader(path) ? path : EnviFiles.FindHeader(path)
-        ?? throw new FusionInputException($"{path} has no ENVI header beside it, such as {System.IO.Path.ChangeExtension(path, ".hdr")}."));
+        ?? throw new FusionInputException($"{path} has no ENVI header beside it, such as {Path.ChangeExtension(path, ".hdr")}."));
 
-    public static EnviData OpenData(string path, EnviHeader header, EnviLayout layout, List<string> notes) =>
-        new(EnviFiles.IsHeader(path) ? EnviFiles.FindData(path, layout.FileBytes) : path, layout, notes);
+    public override void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination) => _data.Read(codings, new Planes(window, destination));
 
-    private protected override void ReadInside(RasterWindow window, Span<float> destination) => _data.Read(window, Codings, destination);
-
-    private protected override void Close() => _data.Dispose();
+    public override void Dispose() => _data.Bytes.Dispose();
 }

@@ -1,38 +1,37 @@
 using FuVar.IO.Files;
+using FuVar.IO.Formats;
 using FuVar.IO.Samples;
 
 namespace FuVar.IO.Envi;
 
 /// <summary>Writes a band-sequential ENVI image.</summary>
-internal sealed class EnviWriter(string path, StagedFile data, RasterShape shape, RasterMetadata metadata, SampleEncoder encoder, bool overwrite)
-    : RasterWriter(data, shape, metadata, encoder)
+internal sealed class EnviWriter(string path, StagedFile data, RasterShape shape, SampleEncoder encoder, string header, bool overwrite)
+    : ImageWriter(data, shape, encoder)
 {
     private StagedFile? _header;
 
-    public static string HeaderPath(string dataPath) => System.IO.Path.ChangeExtension(dataPath, ".hdr");
+    public static string HeaderPath(string dataPath) => Path.ChangeExtension(dataPath, ".hdr");
 
-    public static void RequireWritable(string path, RasterShape shape, RasterMetadata metadata)
+    public static void RequireWritable(string path)
     {
         string headerPath = HeaderPath(path);
         if (File.Exists(headerPath) && !File.Exists(path) && EnviFiles.DataCandidates(headerPath) is [string other, ..])
         {
             throw new FusionInputException($"Writing {path} would replace {headerPath}, the header of {other}; choose another name.");
         }
-
-        _ = EnviHeaderText.Compose(path, shape, metadata, new SampleEncoder(null));
     }
 
-    private protected override void Start(bool isNew)
+    public override void Start(bool isNew)
     {
         _header = StagedFile.Create(HeaderPath(path), overwrite);
-        _header.WriteText(EnviHeaderText.Compose(path, Shape, Metadata, Encoder));
+        _header.WriteText(header);
         if (isNew)
         {
             Data.Reserve(Shape.ValueCount * Encoder.Type.Size());
         }
     }
 
-    private protected override void WriteInside(RasterWindow window, int band, ReadOnlySpan<float> values)
+    public override void Write(RasterWindow window, int band, ReadOnlySpan<float> values)
     {
         long first = ((((long)band * Shape.Rows) + window.Row) * Shape.Columns) + window.Column;
         int run = window.Columns == Shape.Columns ? values.Length : window.Columns;
@@ -42,7 +41,7 @@ internal sealed class EnviWriter(string path, StagedFile data, RasterShape shape
         }
     }
 
-    private protected override void Publish()
+    public override void Publish()
     {
         Data.Commit();
         _header!.Commit();
@@ -54,5 +53,9 @@ internal sealed class EnviWriter(string path, StagedFile data, RasterShape shape
         }
     }
 
-    private protected override void Close() => _header?.Dispose();
+    public override void Dispose()
+    {
+        _header?.Dispose();
+        base.Dispose();
+    }
 }

@@ -40,7 +40,7 @@ internal static unsafe class EnviTranslation
         byte* header = VSIGetMemFileBuffer(stem + ".hdr", out ulong length, 0);
         string text = TextFile.Decode(new ReadOnlySpan<byte>(header, (int)length));
         Remove(stem);
-        return EnviMapInfo.Read(EnviHeader.Parse(stem, text))?.EnviProjection ?? EnviProjection.Arbitrary with { Wkt = crs };
+        return EnviMapInfo.Read(EnviHeader.Parse(stem, text), [])?.EnviProjection ?? EnviProjection.Arbitrary with { Wkt = crs };
     }
 
     private static string NewStem() => $"/vsimem/fuvar-{Guid.NewGuid():N}";

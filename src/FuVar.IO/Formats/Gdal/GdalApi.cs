@@ -8,7 +8,7 @@ namespace FuVar.IO.Gdal;
 internal static unsafe partial class GdalApi
 {
     public const string Library = "gdal";
-    public const uint Update = 0x01, Raster = 0x02, Multidimensional = 0x10, VerboseErrors = 0x40;
+    public const uint Raster = 0x02, Multidimensional = 0x10, VerboseErrors = 0x40;
 
     // Set-up, errors and memory
     [LibraryImport(Library)]
@@ -46,6 +46,9 @@ internal static unsafe partial class GdalApi
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint CPLGetThreadLocalConfigOption(string key, nint fallback);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial void CPLSetConfigOption(string key, string value);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial void CPLSetThreadLocalConfigOption(string key, string? value);
@@ -109,7 +112,13 @@ internal static unsafe partial class GdalApi
     public static partial nint GDALOpenEx(string path, uint flags, string?[] drivers, nint options, nint siblings);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint GDALOpenEx(string path, uint flags, string?[] drivers, nint options, string?[] siblings);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint GDALCreate(nint driver, string path, int columns, int rows, int bands, int type, string?[] options);
+
+    [LibraryImport(Library)]
+    public static partial void GDALFlushCache(nint dataset);
 
     [LibraryImport(Library)]
     public static partial void GDALClose(nint dataset);
@@ -124,16 +133,10 @@ internal static unsafe partial class GdalApi
     public static partial nint GDALGetDescription(nint item);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial void GDALSetDescription(nint item, string text);
-
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint GDALGetMetadata(nint item, string? domain);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint GDALGetMetadataItem(nint item, string key, string? domain);
-
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int GDALSetMetadataItem(nint item, string key, string value, string? domain);
 
     [LibraryImport(Library)]
     public static partial int GDALGetRasterXSize(nint dataset);
@@ -180,13 +183,7 @@ internal static unsafe partial class GdalApi
     public static partial double GDALGetRasterNoDataValue(nint band, out int declared);
 
     [LibraryImport(Library)]
-    public static partial int GDALSetRasterNoDataValue(nint band, double value);
-
-    [LibraryImport(Library)]
     public static partial double GDALGetRasterScale(nint band, out int declared);
-
-    [LibraryImport(Library)]
-    public static partial int GDALSetRasterScale(nint band, double scale);
 
     [LibraryImport(Library)]
     public static partial double GDALGetRasterOffset(nint band, out int declared);
@@ -202,7 +199,7 @@ internal static unsafe partial class GdalApi
         nint band, int write, int column, int row, int columns, int rows, Span<byte> buffer, int bufferColumns, int bufferRows,
         int type, int pixelBytes, int lineBytes);
 
-    // Arrays in netCDF and HDF5 files
+    // Arrays in netCDF, HDF5 and Zarr files
     [LibraryImport(Library)]
     public static partial nint GDALDatasetGetRootGroup(nint dataset);
 
@@ -212,11 +209,14 @@ internal static unsafe partial class GdalApi
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint GDALGroupOpenGroup(nint group, string name, nint options);
 
-    [LibraryImport(Library)]
-    public static partial nint GDALGroupGetMDArrayNames(nint group, nint options);
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint GDALGroupGetMDArrayNames(nint group, string?[] options);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint GDALGroupOpenMDArrayFromFullname(nint group, string name, nint options);
+    public static partial nint GDALGroupOpenMDArray(nint group, string name, nint options);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint GDALGroupGetAttribute(nint group, string name);
 
     [LibraryImport(Library)]
     public static partial void GDALGroupRelease(nint group);
@@ -237,6 +237,15 @@ internal static unsafe partial class GdalApi
     public static partial nint GDALMDArrayGetUnit(nint array);
 
     [LibraryImport(Library)]
+    public static partial double GDALMDArrayGetNoDataValueAsDouble(nint array, out int declared);
+
+    [LibraryImport(Library)]
+    public static partial double GDALMDArrayGetScale(nint array, out int declared);
+
+    [LibraryImport(Library)]
+    public static partial double GDALMDArrayGetOffset(nint array, out int declared);
+
+    [LibraryImport(Library)]
     public static partial void GDALMDArrayRelease(nint array);
 
     [LibraryImport(Library)]
@@ -247,6 +256,12 @@ internal static unsafe partial class GdalApi
 
     [LibraryImport(Library)]
     public static partial nint GDALExtendedDataTypeCreate(int type);
+
+    [LibraryImport(Library)]
+    public static partial nint GDALExtendedDataTypeCreateString(nuint longest);
+
+    [LibraryImport(Library)]
+    public static partial int GDALExtendedDataTypeGetClass(nint type);
 
     [LibraryImport(Library)]
     public static partial void GDALExtendedDataTypeRelease(nint type);
@@ -261,10 +276,16 @@ internal static unsafe partial class GdalApi
     public static partial nint GDALMDArrayGetAttribute(nint array, string name);
 
     [LibraryImport(Library)]
-    public static partial nint GDALAttributeReadAsString(nint attribute);
+    public static partial nint GDALAttributeGetDataType(nint attribute);
 
     [LibraryImport(Library)]
-    public static partial double GDALAttributeReadAsDouble(nint attribute);
+    public static partial ulong GDALAttributeGetTotalElementsCount(nint attribute);
+
+    [LibraryImport(Library)]
+    public static partial nint GDALAttributeReadAsStringArray(nint attribute);
+
+    [LibraryImport(Library)]
+    public static partial double* GDALAttributeReadAsDoubleArray(nint attribute, out nuint count);
 
     [LibraryImport(Library)]
     public static partial void GDALAttributeRelease(nint attribute);
@@ -307,6 +328,9 @@ internal static unsafe partial class GdalApi
     [LibraryImport(Library)]
     public static partial void OSRSetAxisMappingStrategy(nint reference, int strategy);
 
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial void OSRSetPROJSearchPaths(string?[] folders);
+
     [LibraryImport(Library)]
     public static partial void OSRSetPROJEnableNetwork(int enabled);
 
@@ -327,6 +351,13 @@ internal static unsafe partial class GdalApi
         public delegate* unmanaged<nint, nint, nint, int, int> Stat;
         public nint Unlink, Rename, MakeFolder, RemoveFolder, ReadFolder;
         public delegate* unmanaged<nint, nint, nint, nint> Open;
+        public delegate* unmanaged<nint, long> Tell;
+        public delegate* unmanaged<nint, long, int, int> Seek;
+        public delegate* unmanaged<nint, byte*, nuint, nuint, nuint> Read;
+        public nint ReadRanges, GetRangeStatus;
+        public delegate* unmanaged<nint, int> IsAtEnd;
+        public nint Write, Flush, Truncate;
+        public delegate* unmanaged<nint, int> Close;
     }
 
     /// <summary>CPLXMLNode.</summary>

@@ -12,7 +12,9 @@ internal static class GdalGeoreference
         var transform = new GeoTransform(terms[0], terms[1], terms[2], terms[3], terms[4], terms[5]);
 
         // Drivers and the programs that copy them give the identity where they know nothing.
-        return known && transform.IsUsable && transform != Grids.PixelMap.UnitGrid ? new Georeference(transform, SpatialReference.Describe(GDALGetSpatialRef(dataset))) : null;
+        return known && transform.IsUsable && transform != new GeoTransform(0, 1, 0, 0, 0, 1)
+            ? new Georeference(transform, SpatialReference.Describe(GDALGetSpatialRef(dataset)))
+            : null;
     }
 
     public static bool HasSwathLocation(nint dataset) =>

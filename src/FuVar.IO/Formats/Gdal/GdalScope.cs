@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using FuVar.IO.Files;
+using FuVar.Memory;
 using static FuVar.IO.Gdal.GdalApi;
 
 namespace FuVar.IO.Gdal;
@@ -8,6 +9,9 @@ namespace FuVar.IO.Gdal;
 internal readonly unsafe ref struct GdalScope
 {
     public const long CacheBytes = 32 << 20;
+
+    // Debian's GDAL maps about a hundred libraries, OpenBLAS among them.
+    private const long MappedBytes = 512 << 20;
 
     private static readonly (string Key, string Value)[] Settings =
     [
@@ -34,7 +38,7 @@ internal readonly unsafe ref struct GdalScope
     }
 
     /// <summary>The drivers that may open an input. None of them is a client of a web service. GDAL's lists end with null.</summary>
-    public static string?[] Drivers { get; } = ["GTiff", "JP2OpenJPEG", "VRT", "netCDF", "HDF5", "HDF5Image", "ENVI", "EHdr", "HFA", "PNG", null];
+    public static string?[] Drivers { get; } = ["GTiff", "JP2OpenJPEG", "VRT", "netCDF", "HDF5", "HDF5Image", "ENVI", "EHdr", "HFA", "PNG", "JPEG", null];
 
     public static bool IsAvailable => NativeLibraries.Gdal != 0;
 
@@ -47,7 +51,10 @@ internal readonly unsafe ref struct GdalScope
     public static GdalScope Enter(string purpose, params ReadOnlySpan<(string Key, string Value)> settings) => IsAvailable
         ? new GdalScope([.. Settings, .. settings])
         : throw new FusionInputException(
-            $"{purpose} needs GDAL, which was not found. Install it (on Debian 12: apt-get install libgdal32), or set FUVAR_GDAL_LIBRARY to its library file. ENVI files need no GDAL.");
+            $"{purpose} needs GDAL, which was not found. Install it "
+            + (OperatingSystem.IsWindows() ? "(with conda, OSGeo4W or QGIS)" : "(on Debian 12: apt-get install libgdal32)")
+            + ", or set FUVAR_GDAL_LIBRARY to its library file. ENVI files need no GDAL."
+            + (AddressSpace.Free() is long free and < MappedBytes ? $" The limit on address space (ulimit -v) leaves only {free >> 20} MiB, which may be too little to load it." : ""));
 
     public static string? Text(nint text) => Marshal.PtrToStringUTF8(text);
 
@@ -85,6 +92,7 @@ internal readonly unsafe ref struct GdalScope
         if (GDALGetDriverCount() == 0)
         {
             CPLPushErrorHandler(quiet);
+            FindData();
             GDALAllRegister();
             RemoveNetworkAccess();
             GDALSetCacheMax64(CacheBytes);
@@ -94,12 +102,33 @@ internal readonly unsafe ref struct GdalScope
         return quiet;
     }
 
+    // An installation's own shell sets these variables. Started from elsewhere, GDAL would know no coordinate system, and perhaps no JPEG 2000.
+    private static void FindData()
+    {
+        if (!OperatingSystem.IsWindows() || NativeLibraries.GdalFolder is not { } folder)
+        {
+            return;
+        }
+
+        foreach ((string variable, string path) in WindowsInstallations.DataFolders(folder))
+        {
+            if (variable == WindowsInstallations.ProjData)
+            {
+                OSRSetPROJSearchPaths([path, null]);
+            }
+            else if (Environment.GetEnvironmentVariable(variable) is null)
+            {
+                CPLSetConfigOption(variable, path);
+            }
+        }
+    }
+
     private static void RemoveNetworkAccess()
     {
         for (int index = GDALGetDriverCount() - 1; index >= 0; index--)
         {
             nint driver = GDALGetDriver(index);
-            if (Text(GDALGetDescription(driver)) is var name && name != "MEM" && !Drivers.Contains(name))
+            if (Text(GDALGetDescription(driver)) is var name && name is not ("MEM" or "Zarr") && !Drivers.Contains(name))
             {
                 GDALDeregisterDriver(driver);
             }

@@ -51,7 +51,7 @@ internal sealed unsafe class LocalSources
     private static bool LooksRemote(string text) => text.Contains("://", StringComparison.Ordinal) || text.TrimStart().StartsWith("/vsi", StringComparison.OrdinalIgnoreCase);
 
     private FusionInputException NotLocal(string name) => new(
-        $"{_input} refers to \"{Excerpt.Of(name, 200)}\", which is not a local file. Nothing is read over a network or from an archive: download or unpack it first.");
+        $"{_input} refers to \"{Excerpt.Of(name, 200)}\", which is not a local file. Download or unpack it first.");
 
     private void Visit(string path, int depth)
     {
@@ -87,7 +87,11 @@ internal sealed unsafe class LocalSources
             _files.UnionWith(whole.Files);
         }
 
-        Inspect(path, holdsPixels: driver != "VRT", depth);
+        // The input itself is never asked for its overviews, and opening it twice would cost as much again.
+        if (depth > 0)
+        {
+            Inspect(path, holdsPixels: driver != "VRT", depth);
+        }
     }
 
     private void Inspect(string path, bool holdsPixels, int depth)

@@ -25,18 +25,21 @@ internal sealed unsafe class MatFile
 
     private readonly List<MatVariable> _variables = [];
     private readonly long _length;
+    private readonly int _count;
+    private bool _passedOver;
 
     public MatFile(string path)
     {
         Path = path;
-        _length = MatLength.RequireWhole(path);
+        (_length, _count) = MatLength.RequireWhole(path);
         bool isEmpty = true;
         Use(file =>
         {
-            for (MatioApi.Variable* variable; (variable = MatioApi.ReadNextInfo(file)) is not null; MatioApi.Free(variable))
+            MatioApi.Variable* variable;
+            for (int index = 0; index < _count && (variable = Next(file)) is not null; index++, MatioApi.Free(variable))
             {
                 isEmpty = false;
-                Walk(WithClass(variable), "", 0, (found, _) => _variables.Add(found));
+                Walk(variable, "", 0, (found, _) => _variables.Add(found));
             }
         });
         if (isEmpty)
@@ -48,6 +51,8 @@ internal sealed unsafe class MatFile
     public string Path { get; }
 
     public IReadOnlyList<MatVariable> Variables => _variables;
+
+    public IEnumerable<string> Notes => _passedOver ? ["Variables that matio cannot read, such as function handles, were passed over."] : [];
 
     /// <summary>The named variable, or else the only candidate.</summary>
     public MatVariable Choose(string? name, string kind, Func<MatVariable, bool> allowed, IEnumerable<MatVariable> candidates)
@@ -65,7 +70,7 @@ internal sealed unsafe class MatFile
         {
             Use(file =>
             {
-                top = (nint)WithClass(MatioApi.ReadInfo(file, wanted.Name.Split('.')[0]));
+                top = (nint)Find(file, wanted.Name.Split('.')[0]);
                 bool isRead = top != 0 && MatioApi.ReadData(file, (MatioApi.Variable*)top) == 0;
                 Walk((MatioApi.Variable*)top, "", 0, (found, pointer) =>
                 {
@@ -165,6 +170,30 @@ internal sealed unsafe class MatFile
     {
         const int ErrorOrCritical = 1 | 2;
         _complaint ??= (level & ErrorOrCritical) != 0 ? Marshal.PtrToStringUTF8(message) : null;
+    }
+
+    /// <summary>In a version 7.3 file, matio stops for good at a variable that it cannot describe, unless its place is moved on.</summary>
+    private MatioApi.Variable* Next(nint file)
+    {
+        var state = (MatioApi.OpenFile*)file;
+        MatioApi.Variable* variable;
+        while ((variable = MatioApi.ReadNextInfo(file)) is null && state->IsVersion73 && state->NextIndex < state->Count)
+        {
+            (state->NextIndex, _complaint, _passedOver) = (state->NextIndex + 1, null, true);
+        }
+
+        return WithClass(variable);
+    }
+
+    private MatioApi.Variable* Find(nint file, string name)
+    {
+        MatioApi.Variable* variable;
+        while ((variable = Next(file)) is not null && Marshal.PtrToStringUTF8(variable->Name) != name)
+        {
+            MatioApi.Free(variable);
+        }
+
+        return variable;
     }
 
     private FusionInputException Damaged(string cause) => new($"{Path} is damaged or is not a MAT file: {Excerpt.Of(cause, 200).TrimEnd('.', ' ')}.");

@@ -1,3 +1,4 @@
+using FuVar.IO.Formats;
 using FuVar.IO.Samples;
 using FuVar.IO.Text;
 
@@ -7,22 +8,21 @@ namespace FuVar.IO.Mat;
 /// An image in a MAT file: a cube, a single band, or a matrix of bands and pixels with its size beside it. matio reads a
 /// variable whole, so it is held in memory from the first read on.
 /// </summary>
-internal sealed class MatRaster : RasterFile
+internal sealed class MatRaster : ImageReader
 {
     private static readonly string[] RowNames = ["nrow", "nrows", "rows", "lines", "nl", "nr", "h", "height"];
     private static readonly string[] ColumnNames = ["ncol", "ncols", "cols", "columns", "samples", "nc", "w", "width"];
 
     private readonly Lazy<StridedArray> _values;
     private nint _owner;
-    private bool _closed;
 
     private MatRaster(string name, MatFile file, MatVariable variable, long[] sizes, ArrayAxes axes, List<string> notes)
-        : base(name, $"MAT, variable {variable}", axes.ShapeOf(name, sizes), variable.Type)
+        : base($"MAT, variable {variable}", axes.ShapeOf(name, sizes), variable.Type)
     {
         double[] ListNamed(Func<string, bool> named) =>
             file.Variables.FirstOrDefault(list => list.IsList && list.Count == Shape.Bands && named(list.Leaf)) is { } found ? file.ReadValues(found) : [];
         var bands = new RasterMetadata { Wavelengths = ListNamed(ArrayAxes.NamesWavelengths), Widths = ListNamed(leaf => leaf.Equals("fwhm", StringComparison.OrdinalIgnoreCase)) };
-        (Metadata, Notes, Files) = (WavelengthUnits.Apply(bands, null, notes), notes, [file.Path]);
+        (Metadata, Notes, Files) = (WavelengthUnits.Apply(bands, null, notes), [.. notes, .. file.Notes], [file.Path]);
         Codings = [.. Enumerable.Repeat(new BandCoding(1, 0, null), Shape.Bands)];
 
         // A field is read together with the rest of its structure.
@@ -30,8 +30,6 @@ internal sealed class MatRaster : RasterFile
         long Stride(int axis) => sizes.Take(axis).Aggregate(1L, (product, size) => product * size);
         _values = new(() => new StridedArray(file.Load(variable, out _owner), SampleType, Stride(axes.Band), Stride(axes.Row), Stride(axes.Column)));
     }
-
-    internal override long ReadingBytes { get; }
 
     public static MatRaster Open(string name, string path, string? wanted, BandAxis? bandAxis)
     {
@@ -62,15 +60,10 @@ internal sealed class MatRaster : RasterFile
             unusual ? [$"The {matched.ToString()!.ToLowerInvariant()} axis was taken as the bands, because it is as long as the list of wavelengths."] : []);
     }
 
-    private protected override void ReadInside(RasterWindow window, Span<float> destination)
-    {
-        ObjectDisposedException.ThrowIf(_closed, this);
-        _values.Value.Decode(window, Codings, 0, Shape.Bands, destination);
-    }
+    public override void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination) => _values.Value.Decode(window, codings, destination);
 
-    private protected override void Close()
+    public override void Dispose()
     {
-        _closed = true;
         if (_values.IsValueCreated)
         {
             MatFile.Free(Interlocked.Exchange(ref _owner, 0));

@@ -21,9 +21,6 @@ internal static unsafe partial class MatioApi
     [LibraryImport(Library, EntryPoint = "Mat_VarReadNextInfo")]
     public static partial Variable* ReadNextInfo(nint file);
 
-    [LibraryImport(Library, EntryPoint = "Mat_VarReadInfo", StringMarshalling = StringMarshalling.Utf8)]
-    public static partial Variable* ReadInfo(nint file, string name);
-
     [LibraryImport(Library, EntryPoint = "Mat_VarReadDataAll")]
     public static partial int ReadData(nint file, Variable* variable);
 
@@ -35,6 +32,19 @@ internal static unsafe partial class MatioApi
 
     [LibraryImport(Library, EntryPoint = "Mat_VarGetStructFieldByIndex")]
     public static partial Variable* Field(Variable* variable, nuint field, nuint element);
+
+    /// <summary>The start of mat_t, which matio keeps private.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct OpenFile
+    {
+        public nint Stream, Header, SubsystemOffset, Name;
+        public int Version, IsSwapped, Mode;
+        public CLong DataStart;
+        public nuint NextIndex, Count;
+
+        /// <summary>False also for a matio with another layout, in which these fields would hold other numbers.</summary>
+        public readonly bool IsVersion73 => Version == 0x200 && DataStart.Value == 128;
+    }
 
     /// <summary>The start of matvar_t.</summary>
     [StructLayout(LayoutKind.Sequential)]

@@ -1,23 +1,24 @@
-using System.Buffers;
 using FuVar.IO.Envi;
 using FuVar.IO.Files;
+using FuVar.IO.Formats;
 using FuVar.IO.Gdal;
+using FuVar.IO.Grids;
 using FuVar.IO.Samples;
+using FuVar.IO.Tiff;
 
 namespace FuVar.IO;
 
 /// <summary>
 /// An output image that appears whole on <see cref="Commit"/>, or not at all. Until then it is NAME.partial, which disposing deletes.
 /// </summary>
-public abstract class RasterWriter : IRasterSink, IDisposable
+public sealed class RasterWriter : IRasterSink, IDisposable
 {
-    private protected const int PieceValues = 128 << 10;
+    private readonly ImageWriter _writer;
 
-    private protected RasterWriter(StagedFile data, RasterShape shape, RasterMetadata metadata, SampleEncoder encoder) =>
-        (Data, Shape, Metadata, Encoder) = (data, shape, metadata, encoder);
+    private RasterWriter(ImageWriter writer) => _writer = writer;
 
     /// <summary>The image's size.</summary>
-    public RasterShape Shape { get; }
+    public RasterShape Shape => _writer.Shape;
 
     /// <summary>How many values so far were too large for int16, and were stored as its largest.</summary>
     public long ClippedValues => Encoder.Clipped;
@@ -29,11 +30,9 @@ public abstract class RasterWriter : IRasterSink, IDisposable
         set => Data.KeepPartial = value;
     }
 
-    internal StagedFile Data { get; }
+    internal StagedFile Data => _writer.Data;
 
-    private protected RasterMetadata Metadata { get; }
-
-    internal SampleEncoder Encoder { get; }
+    internal SampleEncoder Encoder => _writer.Encoder;
 
     /// <summary>Starts a tiled GeoTIFF (.tif, .tiff) or an ENVI image (.img, .bsq, .dat, .raw, .bin, .envi or no extension).</summary>
     /// <exception cref="FusionInputException">The name or the metadata cannot be used, or the file exists.</exception>
@@ -42,11 +41,13 @@ public abstract class RasterWriter : IRasterSink, IDisposable
         Begin(path, shape, metadata ?? new(), options ?? new(), isNew: true);
 
     /// <summary>Writes the whole of a source to a file.</summary>
-    public static void Save(string path, IRasterSource source, RasterMetadata? metadata = null, RasterWriteOptions? options = null, CancellationToken cancellation = default)
+    public static void Save(string path, IRasterSource source, RasterMetadata? metadata = null, RasterWriteOptions? options = null,
+        CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(source);
         using RasterWriter writer = Create(path, source.Shape, metadata, options);
         writer.WriteAll(source, cancellation);
+        writer.Finish(cancellation: cancellation);
         writer.Commit();
     }
 
@@ -58,15 +59,29 @@ public abstract class RasterWriter : IRasterSink, IDisposable
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(band, Shape.Bands);
         if (window.PixelCount > 0)
         {
-            WriteInside(window, band, values[..(int)window.PixelCount]);
+            _writer.Write(window, band, values[..(int)window.PixelCount]);
         }
+    }
+
+    /// <summary>
+    /// Compresses the image and adds its overviews, if the options ask for either, once every pixel has been written.
+    /// <see cref="Commit"/> does so otherwise, on all threads.
+    /// </summary>
+    /// <param name="threads">Left out, one for each processor. Each holds under 4 MiB.</param>
+    /// <param name="cancellation">Ends the work, which can then be started again.</param>
+    public void Finish(int? threads = null, CancellationToken cancellation = default)
+    {
+        ObjectDisposedException.ThrowIf(Data.Handle.IsClosed, this);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(threads ?? 1, nameof(threads));
+        _writer.Finish(threads ?? Environment.ProcessorCount, cancellation);
     }
 
     /// <summary>Gives the image its name. Every pixel must have been written.</summary>
     public void Commit()
     {
         ObjectDisposedException.ThrowIf(Data.Handle.IsClosed, this);
-        Publish();
+        Finish();
+        _writer.Publish();
 
         // GDAL would apply the replaced image's statistics, metadata and overviews to this one.
         File.Delete(Data.Path + ".aux.xml");
@@ -74,12 +89,7 @@ public abstract class RasterWriter : IRasterSink, IDisposable
     }
 
     /// <summary>Closes the image, and deletes it unless it was committed.</summary>
-    public void Dispose()
-    {
-        Close();
-        Data.Dispose();
-        GC.SuppressFinalize(this);
-    }
+    public void Dispose() => _writer.Dispose();
 
     /// <summary>Continues the partial file that <see cref="Create"/> made with the same arguments.</summary>
     internal static RasterWriter Reopen(string path, RasterShape shape, RasterMetadata metadata, RasterWriteOptions options) =>
@@ -94,17 +104,25 @@ public abstract class RasterWriter : IRasterSink, IDisposable
         _ => throw new FusionInputException($"{path}: the extension picks the output's format; use .img for ENVI or .tif for GeoTIFF."),
     };
 
+    /// <summary>What a killed run may leave of an output besides its partial files, and the next run replaces.</summary>
+    internal static string[] ScratchFilesOf(string path) => IsGeoTiff(path) ? [FileIdentity.Resolve(path) + GeoTiffWriter.PackedSuffix] : [];
+
+    /// <summary>The room that an output needs while it is written.</summary>
+    internal static long DiskBytes(RasterShape shape, RasterWriteOptions options) =>
+        options.IsPacked ? GeoTiffWriter.DiskBytes(shape, options) : shape.ValueCount * new SampleEncoder(options.Int16Scale).Type.Size();
+
     /// <summary>Refuses an output that could not be described in its format, before any long work.</summary>
     internal static void RequireFormat(string path, RasterShape shape, RasterMetadata metadata, RasterWriteOptions options)
     {
         Validate(path, shape, metadata, options);
         if (IsGeoTiff(path))
         {
-            GeoTiffWriter.RequireWritable(path, metadata);
+            GeoKeys.Require(path, metadata.Georeference);
         }
         else
         {
-            EnviWriter.RequireWritable(FilesOf(path)[0], shape, metadata);
+            EnviWriter.RequireWritable(FilesOf(path)[0]);
+            _ = EnviHeaderOf(FilesOf(path)[0], shape, metadata, new SampleEncoder(null));
         }
     }
 
@@ -124,28 +142,6 @@ public abstract class RasterWriter : IRasterSink, IDisposable
     /// <summary>Waits until all that was written is on the disk.</summary>
     internal void FlushToDisk() => RandomAccess.FlushToDisk(Data.Handle);
 
-    private protected abstract void Start(bool isNew);
-
-    private protected abstract void WriteInside(RasterWindow window, int band, ReadOnlySpan<float> values);
-
-    private protected virtual void Publish() => Data.Commit();
-
-    private protected virtual void Close()
-    {
-    }
-
-    private protected void WriteRun(long offset, ReadOnlySpan<float> values)
-    {
-        byte[] buffer = ArrayPool<byte>.Shared.Rent(PieceValues * sizeof(float));
-        for (int start = 0; start < values.Length; start += PieceValues)
-        {
-            ReadOnlySpan<float> piece = values.Slice(start, Math.Min(PieceValues, values.Length - start));
-            Data.Write(offset + ((long)start * Encoder.Type.Size()), Encoder.Encode(piece, buffer));
-        }
-
-        ArrayPool<byte>.Shared.Return(buffer);
-    }
-
     private static bool IsGeoTiff(string path) => FilesOf(path).Length == 1;
 
     private static RasterWriter Begin(string path, RasterShape shape, RasterMetadata metadata, RasterWriteOptions options, bool isNew)
@@ -154,14 +150,20 @@ public abstract class RasterWriter : IRasterSink, IDisposable
         RequireFormat(path, shape, metadata, options);
         string[] files = FilesOf(path);
         var encoder = new SampleEncoder(options.Int16Scale);
+        Dictionary<TiffTag, TiffField>? tags = IsGeoTiff(path)
+            ? new([.. GeoTiffTags.Of(metadata, shape.Bands, encoder), .. GeoKeys.Of(path, metadata.Georeference)])
+            : null;
+        string header = tags is null ? EnviHeaderOf(files[0], shape, metadata, encoder) : "";
         StagedFile data = isNew ? StagedFile.Create(files[0], options.Overwrite) : StagedFile.Reopen(files[0], options.Overwrite);
         data.KeepPartial = !isNew;
-        RasterWriter writer = IsGeoTiff(path) ? new GeoTiffWriter(data, shape, metadata, encoder) : new EnviWriter(files[0], data, shape, metadata, encoder, options.Overwrite);
+        ImageWriter writer = tags is null
+            ? new EnviWriter(files[0], data, shape, encoder, header, options.Overwrite)
+            : new GeoTiffWriter(data, shape, encoder, tags, options);
         try
         {
-            DiskSpace.Require(files[0], isNew ? shape.ValueCount * encoder.Type.Size() : 0);
+            DiskSpace.Require(files[0], isNew ? DiskBytes(shape, options) : 0);
             writer.Start(isNew);
-            return writer;
+            return new RasterWriter(writer);
         }
         catch
         {
@@ -170,6 +172,9 @@ public abstract class RasterWriter : IRasterSink, IDisposable
         }
     }
 
+    private static string EnviHeaderOf(string path, RasterShape shape, RasterMetadata metadata, SampleEncoder encoder) =>
+        EnviHeaderText.Compose(path, shape, metadata, metadata.Georeference is { } place ? CoordinateSystems.ToEnvi(place) : null, encoder);
+
     private static void Validate(string path, RasterShape shape, RasterMetadata metadata, RasterWriteOptions options)
     {
         RasterLimits.Require(path, shape.Rows, shape.Columns, shape.Bands);
@@ -177,6 +182,9 @@ public abstract class RasterWriter : IRasterSink, IDisposable
         string? fault = counts.Any(count => count != 0 && count != shape.Bands) ? $"each list of band metadata must be empty or have {shape.Bands} entries"
             : options.Int16Scale is { } scale && !(scale > 0 && float.IsNormal((float)scale)) ? "the int16 scale must be a positive number"
             : metadata.Georeference is { Transform.IsUsable: false } ? "the geotransform needs finite terms and pixels with an area"
+            : !Enum.IsDefined(options.Compression) ? $"{options.Compression} is not a kind of compression"
+            : options.IsPacked && !IsGeoTiff(path)
+                ? $"{Caller.Names("--compress, --overviews and --cog", "Compression, Overviews and CloudOptimized")} need a GeoTIFF; name the output .tif"
             : null;
         if (fault is not null)
         {

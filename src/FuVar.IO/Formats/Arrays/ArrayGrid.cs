@@ -1,9 +1,9 @@
+using FuVar.IO.Grids;
 using FuVar.IO.Samples;
-using FuVar.IO.Text;
 
 namespace FuVar.IO.Gdal;
 
-/// <summary>What a netCDF or HDF5 variable's axes mean, from their names and the variables beside it.</summary>
+/// <summary>What a netCDF, HDF5 or Zarr variable's axes mean, from their names and the variables beside it.</summary>
 internal sealed class ArrayGrid
 {
     private readonly ArrayFile _file;
@@ -22,8 +22,9 @@ internal sealed class ArrayGrid
         {
             IsBottomUp = height > 0;
             double top = IsBottomUp ? first + ((array.Sizes[Axes.Row] - 1) * height) : first;
-            string? crs = array.Crs() ?? CrsOfGridMapping() ?? (NameOf(Axes.Row).StartsWith("lat", StringComparison.Ordinal) ? "EPSG:4326" : null);
-            Georeference = new Georeference(new GeoTransform(left - (width / 2), width, 0, top + (Math.Abs(height) / 2), 0, -Math.Abs(height)), crs);
+            string? crs = array.Crs() ?? CrsOfAttributes() ?? (NameOf(Axes.Row).StartsWith("lat", StringComparison.Ordinal) ? "EPSG:4326" : null);
+            double toEdge = LabelsCorners(left, top, width) ? 0 : 0.5;
+            Georeference = new Georeference(new GeoTransform(left - (toEdge * width), width, 0, top + (toEdge * Math.Abs(height)), 0, -Math.Abs(height)), crs);
             return;
         }
 
@@ -42,25 +43,9 @@ internal sealed class ArrayGrid
 
     public Georeference? Georeference { get; }
 
-    public RasterMetadata Describe(int bands, List<string> notes)
-    {
-        GdalArray? Find(Func<string, bool> named) => _file.Lists.FirstOrDefault(list => list.Sizes[0] == bands && named(list.Name.ToLowerInvariant()));
-        GdalArray? centres = Find(ArrayAxes.NamesWavelengths) ?? Find(name => Axes.Band >= 0 && name == NameOf(Axes.Band) && name.StartsWith("band", StringComparison.Ordinal));
-        double[] wavelengths = centres?.ReadList() ?? [];
-        var metadata = new RasterMetadata
-        {
-            // A band coordinate often just counts the bands.
-            Wavelengths = centres is not null && (ArrayAxes.NamesWavelengths(centres.Name) || centres.Unit is not null) ? wavelengths : [],
-            Widths = Find(name => name.Contains("fwhm", StringComparison.Ordinal))?.ReadList() ?? [],
-            BadBands = [.. (Find(name => name is "good_wavelengths" or "bbl")?.ReadList() ?? []).Select(good => good == 0)],
-            Georeference = Georeference,
-        };
-        return WavelengthUnits.Apply(metadata, centres?.Unit, notes);
-    }
+    public static bool IsAcross(string name) => name is "x" or "lon" or "longitude" or "easting" or "crosstrack" or "samples" or "columns";
 
-    private static bool IsAcross(string name) => name is "x" or "lon" or "longitude" or "easting" or "crosstrack" or "samples" or "columns";
-
-    private static bool IsDown(string name) => name is "y" or "lat" or "latitude" or "northing" or "downtrack" or "lines" or "rows";
+    public static bool IsDown(string name) => name is "y" or "lat" or "latitude" or "northing" or "downtrack" or "lines" or "rows";
 
     private string NameOf(int axis) => _array.AxisNames[axis].ToLowerInvariant();
 
@@ -77,7 +62,8 @@ internal sealed class ArrayGrid
         BandAxis? matched = ArrayAxes.Matching(sizes, _file.Lists.Where(list => ArrayAxes.NamesWavelengths(list.Name)).Select(list => list.Sizes[0]));
         notes.Add(matched is { } axis
             ? $"The {axis.ToString().ToLowerInvariant()} axis was taken as the bands, because it is as long as the list of wavelengths."
-            : $"The axes ({string.Join(" × ", sizes)}) have no telling names, so the first was taken as the bands, as GDAL does. If that is wrong, pass --hs-band-axis or --ms-band-axis.");
+            : $"The axes ({string.Join(" × ", sizes)}) have no telling names, so the first was taken as the bands, as GDAL does. "
+                + $"If that is wrong, {Caller.Names("pass --hs-band-axis or --ms-band-axis", "set BandAxis")}.");
         return matched ?? BandAxis.First;
     }
 
@@ -95,6 +81,25 @@ internal sealed class ArrayGrid
         return even && !(step == 1 && values[0] is 0 or 0.5 or 1) ? (values[0], step) : null;
     }
 
-    // rioxarray and others keep the WKT on a scalar variable, which GDAL does not always follow.
-    private string? CrsOfGridMapping() => _file.Numeric.Where(other => other.Sizes.Length == 0).Select(other => other.Text("crs_wkt") ?? other.Text("spatial_ref")).FirstOrDefault(wkt => wkt is not null);
+    // rioxarray keeps the WKT on a scalar variable, which GDAL does not always follow; stackstac and odc-stac name the system in an attribute.
+    private string? CrsOfAttributes()
+    {
+        GdalArray[] scalars = [.. _file.Numeric.Where(other => other.Sizes.Length == 0)];
+        IEnumerable<string?> texts = scalars.OrderBy(other => other.Name != _array.Text("grid_mapping"))
+            .Select(other => other.Text("crs_wkt") ?? other.Text("spatial_ref"))
+            .Concat([_array.Text("crs"), _file.AttributeText("/", "crs")])
+            .Concat(scalars.Where(other => other.Name == "epsg").SelectMany(other => other.ReadList()).Select(code => FormattableString.Invariant($"EPSG:{code}")));
+        return texts.Select(text => text?.Replace("+init=", "", StringComparison.Ordinal).Trim())
+            .Select(text => CoordinateSystems.EpsgCode(text) is { } code ? $"EPSG:{code}" : text?.EndsWith(']') == true ? text : null)
+            .FirstOrDefault(crs => crs is not null);
+    }
+
+    /// <summary>By default stackstac labels pixels by their top left corners, which then lie on the lines of the transform that it records.</summary>
+    private bool LabelsCorners(double x, double y, double width)
+    {
+        static bool IsWhole(double steps) => Math.Abs(steps - Math.Round(steps)) < 1e-3;
+        double[] terms = _array.Attribute("transform").Numbers is { Length: > 0 } own ? own : _file.AttributeNumbers("/", "transform");
+        return terms is [double across, 0, double left, 0, double down, double top, ..]
+            && Math.Abs((across / width) - 1) < 1e-6 && IsWhole((x - left) / across) && IsWhole((y - top) / down);
+    }
 }

@@ -17,4 +17,7 @@ public sealed record RasterMetadata
 
     /// <summary>Where the image lies on the map, if that is known.</summary>
     public Georeference? Georeference { get; init; }
+
+    /// <summary>When the image was taken, if that is known.</summary>
+    public DateTimeOffset? AcquisitionTime { get; init; }
 }

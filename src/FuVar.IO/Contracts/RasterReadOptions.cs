@@ -25,6 +25,15 @@ public sealed record RasterReadOptions
     /// <summary>The stored number that marks a missing value.</summary>
     public double? NoData { get; init; }
 
-    /// <summary>The bands' axis in a MAT, netCDF or HDF5 array.</summary>
+    /// <summary>The bands' axis in a MAT, netCDF, HDF5 or Zarr array.</summary>
     public BandAxis? BandAxis { get; init; }
+
+    /// <summary>Picks from a time axis: a date such as <c>2023-06-06</c>, a longer start of a UTC time, or a number from 1.</summary>
+    public string? Time { get; init; }
+
+    /// <summary>Each band's coding, where a product's metadata gives it. The values above replace these too.</summary>
+    internal IReadOnlyList<BandCoding>? Codings { get; init; }
+
+    /// <summary>Stored numbers from this one up are missing.</summary>
+    internal double? Saturated { get; init; }
 }

@@ -1,0 +1,116 @@
+using System.Text;
+using FuVar.IO.Files;
+using static FuVar.IO.Gdal.GdalApi;
+
+namespace FuVar.IO.Gdal;
+
+/// <summary>Opens a netCDF, HDF5 or Zarr file in GDAL's multidimensional API, by a driver that can survive it.</summary>
+internal static class ArrayDataset
+{
+    private const int PieceBytes = 256 << 10;
+
+    // A product opens one file several times. ArrayFile admits one thread at a time.
+    private static (string Version, bool Found) _searched;
+
+    private static ReadOnlySpan<byte> Labels => "DIMENSION_LABELS\0"u8;
+
+    private static ReadOnlySpan<byte> Scales => "DIMENSION_LIST\0"u8;
+
+    /// <returns>The dataset, and a copy of the file to delete once that is closed, if there is one.</returns>
+    public static (nint Dataset, string? Copy) Open(string path)
+    {
+        if (InputFile.IsZarr(path))
+        {
+            return (OpenWith(path, Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)), "Zarr"), null);
+        }
+
+        using InputBytes bytes = InputBytes.Open(path);
+        bool isNetCdf = bytes.ReadStart(stackalloc byte[3]).SequenceEqual("CDF"u8) || Path.GetExtension(path).ToLowerInvariant() is ".nc" or ".nc4" or ".cdf";
+        if ((!isNetCdf || GDALGetDriverByName("netCDF") == 0) && !WouldAbort(bytes))
+        {
+            return (OpenWith(path, GdalFiles.NameOf(path), "HDF5"), null);
+        }
+
+        // The netCDF library reads only real files. Where the system allows it, the copy loses its name as soon as it is open.
+        string? copy = File.Exists(path) ? null : Copy(bytes);
+        try
+        {
+            string real = copy ?? Path.GetFullPath(path);
+            return (OpenWith(path, isNetCdf && copy is null ? real : $"NETCDF:\"{real}\"", "netCDF"), OperatingSystem.IsWindows() ? copy : null);
+        }
+        catch when (copy is not null)
+        {
+            File.Delete(copy);
+            throw;
+        }
+        finally
+        {
+            if (copy is not null && !OperatingSystem.IsWindows())
+            {
+                File.Delete(copy);
+            }
+        }
+    }
+
+    private static nint OpenWith(string path, string name, string driver) =>
+        GDALGetDriverByName(driver) == 0 ? throw new FusionInputException($"Reading {path} needs GDAL's {driver} driver, which this GDAL lacks.")
+        : GDALOpenEx(name, Multidimensional | VerboseErrors, [driver, null], 0, 0) is not 0 and nint dataset ? dataset
+        : throw GdalFiles.Damaged(path);
+
+    /// <summary>
+    /// GDAL's HDF5 driver recognises two attributes in any case, opens them in capitals, and ends the process if that fails, as
+    /// for NEON's Dimension_Labels; the netCDF library can read such a file. No call of GDAL's lists every attribute safely,
+    /// but HDF5 stores their names as plain text, so the bytes are searched.
+    /// </summary>
+    private static bool WouldAbort(InputBytes file)
+    {
+        string version = InputFile.VersionOf(file.Name);
+        if (_searched.Version != version)
+        {
+            byte[] buffer = new byte[PieceBytes + Labels.Length];
+            bool found = false;
+            for (long offset = 0; offset < file.Length && !found; offset += PieceBytes)
+            {
+                Span<byte> piece = buffer.AsSpan(0, (int)Math.Min(buffer.Length, file.Length - offset));
+                file.Read(offset, piece);
+                found = HasOddCase(piece);
+            }
+
+            _searched = (version, found);
+        }
+
+        return _searched.Found;
+    }
+
+    private static bool HasOddCase(ReadOnlySpan<byte> bytes)
+    {
+        static bool Misspells(ReadOnlySpan<byte> text, ReadOnlySpan<byte> name) =>
+            text.Length >= name.Length && Ascii.EqualsIgnoreCase(text[..name.Length], name) && !text.StartsWith(name);
+        int before = Labels.IndexOf((byte)'_');
+        for (; bytes.Length > before && bytes[before..].IndexOf((byte)'_') is >= 0 and int at; bytes = bytes[(at + 1)..])
+        {
+            if (Misspells(bytes[at..], Labels) || Misspells(bytes[at..], Scales))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static string Copy(InputBytes bytes)
+    {
+        string path = Path.GetTempFileName();
+        try
+        {
+            using FileStream copy = File.OpenWrite(path);
+            new ByteStream(bytes).CopyTo(copy);
+            return path;
+        }
+        catch
+        {
+            File.Delete(path);
+            throw;
+        }
+    }
+}

@@ -1,0 +1,16 @@
+namespace FuVar.IO.Formats;
+
+/// <summary>One way to get at an image's pixels, apart from its metadata.</summary>
+internal abstract class StoredPixels : IDisposable
+{
+    /// <summary>A bound on the memory that reading holds.</summary>
+    public abstract long MemoryBytes { get; }
+
+    /// <inheritdoc cref="ImageReader.Read"/>
+    public abstract void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination);
+
+    /// <inheritdoc cref="ImageReader.DecodeAhead"/>
+    public abstract void DecodeAhead(RasterWindow window);
+
+    public abstract void Dispose();
+}
