@@ -1,8 +1,9 @@
 using System.CommandLine;
 using FuVar.Cli.Experiments;
 using FuVar.Cli.Flags;
-using FuVar.Cli.Pictures;
 using FuVar.IO.Files;
+using FuVar.Runs.Assessing;
+using FuVar.Runs.Pictures;
 
 namespace FuVar.Cli.Commands;
 
@@ -45,13 +46,13 @@ internal static class CompareCommand
     {
         FusionMethod[] methods = list is null
             ? [FusionMethod.GlpHs, FusionMethod.HySure, FusionMethod.Cnmf, FusionMethod.FuVarPaper, FusionMethod.Guided, FusionMethod.FuVar]
-            : [.. list.Split(',', StringSplitOptions.TrimEntries).Where(name => name != "bicubic").Select(MethodNames.Parse).Distinct()];
+            : MethodList.Parse(list);
         return sweep && !methods.Any(method => method is FusionMethod.FuVar or FusionMethod.FuVarPaper)
             ? throw new FusionInputException("--sweep varies the weights of fuvar and fuvar-paper; add one of them to --methods.")
             : methods;
     }
 
-    /// <summary>A method that cannot hold the scene is left out, so that the others are still compared. Returns what to tell of that.</summary>
+    /// <summary>A method that cannot hold the scene is left out, so that the others are still compared. Returns the warnings, each once.</summary>
     private static List<string> RunAll(Comparison comparison, FusionMethod[] methods, Terminal terminal)
     {
         List<string> notes = [];
@@ -60,16 +61,28 @@ internal static class CompareCommand
             terminal.Error.WriteLine($"Running {MethodNames.Of(method)}.");
             try
             {
-                comparison.Add(method);
+                Warn(comparison.Add(method).Model.Warnings);
+                if (comparison.Runs[^1].Scores.Coverage is < 1 and double covered)
+                {
+                    Warn([$"{MethodNames.Of(method)} lacks {Html.Percent(1 - covered)} of the reference's values, and is scored on the rest."]);
+                }
             }
             catch (MemoryLimitException error)
             {
-                notes.Add($"{MethodNames.Of(method)} was left out. {error.Message}");
-                terminal.Warn(notes[^1]);
+                Warn([$"{MethodNames.Of(method)} was left out. {error.Message}"]);
             }
         }
 
         return notes;
+
+        void Warn(IEnumerable<string> sentences)
+        {
+            foreach (string sentence in sentences.Except(notes).ToArray())
+            {
+                notes.Add(sentence);
+                terminal.Warn(sentence);
+            }
+        }
     }
 
     private static Sweep[] SweepAll(Comparison comparison, Terminal terminal) => [.. comparison.Runs.Where(run => run.GivesBothDates).SelectMany(run =>

@@ -1,10 +1,10 @@
 using System.CommandLine;
 using FuVar.Cli.Experiments;
 using FuVar.Cli.Flags;
-using FuVar.Cli.Pictures;
 using FuVar.IO;
 using FuVar.IO.Files;
 using FuVar.Pictures;
+using FuVar.Runs.Pictures;
 using FuVar.Simulation;
 
 namespace FuVar.Cli.Commands;

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using FuVar.Cli.Experiments;
 using FuVar.Cli.Flags;
 using FuVar.IO;
+using FuVar.Runs.Assessing;
 using static System.FormattableString;
 
 namespace FuVar.Cli.Commands;
@@ -20,7 +20,7 @@ internal static class EvaluateCommand
         {
             QualityScores scores = Measure(parsed.GetRequiredValue(fused), parsed.GetRequiredValue(reference), parsed.GetValue(ratio), terminal);
             terminal.Out.WriteLine(parsed.GetValue(json)
-                ? ScoreText.Json(writer => writer.WriteScores(scores))
+                ? ScoreJson.Document(writer => writer.WriteScores(scores))
                 : string.Join('\n', Score.All.Select(score => $"{score.Name,-5} {score.Text(scores, "F3"),8} {score.Unit}".TrimEnd())));
         });
         return command;

@@ -2,10 +2,10 @@ using System.CommandLine;
 using System.Globalization;
 using FuVar.Cli.Experiments;
 using FuVar.Cli.Flags;
-using FuVar.Cli.Pictures;
 using FuVar.IO;
 using FuVar.IO.Files;
 using FuVar.Pictures;
+using FuVar.Runs.Pictures;
 
 namespace FuVar.Cli.Commands;
 

@@ -50,6 +50,7 @@ internal sealed class Comparison
         {
             Spectra = SpectraOf(fused),
             Model = result.Model,
+            EndmemberShares = SceneModel.Gives(method, FusionProduct.Abundances) ? Shares(result) : [],
             Change = SceneModel.Gives(method, FusionProduct.Change) ? Reduce(result.AsSource(FusionProduct.Change), [0]) : null,
         });
         return result;
@@ -74,8 +75,18 @@ internal sealed class Comparison
         return spectrum;
     })];
 
+    private double[] Shares(FusionResult result)
+    {
+        Overview abundances = Reduce(result.AsSource(FusionProduct.Abundances), [.. Enumerable.Range(0, result.Model.EndmemberCount)]);
+        double[] sums = [.. abundances.Planes.Zip(result.Model.Endmembers.ToArray().Chunk(Scene.Reference.Shape.Bands), (plane, spectrum) =>
+            plane.Where(float.IsFinite).Sum(abundance => (double)abundance) * spectrum.Where(double.IsFinite).Sum(Math.Abs))];
+        return [.. sums.Select(sum => sum / Math.Max(sums.Sum(), double.Epsilon))];
+    }
+
     private MethodRun Assess(FusionMethod? method, TimeSpan elapsed, Cube fused, IRasterSource later) =>
-        new(method, elapsed.TotalSeconds, ImageQuality.Measure(fused, Scene.Reference, Scene.Ratio, _cancellation), Reduce(fused, Bands.All), ErrorProfile.Of(fused, Scene.Reference))
+        new(
+            method, elapsed.TotalSeconds, ImageQuality.Measure(fused, Scene.Reference, Scene.Ratio, _cancellation),
+            Reduce(fused, Bands.All), ErrorProfile.Of(fused, Scene.Reference))
         {
             LaterScores = Scene.LaterReference is { } truth ? ImageQuality.Measure(later, truth, Scene.Ratio, _cancellation) : null,
         };

@@ -1,4 +1,4 @@
-using System.Text.Json;
+using FuVar.Runs.Assessing;
 using static System.FormattableString;
 
 namespace FuVar.Cli.Experiments;
@@ -24,12 +24,12 @@ internal static class ComparisonText
         return output.ToString();
     }
 
-    public static string Json(Comparison comparison, IReadOnlyList<Sweep> sweeps) => ScoreText.Json(json =>
+    public static string Json(Comparison comparison, IReadOnlyList<Sweep> sweeps) => ScoreJson.Document(json =>
     {
         json.WriteString("scene", comparison.Scene.Name);
         json.WriteNumber("ratio", comparison.Scene.Ratio);
         json.WriteString("backend", comparison.Options.Backend.Name);
-        WriteObjects(json, "methods", comparison.Runs, run =>
+        json.WriteObjects("methods", comparison.Runs, run =>
         {
             json.WriteString("method", run.Name);
             json.WriteNumber("seconds", run.Seconds);
@@ -41,7 +41,7 @@ internal static class ComparisonText
                 json.WriteEndObject();
             }
         });
-        WriteObjects(json, "sweep", sweeps.SelectMany(sweep => Sweep.Factors.Zip(sweep.Psnr, (factor, psnr) => (sweep, factor, psnr))), point =>
+        json.WriteObjects("sweep", sweeps.SelectMany(sweep => Sweep.Factors.Zip(sweep.Psnr, (factor, psnr) => (sweep, factor, psnr))), point =>
         {
             json.WriteString("method", point.sweep.Method);
             json.WriteString("weight", point.sweep.Weight);
@@ -49,17 +49,4 @@ internal static class ComparisonText
             json.WriteFinite("psnr", point.psnr);
         });
     });
-
-    private static void WriteObjects<T>(Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> fill)
-    {
-        json.WriteStartArray(name);
-        foreach (T item in items)
-        {
-            json.WriteStartObject();
-            fill(item);
-            json.WriteEndObject();
-        }
-
-        json.WriteEndArray();
-    }
 }

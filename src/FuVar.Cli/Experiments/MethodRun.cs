@@ -1,5 +1,6 @@
 using FuVar.Pictures;
 using FuVar.Quality;
+using FuVar.Runs.Assessing;
 
 namespace FuVar.Cli.Experiments;
 
@@ -11,7 +12,7 @@ namespace FuVar.Cli.Experiments;
 /// <param name="Errors">Against the true Zh.</param>
 internal sealed record MethodRun(FusionMethod? Method, double Seconds, QualityScores Scores, Overview Composites, ErrorProfile Errors)
 {
-    public string Name => Method is { } method ? MethodNames.Of(method) : "bicubic";
+    public string Name => MethodList.NameOf(Method);
 
     public bool GivesBothDates => Method is { } method && SceneModel.Gives(method, FusionProduct.MultispectralDate);
 
@@ -22,6 +23,9 @@ internal sealed record MethodRun(FusionMethod? Method, double Seconds, QualitySc
     public IReadOnlyList<float[]> Spectra { get; init; } = [];
 
     public SceneModel? Model { get; init; }
+
+    /// <summary>Each endmember's share of the scene's light, where the method has endmembers.</summary>
+    public IReadOnlyList<double> EndmemberShares { get; init; } = [];
 
     public Overview? Change { get; init; }
 }

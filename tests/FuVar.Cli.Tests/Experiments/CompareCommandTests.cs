@@ -24,6 +24,9 @@ public sealed class CompareCommandTests : IDisposable
         }
 
         Assert.All(["True colour", "Infrared", "Error maps", "Spectra", "Convergence"], title => Assert.Contains($"<h2>{title}</h2>", page));
+        Assert.Matches(@"endmember \d+ \([\d.]+%\)", page);
+        Assert.Contains("<figcaption>fuvar-paper</figcaption>", page);
+        Assert.DoesNotContain("<figcaption>fuvar</figcaption>", page);
         Assert.Contains("<h1>a&amp;b {c}", page);
         Assert.DoesNotMatch("(src|href)=\"(?!data:)|<script|<\\?xml|NaN\\b[^A-Za-z0-9+/]*[, ]", page);
         Assert.Distinct(Regex.Matches(page, " id=\"[^\"]+\"").Select(match => match.Value));

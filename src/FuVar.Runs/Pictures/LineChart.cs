@@ -3,7 +3,7 @@ using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
 
-namespace FuVar.Cli.Pictures;
+namespace FuVar.Runs.Pictures;
 
 /// <summary>A line whose points without a finite value are gaps. Lines without a name stay out of the legend.</summary>
 internal sealed record ChartLine(string? Name, OxyColor Colour, IEnumerable<DataPoint> Points, double Thickness = 1.5, bool Dashed = false, bool Marked = false);
@@ -12,6 +12,13 @@ internal sealed record ChartLine(string? Name, OxyColor Colour, IEnumerable<Data
 internal sealed partial record LineChart(string Title, string XTitle, string YTitle, IReadOnlyList<ChartLine> Lines)
 {
     private static readonly OxyColor Ink = OxyColor.Parse("#475569"), Rule = OxyColor.Parse("#e2e8f0");
+
+    /// <summary>Okabe and Ito's colours, which readers with any common colour blindness can tell apart.</summary>
+    public static IReadOnlyList<OxyColor> Palette { get; } = [.. "#0072b2 #56b4e9 #009e73 #d55e00 #cc79a7 #e69f00".Split(' ').Select(OxyColor.Parse)];
+
+    public static OxyColor Grey { get; } = OxyColor.Parse("#94a3b8");
+
+    public static OxyColor Black { get; } = OxyColor.Parse("#0f172a");
 
     public bool LogX { get; init; }
 

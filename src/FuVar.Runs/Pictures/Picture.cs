@@ -2,7 +2,7 @@ using FuVar.Pictures;
 using OxyPlot;
 using Sdcb.SimdCodecs.Png;
 
-namespace FuVar.Cli.Pictures;
+namespace FuVar.Runs.Pictures;
 
 /// <summary>An 8-bit RGBA picture, transparent where the image has no value.</summary>
 internal sealed class Picture(int rows, int columns)
