@@ -20,12 +20,20 @@ internal static class Bicubic
         using var arena = new Arena();
         Blur blur = (problem.PointSpread ?? PointSpread.FromGaussian(0)).ToBlur(arena, geometry);
         SeparableMap cubic = new SpatialOperator(arena, blur, geometry, coarse.Rows, coarse.Columns, fine.Rows, fine.Columns).Cubic;
-        Image values = problem.Hyperspectral.ToImage(arena);
-        return (TensorPrimitives.IsNaNAny<float>(values.Values) ? AroundGaps(arena, cubic, values) : cubic.Apply(arena, values)).ToCube();
+        return Enlarge(arena, cubic, problem.Hyperspectral.ToImage(arena)).ToCube();
     }
 
-    private static Image AroundGaps(Arena arena, SeparableMap cubic, Image values)
+    /// <summary>The values are overwritten.</summary>
+    public static Image Enlarge(Arena arena, SeparableMap cubic, Image values) => AroundGaps(arena, cubic, values, LeastWeight);
+
+    /// <summary>Resamples from the measured values alone, to NaN where they hold too little of the weight. The values are overwritten.</summary>
+    public static Image AroundGaps(Arena arena, SeparableMap map, Image values, float leastWeight)
     {
+        if (!TensorPrimitives.IsNaNAny<float>(values.Values))
+        {
+            return map.Apply(arena, values);
+        }
+
         Image measured = arena.Copy(values);
         Span<float> samples = values.Values, flags = measured.Values;
         for (int i = 0; i < samples.Length; i++)
@@ -33,15 +41,15 @@ internal static class Bicubic
             (samples[i], flags[i]) = float.IsNaN(samples[i]) ? (0, 0) : (samples[i], 1);
         }
 
-        Image enlarged = cubic.Apply(arena, values);
+        Image enlarged = map.Apply(arena, values);
         Span<float> scratch = arena.Take<float>(measured.RowLength), weights = arena.Take<float>(enlarged.RowLength);
         for (int row = 0; row < enlarged.Rows; row++)
         {
-            cubic.ApplyRow(measured, row, scratch, weights);
+            map.ApplyRow(measured, row, scratch, weights);
             Span<float> line = enlarged.Row(row);
             for (int i = 0; i < line.Length; i++)
             {
-                line[i] = weights[i] > LeastWeight ? line[i] / weights[i] : float.NaN;
+                line[i] = weights[i] > leastWeight ? line[i] / weights[i] : float.NaN;
             }
         }
 

@@ -25,20 +25,12 @@ internal readonly record struct Displacement(SimulationOptions Options, int Fine
     public Image Sample(Arena arena, Image ground, Blur blur, int rows, int columns)
     {
         Image coarse = arena.Image(rows, columns, ground.Channels);
+        var footprint = new Footprint(blur, Options.Ratio, Options.Ratio);
         for (int i = 0; i < coarse.PixelCount; i++)
         {
-            using var scope = arena.Scope();
             (int row, int column) = Math.DivRem(i, columns);
             (double y, double x) = At(row, column);
-            AxisMap down = blur.Y.Down(arena, new(Options.Ratio, (row * Options.Ratio) + y), 1, FineRows);
-            AxisMap along = blur.X.Down(arena, new(Options.Ratio, (column * Options.Ratio) + x), 1, FineColumns);
-            Image lines = arena.Image(FineRows, 1, ground.Channels);
-            for (int line = down.Start(0); line < down.Start(0) + down.Taps; line++)
-            {
-                along.AlongRow(ground.Row(line), lines.Row(line), ground.Stride);
-            }
-
-            down.AcrossRows(lines, 0, coarse.Pixel(i));
+            footprint.See(arena, ground, ((row + 0.5) * Options.Ratio) + y, ((column + 0.5) * Options.Ratio) + x, coarse.Pixel(i));
         }
 
         return coarse;

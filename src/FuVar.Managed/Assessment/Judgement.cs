@@ -1,0 +1,61 @@
+using static System.FormattableString;
+
+namespace FuVar.Assessment;
+
+/// <summary>Turns an assessment's figures into a verdict and its reasons.</summary>
+internal static class Judgement
+{
+    /// <summary>An unrelated fine image seems to be worth up to about 0.3 dB, by chance.</summary>
+    public const double LeastGainDb = 0.5;
+
+    // A fifth less error.
+    private const double ClearGainDb = 2;
+
+    // A share is worth a sentence from the first of these, and denies a good verdict from the second.
+    private const double NotableShare = 0.05, LargeShare = 0.3;
+
+    public static (AssessmentVerdict Verdict, string Summary) Of(FusionAssessment found)
+    {
+        double doubtful = 1 - ((1 - found.MultispectralMaskedShare) * (1 - (found.ChangedShare ?? 0)));
+        string side = found.GainDb < 0 ? "worse" : "better";
+        string gain = Invariant($"One scale down, fusion is {Math.Abs(found.GainDb ?? 0):0.0} dB {side} than bicubic enlargement");
+        (AssessmentVerdict verdict, string reason) = found switch
+        {
+            { Matches: false } => (AssessmentVerdict.Mismatch,
+                "The images do not match, so the result is at best an enlargement of the cube. Check that they show the same ground, and their georeferencing."),
+            { GainDb: null } or { FineImageGainDb: null } => (AssessmentVerdict.Unknown,
+                "The images share too few measured pixels to be tested one scale down. Look at the result before you rely on it."),
+            { GainDb: < 0 } => (AssessmentVerdict.Poor, $"{gain}. Try the default method, or a fine image that is nearer in date."),
+            { FineImageGainDb: < LeastGainDb } => (AssessmentVerdict.Poor,
+                $"{gain}, but next to none of that comes from the fine image. Try one that is nearer in date, or has more bands."),
+            { FineImageGainDb: < ClearGainDb } => (AssessmentVerdict.Fair,
+                $"{gain}, but the fine image adds little: expect sharper pictures, not each fine pixel's own spectrum."),
+            _ when doubtful >= LargeShare => (AssessmentVerdict.Fair, $"{gain}, but much of the scene is changed or masked."),
+            _ => (AssessmentVerdict.Good, $"{gain}, and the fine image adds real detail."),
+        };
+        return (verdict, string.Join(' ', found.Matches ? [reason, .. Cautions(found)] : new[] { reason }));
+    }
+
+    private static IEnumerable<string> Cautions(FusionAssessment found)
+    {
+        if (found.ChangedShare >= NotableShare)
+        {
+            yield return Invariant($"The dates disagree on {100 * found.ChangedShare:0}% of the ground; do not trust fine detail there.");
+        }
+
+        if (found.MultispectralMaskedShare >= NotableShare)
+        {
+            yield return Invariant($"The fine image is masked on {100 * found.MultispectralMaskedShare:0}%, where the cube is only enlarged.");
+        }
+
+        if (found.HyperspectralMaskedShare >= NotableShare)
+        {
+            yield return Invariant($"The cube is masked on {100 * found.HyperspectralMaskedShare:0}%, where there is no result.");
+        }
+
+        if (found.Model.Warnings.Count > 0)
+        {
+            yield return "Read the warnings too.";
+        }
+    }
+}
