@@ -20,7 +20,7 @@ public sealed class FusionResult
     /// <summary>False while a workspace fills the result, and for good if that failed.</summary>
     internal bool IsComplete { get; set; }
 
-    private FactorPlanes Planes => new(Factors.Values, Model.Fitted.Frame.Fine.Extent, Factors.Rows);
+    private FactorPlanes Planes => new(Factors.Values, Model.Extent, Factors.Rows);
 
     /// <summary>A product's size.</summary>
     /// <exception cref="FusionInputException">The method does not give that product.</exception>

@@ -1,6 +1,8 @@
+using FuVar.Alignment;
 using FuVar.Compute;
 using FuVar.Diagnostics;
 using FuVar.Methods;
+using FuVar.Patches;
 using FuVar.Pipeline;
 using FuVar.Spatial;
 
@@ -15,7 +17,7 @@ public sealed class FusionWorkspace : IDisposable
     private const int Idle = 0, Busy = 1, Disposed = 2;
 
     private readonly Memory.Arena _planning = new();
-    private readonly InputCleaning _images = new();
+    private readonly SceneImages _images = new();
     private WorkerTeam? _team;
     private FusionResult? _result;
     private int _state;
@@ -36,7 +38,7 @@ public sealed class FusionWorkspace : IDisposable
 
     internal ReadOnlySpan<Worker> Workers => _team is null ? [] : _team.Workers;
 
-    /// <summary>Checks a problem and says what fusing it needs, reading no pixel.</summary>
+    /// <summary>Checks a problem and says what fusing it needs, reading no pixel of either image.</summary>
     /// <exception cref="FusionInputException">The problem is not valid.</exception>
     /// <exception cref="MemoryLimitException">The memory limit is too small.</exception>
     public FusionPlan Plan(FusionProblem problem)
@@ -70,9 +72,10 @@ public sealed class FusionWorkspace : IDisposable
         FusionResult result = _result ??= new FusionResult();
         result.IsComplete = false;
         result.Factors.Reserve(pixels * job.MostFactors);
-        SceneFit.Run(worker, _images, job, result.Model.Fitted, result.Factors, progress);
+        bool solved = SceneFit.Run(worker, _images, job, result.Model.Fitted, result.Factors, progress);
         result.Model.Complete(job.MostFactors);
-        if (job.FitSolves)
+        pixels = result.Model.Extent.PixelCount;
+        if (solved)
         {
             progress?.Report(new FusionProgress(FusionStage.Solving, pixels, pixels));
         }
@@ -100,7 +103,7 @@ public sealed class FusionWorkspace : IDisposable
     }
 
     /// <summary>Solves tiles with a fitted model and streams products to sinks. Of the options it uses only backend, threads and memory limit.</summary>
-    /// <param name="problem">The pair that the model was fitted to. Only its images are used.</param>
+    /// <param name="problem">The pair that the model was fitted to. Only its images and positions are used.</param>
     /// <param name="model">From <see cref="Fit"/> or <see cref="SceneModel.Load"/>.</param>
     /// <param name="outputs">The products and their sinks, whose sizes <see cref="SceneModel.ShapeOf"/> gives.</param>
     /// <param name="strips">The strips to solve, or null for all. A strip's values do not depend on the others.</param>
@@ -116,14 +119,14 @@ public sealed class FusionWorkspace : IDisposable
         using var call = new Call(this);
         FittedScene fitted = model.Fitted;
         RequireTiled(fitted.Method);
-        RequireShape("hyperspectral image", problem.Hyperspectral.Shape, fitted.Frame.Coarse);
-        RequireShape("multispectral image", problem.Multispectral.Shape, fitted.Frame.Fine);
+        RequireShape("hyperspectral image", problem.Hyperspectral.Shape, fitted.Placed.Cube);
+        RequireShape("multispectral image", problem.Multispectral.Shape, fitted.Placed.Fine);
         for (int i = 0; i < strips?.Count; i++)
         {
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)strips[i], (uint)model.StripCount, nameof(strips));
         }
 
-        Schedule schedule = Schedule.Choose(NeedsOf(fitted), Options, fitting: false);
+        Schedule schedule = Schedule.Choose([NeedsOf(fitted)], Options, fitting: false);
         SolveStrips(Start(schedule, cancellation), schedule, problem, model, outputs, strips, stripWritten, progress);
     }
 
@@ -182,8 +185,9 @@ public sealed class FusionWorkspace : IDisposable
     {
         using var stage = Telemetry.Measure(Stage.Solve);
         using var scope = worker.Arena.Scope();
-        _images.Bind(worker, problem, model.Fitted);
-        new StripPipeline(worker, _images, model.Fitted, WriterOf(model, outputs), strips, schedule.TilesPerBlock).Run(worker, stripWritten, progress);
+        CubePlacement placement = _images.Bind(worker, problem, model.Fitted);
+        var pipeline = new StripPipeline(worker, _images.Aligned, placement, model.Fitted, WriterOf(model, outputs), strips, schedule.TilesPerBlock);
+        pipeline.Run(worker, stripWritten, progress);
     }
 
     private FusionJob JobOf(FusionProblem problem) => FusionJob.Of(problem, Options, MethodCatalog.Of(Options.Method), ProblemChecks.Check(problem, Options));
@@ -191,15 +195,29 @@ public sealed class FusionWorkspace : IDisposable
     private MemoryNeeds NeedsOf(FittedScene fitted)
     {
         using var scope = _planning.Scope();
-        return new MemoryNeeds(fitted.Method, fitted.Grid, fitted.Settings, fitted.FactorCount, fitted.Blur(_planning).Terms.Length);
+        PlacementFacts placed = fitted.Placed;
+        var stated = new StatedPlacement(placed.Cube, placed.Fine, placed.Map, Geometry: null, Cut: false, MaxShift: 0);
+        return new MemoryNeeds(fitted.Method, stated, fitted.Grid, fitted.Settings, fitted.FactorCount, fitted.Blur(_planning).Terms.Length);
     }
 
     private Schedule ScheduleOf(in FusionJob job)
     {
         using var scope = _planning.Scope();
         int terms = job.Problem.PointSpread?.ToBlur(_planning, job.Frame.Geometry).Terms.Length ?? 1;
-        var needs = new MemoryNeeds(job.Method, job.Grid, job.Bounds, job.MostFactors, terms);
-        return Schedule.Choose(needs, Options, fitting: true, job.Method.IsTiled ? 0 : ResultBytes(job));
+
+        // Aligning may leave the frame as planned or widen it. A cut may also make it small enough for one piece, or a whole number of the largest tiles.
+        StatedPlacement stated = job.Stated;
+        RasterWindow widest = stated.Cut ? stated.Reach(stated.MaxShift).Intersect(stated.Fine.Extent) : stated.Fine.Extent;
+        (double down, double across) = 2 * RegularGrid.MostMargin * stated.Ratio;
+        FusionJob wide = job.On(RegularGrid.Covering(stated, widest.Rows + (int)down, widest.Columns + (int)across));
+        FusionJob small = stated.Cut ? Within(job, SceneFrame.SmallSide, int.MaxValue) : job, even = stated.Cut ? Within(job, int.MaxValue, wide.Grid.Side) : job;
+        return Schedule.Choose([Needs(job), Needs(wide), Needs(small), Needs(even)], Options, fitting: true, job.Method.IsTiled ? 0 : ResultBytes(job));
+
+        MemoryNeeds Needs(in FusionJob on) => new(on.Method, on.Stated, on.Grid, on.Bounds, on.MostFactors, terms);
+
+        FusionJob Within(in FusionJob planned, int most, int unit) => planned.On(RegularGrid.Covering(stated, Side(widest.Rows, most, unit), Side(widest.Columns, most, unit)));
+
+        static int Side(int pixels, int most, int unit) => Math.Min(pixels < unit ? pixels : pixels / unit * unit, most);
     }
 
     private Worker Start(Schedule schedule, CancellationToken cancellation)

@@ -1,3 +1,4 @@
+using FuVar.Alignment;
 using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Pipeline;
@@ -16,11 +17,28 @@ public sealed class SceneModel
     /// <summary>The method.</summary>
     public FusionMethod Method => Fitted.Method.Kind;
 
-    /// <summary>The grids' geometry.</summary>
-    public GridGeometry Geometry => Fitted.Frame.Geometry;
+    /// <summary>How the cube lies on the whole multispectral image once it is aligned; or the regular grid, if the cube was regridded.</summary>
+    public GridGeometry Geometry
+    {
+        get
+        {
+            ((AxisGeometry y, AxisGeometry x), PlacementFacts placed) = (Fitted.Frame.Geometry, Fitted.Placed);
+            RasterWindow coarse = placed.Remedy == Remedy.Regridded ? default : placed.CoarseWindow;
+            return new GridGeometry(
+                y with { Offset = y.Offset + placed.FineWindow.Row - (coarse.Row * y.Ratio) },
+                x with { Offset = x.Offset + placed.FineWindow.Column - (coarse.Column * x.Ratio) });
+        }
+    }
 
     /// <summary>Where the result lies in the multispectral image: all of it, unless <see cref="FusionProblem.CutToCoverage"/> was set.</summary>
-    public RasterWindow Window => Fitted.Frame.Fine.Extent;
+    public RasterWindow Window => Extent with
+    {
+        Row = Fitted.Placed.FineWindow.Row + Fitted.Frame.Margins.Top,
+        Column = Fitted.Placed.FineWindow.Column + Fitted.Frame.Margins.Left,
+    };
+
+    /// <summary>What co-registration found.</summary>
+    public AlignmentReport Alignment => AlignmentNotes.Report(Fitted.Placed);
 
     /// <summary>The point spread and residual shift, if they were estimated.</summary>
     public GaussianSpread? EstimatedSpread => Fitted.SpreadIsEstimated ? Fitted.Spread : null;
@@ -57,6 +75,8 @@ public sealed class SceneModel
 
     /// <summary>Reasons to doubt the result, as sentences for the user.</summary>
     public IReadOnlyList<string> Warnings => Tell().Warnings;
+
+    internal RasterWindow Extent => Fitted.Frame.InResult(Fitted.Frame.Shown);
 
     internal int TilesPerStrip => Fitted.Grid.TilesPerStrip;
 
@@ -99,12 +119,19 @@ public sealed class SceneModel
     public RasterWindow GetStrip(int index)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)StripCount, nameof(index));
-        return Fitted.Frame.FineOf(Fitted.Grid.Core(index, 0, Fitted.Grid.TilesPerStrip));
+        return Fitted.Frame.InResult(Fitted.Grid.Shown(index, 0, TilesPerStrip));
     }
 
     /// <summary>A product's size.</summary>
     /// <exception cref="FusionInputException">The method does not give that product.</exception>
-    public RasterShape ShapeOf(FusionProduct product) => Fitted.Frame.Fine with { Bands = ExpansionOf(product).Bands };
+    public RasterShape ShapeOf(FusionProduct product) => new(Extent.Rows, Extent.Columns, ExpansionOf(product).Bands);
+
+    /// <summary>The fine pixels by which a place on the cube's own grid was moved. The PSF's shift comes on top.</summary>
+    internal Place ShiftAt(Arena arena, Place pixel)
+    {
+        using var scope = arena.Scope();
+        return Fitted.Placement.Rows > 0 ? new CubePlacement(Fitted.Placement.ToSlab(arena)).Shift.At(pixel) : default;
+    }
 
     internal Expansion ExpansionOf(FusionProduct product) => Products.Require(Fitted.Method, product);
 
@@ -121,6 +148,7 @@ public sealed class SceneModel
     {
         var findings = new Findings();
         InputCleaning.Tell(Fitted, findings);
+        AlignmentNotes.Tell(Fitted.Placed, findings);
         SensorFit.Tell(Fitted, findings);
         Fitted.Method.Tell(Fitted, findings);
         return findings;

@@ -1,5 +1,7 @@
+using FuVar.Alignment;
 using FuVar.Memory;
 using FuVar.Patches;
+using FuVar.Sensors;
 using FuVar.Spatial;
 
 namespace FuVar.Methods;
@@ -78,6 +80,16 @@ internal sealed class FittedScene
 
     public SceneFrame Frame => Grid.Frame;
 
+    /// <summary>What aligning found. A version 1 model's images are its frame.</summary>
+    public PlacementFacts Placed => Placement.Rows > 0 ? CubePlacement.FactsOf(Placement.Values) : new PlacementFacts
+    {
+        Cube = Frame.Coarse,
+        Fine = Frame.Fine,
+        CoarseWindow = Frame.Coarse.Extent,
+        FineWindow = Frame.Fine.Extent,
+        Map = AffineMap.Of(Frame.Geometry),
+    };
+
     public int FactorCount => Method.FactorCount(this);
 
     public Blur Blur(Arena arena) => SpreadTable.Rows == 0
@@ -91,11 +103,12 @@ internal sealed class FittedScene
         GivenTileSize = job.Options.TileSize ?? 0;
         (int bands, int fineBands) = (Frame.Coarse.Bands, Frame.Fine.Bands);
         foreach (Table<double> table in (ReadOnlySpan<Table<double>>)
-            [SpreadTable, Guided, Endmembers, Scaling, Mixings, Cleaning, Placement, SensorChecks, OtherDate, Uncertainty])
+            [SpreadTable, Guided, Endmembers, Scaling, Mixings, Cleaning, SensorChecks, OtherDate, Uncertainty])
         {
             table.Reserve(0);
         }
 
+        Placement.Reserve(CubePlacement.Length(job.Stated.Cube, bands, Ground.MostBands));
         History.Reserve(0);
         CoarseBands.Reserve(bands);
         CoarseScales.Reserve(bands);

@@ -1,3 +1,4 @@
+using FuVar.Alignment;
 using FuVar.Patches;
 using FuVar.Sampling;
 
@@ -7,9 +8,10 @@ namespace FuVar.Methods;
 /// <param name="Problem">The images and sensors.</param>
 /// <param name="Options">As the user gave them.</param>
 /// <param name="Method">The one that the options name.</param>
-/// <param name="Grid">The tiles.</param>
+/// <param name="Stated">Where the caller put the cube.</param>
+/// <param name="Grid">The tiles: as planned, until the images are aligned.</param>
 /// <param name="Bounds">The settings as far as they are known before the data; the endmember count is an upper bound.</param>
-internal readonly record struct FusionJob(FusionProblem Problem, FusionOptions Options, Method Method, TileGrid Grid, SolverSettings Bounds)
+internal readonly record struct FusionJob(FusionProblem Problem, FusionOptions Options, Method Method, StatedPlacement Stated, TileGrid Grid, SolverSettings Bounds)
 {
     public SceneFrame Frame => Grid.Frame;
 
@@ -20,17 +22,27 @@ internal readonly record struct FusionJob(FusionProblem Problem, FusionOptions O
 
     public int MostFactors => Method.MostFactors(Bounds, Frame.Coarse.Bands) + (Method.FactorsPerFineBand * Frame.Fine.Bands);
 
-    public static FusionJob Of(FusionProblem problem, FusionOptions options, Method method, in SceneFrame frame)
+    public static FusionJob Of(FusionProblem problem, FusionOptions options, Method method, in StatedPlacement stated)
     {
         SolverSettings bounds = method.Bounds(options);
         if (!problem.Endmembers.IsEmpty)
         {
-            bounds = bounds with { EndmemberCount = problem.Endmembers.Length / frame.Coarse.Bands };
+            bounds = bounds with { EndmemberCount = problem.Endmembers.Length / stated.Cube.Bands };
         }
 
+        RasterWindow covered = stated.Cut ? stated.Reach(0).Intersect(stated.Fine.Extent) : stated.Fine.Extent;
+        SceneFrame planned = stated is { Geometry: not null, Cut: false }
+            ? stated.SurveyFrame
+            : RegularGrid.Covering(stated, Math.Max(covered.Rows, 1), Math.Max(covered.Columns, 1));
+        return new FusionJob(problem, options, method, stated, default, bounds).On(planned);
+    }
+
+    /// <summary>The same job with the tiles of another frame.</summary>
+    public FusionJob On(in SceneFrame frame)
+    {
         double ratio = Math.Min(frame.Geometry.Y.Ratio, frame.Geometry.X.Ratio);
-        TileHalo halo = method.Halo(ratio, (int)Math.Ceiling((problem.PointSpread?.Radius ?? 0) / ratio));
-        int side = !method.IsTiled ? int.MaxValue : options.TileSize ?? (frame.IsSmall ? int.MaxValue : method.TileSide(ratio));
-        return new FusionJob(problem, options, method, new TileGrid(frame, side, halo.Read, halo.Solver), bounds);
+        TileHalo halo = Method.Halo(ratio, (int)Math.Ceiling((Problem.PointSpread?.Radius ?? 0) / ratio));
+        int side = !Method.IsTiled ? int.MaxValue : Options.TileSize ?? (frame.IsSmall ? int.MaxValue : Method.TileSide(ratio));
+        return this with { Grid = new TileGrid(frame, side, halo.Read, halo.Solver) };
     }
 }

@@ -18,6 +18,9 @@ internal abstract class Method
     /// <summary>Whether fitting a scene that is one sample and one tile also solves it.</summary>
     public virtual bool FitSolves => false;
 
+    /// <summary>Whether a given PSF gives way to a clearly narrower one that the pair shows.</summary>
+    public virtual bool NarrowsSpread => false;
+
     /// <summary>The factors that come on top of <see cref="MostFactors"/> for each multispectral band.</summary>
     public virtual int FactorsPerFineBand => 0;
 

@@ -17,9 +17,10 @@ internal readonly ref struct FactorPlanes(Span<float> values, RasterWindow windo
     /// <summary>The values from a pixel of a plane on.</summary>
     public Span<float> From(int channel, int row, int column) => Values[((channel * PlaneLength) + window.IndexOf(row, column))..];
 
-    /// <summary>Stores the core of a solved image, which covers <paramref name="solved"/>, from a channel on.</summary>
+    /// <summary>Stores the core of a solved image, which covers <paramref name="solved"/>, from a channel on, as far as it lies in the planes.</summary>
     public void Store(int firstChannel, Image image, RasterWindow solved, RasterWindow core)
     {
+        core = core.Intersect(window);
         int count = Math.Min(image.Channels, channels - firstChannel);
         for (int row = core.Row; row < core.EndRow && count > 0; row++)
         {
@@ -39,7 +40,7 @@ internal readonly ref struct FactorPlanes(Span<float> values, RasterWindow windo
                 count = Masks.RunLength(valid[first..]);
                 if (!valid[first])
                 {
-                    Fill(frame.FineOf(new RasterWindow(row, core.Column + first, 1, count)), float.NaN);
+                    Fill(frame.FineOf(new RasterWindow(row, core.Column + first, 1, count)).Intersect(window), float.NaN);
                 }
             }
         }

@@ -28,9 +28,30 @@ internal readonly record struct AxisFrame(AxisGeometry Geometry, int CoarseCount
     }
 }
 
+/// <summary>Fine pixels on each side of a frame that are solved with it but are not part of the result.</summary>
+internal readonly record struct Margins(int Top, int Left, int Bottom, int Right);
+
 /// <summary>The sizes of both images and how they lie on each other.</summary>
 internal readonly record struct SceneFrame(RasterShape Coarse, RasterShape Fine, GridGeometry Geometry)
 {
+    /// <summary>About a tile with its halo.</summary>
+    public const int SmallSide = 224;
+
+    public Margins Margins { get; init; }
+
+    /// <summary>The fine pixels that make the result.</summary>
+    public RasterWindow Shown => new(Margins.Top, Margins.Left, Fine.Rows - Margins.Top - Margins.Bottom, Fine.Columns - Margins.Left - Margins.Right);
+
+    /// <summary>The coarse pixels that hold them.</summary>
+    public RasterWindow ShownCoarse
+    {
+        get
+        {
+            (RasterWindow shown, int row, int column) = (Shown, Y.CoarseOf(Margins.Top), X.CoarseOf(Margins.Left));
+            return new RasterWindow(row, column, Y.CoarseOf(shown.EndRow - 1) + 1 - row, X.CoarseOf(shown.EndColumn - 1) + 1 - column);
+        }
+    }
+
     public AxisFrame Y => new(Geometry.Y, Coarse.Rows, Fine.Rows);
 
     public AxisFrame X => new(Geometry.X, Coarse.Columns, Fine.Columns);
@@ -39,13 +60,16 @@ internal readonly record struct SceneFrame(RasterShape Coarse, RasterShape Fine,
     public RasterWindow Overlap => new(Y.First, X.First, Y.End - Y.First, X.End - X.First);
 
     /// <summary>Whether the scene is small enough to fit and solve in one piece.</summary>
-    public bool IsSmall => Fine.Extent.PixelCount <= 224 * 224 && Math.Max(Fine.Rows, Fine.Columns) <= 448;
+    public bool IsSmall => Shown.PixelCount <= SmallSide * SmallSide && Math.Max(Shown.Rows, Shown.Columns) <= 2 * SmallSide;
 
     public RasterWindow FineOf(RasterWindow coarse)
     {
         (int row, int column) = (Y.FineEdge(coarse.Row), X.FineEdge(coarse.Column));
         return new RasterWindow(row, column, Y.FineEdge(coarse.EndRow) - row, X.FineEdge(coarse.EndColumn) - column);
     }
+
+    /// <summary>A window of shown pixels, counted from the result's corner.</summary>
+    public RasterWindow InResult(RasterWindow fine) => fine with { Row = fine.Row - Margins.Top, Column = fine.Column - Margins.Left };
 
     /// <summary>A bound on the fine pixels of any window of so many coarse ones.</summary>
     public RasterWindow LargestFine(int coarseRows, int coarseColumns) => new(

@@ -13,18 +13,24 @@ internal readonly record struct TileGrid(SceneFrame Frame, int Side, int Halo, i
     // A window may grow by this much to reach a width whose Fourier transform is quick.
     private const int MostGrowth = 6;
 
-    public int Strips => Count(Frame.Y);
+    public int Strips => Count(Frame.ShownCoarse.Rows, Frame.Geometry.Y);
 
-    public int TilesPerStrip => Count(Frame.X);
+    public int TilesPerStrip => Count(Frame.ShownCoarse.Columns, Frame.Geometry.X);
 
     public bool IsSingle => Strips == 1 && TilesPerStrip == 1;
 
     /// <summary>The coarse pixels of a run of tiles in a strip, without halo.</summary>
     public RasterWindow Core(int strip, int firstTile, int tiles)
     {
-        (int row, int column) = (Edge(Frame.Y, strip), Edge(Frame.X, firstTile));
-        return new RasterWindow(row, column, Edge(Frame.Y, strip + 1) - row, Edge(Frame.X, firstTile + tiles) - column);
+        RasterWindow all = Frame.ShownCoarse;
+        (int row, int column) = (Edge(all.Rows, strip, Strips), Edge(all.Columns, firstTile, TilesPerStrip));
+        return new RasterWindow(all.Row + row, all.Column + column, Edge(all.Rows, strip + 1, Strips) - row, Edge(all.Columns, firstTile + tiles, TilesPerStrip) - column);
+
+        static int Edge(long pixels, int index, int count) => (int)(pixels * index / count);
     }
+
+    /// <summary>The fine pixels that a run of tiles gives to the result.</summary>
+    public RasterWindow Shown(int strip, int firstTile, int tiles) => Frame.FineOf(Core(strip, firstTile, tiles)).Intersect(Frame.Shown);
 
     /// <summary>The coarse pixels that one tile reads.</summary>
     public RasterWindow Window(int strip, int tile)
@@ -56,7 +62,7 @@ internal readonly record struct TileGrid(SceneFrame Frame, int Side, int Halo, i
     /// <summary>A bound on the size of any <see cref="Core"/> of so many tiles.</summary>
     public RasterWindow LargestCore(int tiles)
     {
-        RasterWindow all = Frame.Overlap;
+        RasterWindow all = Frame.ShownCoarse;
         return new RasterWindow(0, 0, (all.Rows + Strips - 1) / Strips, (int)Math.Min(all.Columns, (((long)all.Columns * tiles) + TilesPerStrip - 1) / TilesPerStrip));
     }
 
@@ -83,9 +89,7 @@ internal readonly record struct TileGrid(SceneFrame Frame, int Side, int Halo, i
         return new RasterWindow(0, 0, Math.Min(all.Rows, core.Rows + (2 * Halo)), Math.Min(all.Columns, core.Columns + (2 * Halo) + growth));
     }
 
-    private int Count(AxisFrame axis) => (int)Math.Ceiling((axis.End - axis.First) / Math.Max(Math.Floor(Side / axis.Geometry.Ratio), 1));
-
-    private int Edge(AxisFrame axis, int index) => axis.First + (int)((long)(axis.End - axis.First) * index / Count(axis));
+    private int Count(int pixels, AxisGeometry axis) => (int)Math.Ceiling(pixels / Math.Max(Math.Floor(Side / axis.Ratio), 1));
 
     private RasterWindow Padded(RasterWindow core, int rows, int columns)
     {

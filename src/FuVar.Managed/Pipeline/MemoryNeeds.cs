@@ -1,3 +1,4 @@
+using FuVar.Alignment;
 using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Patches;
@@ -8,11 +9,12 @@ namespace FuVar.Pipeline;
 
 /// <summary>Upper bounds on the arenas' memory, from sizes alone. Tests hold them against the arenas' peaks.</summary>
 /// <param name="Method">The method.</param>
+/// <param name="Stated">The images as they were given.</param>
 /// <param name="Grid">The tiles.</param>
 /// <param name="Settings">With the most endmembers that the fit can choose.</param>
 /// <param name="Factors">The most factors.</param>
 /// <param name="SpreadTerms">The separable terms of the PSF.</param>
-internal readonly record struct MemoryNeeds(Method Method, TileGrid Grid, SolverSettings Settings, int Factors, int SpreadTerms)
+internal readonly record struct MemoryNeeds(Method Method, StatedPlacement Stated, TileGrid Grid, SolverSettings Settings, int Factors, int SpreadTerms)
 {
     // The most channels of a projection of the cube that no setting bounds.
     private const int ProjectedChannels = 2 * Image.StrideUnit;
@@ -37,7 +39,7 @@ internal readonly record struct MemoryNeeds(Method Method, TileGrid Grid, Solver
             long samples = MaskedImage.Bytes(coarse, Bands) + MaskedImage.Bytes(fine, FineBands);
             long held = (2 * Image.Bytes(Points, Bands + FineBands)) + (count * (samples + (2 * Operator(window))));
             long sensors = (SensorCopies * count * samples) + SensorTables;
-            long reading = Math.Max(InputCleaning.SurveyBytes(Frame), Math.Max(Streaming, Gaps(window, Bands)));
+            long reading = Math.Max(InputCleaning.SurveyBytes(Stated.SurveyFrame), Math.Max(Streaming + Aligner.HeldBytes(Stated), Gaps(window, Bands)));
             return Small + method.Model + held + Math.Max(reading, Math.Max(sensors, method.Fit));
         }
     }
@@ -52,16 +54,18 @@ internal readonly record struct MemoryNeeds(Method Method, TileGrid Grid, Solver
 
     private int FineBands => Frame.Fine.Bands;
 
-    private long Points => Math.Min(Lattice.MostPoints(Bands), Frame.Coarse.Extent.PixelCount);
+    private long Points => Math.Min(Lattice.MostPoints(Bands), Stated.Cube.Extent.PixelCount);
 
     private SamplePlacement Placement => new(Frame, whole: !Method.IsTiled);
 
-    /// <summary>Eight matrices of bands × bands for the decompositions, two dozen sets of spectra, and each alternation's mixing matrix.</summary>
+    /// <summary>The placement, eight matrices of bands × bands for the decompositions, two dozen sets of spectra, and each alternation's mixing matrix.</summary>
     private long Small => (1 << 20) + (sizeof(double) * (
-        (Bands * ((8L * Bands) + (24 * (Settings.EndmemberCount + FineBands + ProjectedChannels))))
+        CubePlacement.Length(Stated.Cube, Bands, Ground.MostBands)
+        + (Bands * ((8L * Bands) + (24 * (Settings.EndmemberCount + FineBands + ProjectedChannels))))
         + ((Settings.OuterIterations + 1L) * ((Settings.EndmemberCount * FineBands) + 2))));
 
-    private long Streaming => Math.Max(InputCleaning.ReadingBytes(Frame), StoredFactors.Bytes(Frame.Fine with { Bands = Factors }));
+    private long Streaming => Math.Max(
+        InputCleaning.ReadingBytes(Stated.SurveyFrame) + Aligner.ThreadBytes(Stated), StoredFactors.Bytes(Frame.Fine with { Bands = Factors }));
 
     /// <summary>A thread's share of one window's work: its rows, or the coarse splits.</summary>
     private long SharedWork => Method.IsTiled ? WindowScratch(Grid.LargestWindow(), 1) / 2 : Image.Bytes(64L * Frame.Fine.Columns, Math.Max(Bands, Factors));

@@ -33,7 +33,7 @@ internal static class ModelFormat
         VisitTables(fit, new TableWriter(writer));
         if (fit.Version > 1)
         {
-            writer.Write(fit.GivenTileSize);
+            Put<int>(writer, [fit.GivenTileSize, frame.Margins.Top, frame.Margins.Left, frame.Margins.Bottom, frame.Margins.Right]);
         }
 
         ReadOnlySpan<byte> bytes = body.GetBuffer().AsSpan(0, (int)body.Length);
@@ -58,7 +58,11 @@ internal static class ModelFormat
         fit.Spread = new GaussianSpread(r.ReadDouble(), r.ReadDouble(), r.ReadDouble(), r.ReadDouble());
         (fit.MisfitLimit, fit.Brightness, fit.Bias) = (r.ReadDouble(), r.ReadDouble(), r.ReadDouble());
         VisitTables(fit, new TableReader(r));
-        fit.GivenTileSize = version > 1 ? r.ReadInt32() : 0;
+        if (version > 1)
+        {
+            fit.GivenTileSize = r.ReadInt32();
+            fit.Grid = fit.Grid with { Frame = frame with { Margins = new Margins(r.ReadInt32(), r.ReadInt32(), r.ReadInt32(), r.ReadInt32()) } };
+        }
 
         RasterShape Shape() => new(r.ReadInt32(), r.ReadInt32(), r.ReadInt32());
 

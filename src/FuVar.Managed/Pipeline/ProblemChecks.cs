@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FuVar.Alignment;
 using FuVar.Patches;
 using static System.FormattableString;
 
@@ -17,6 +18,9 @@ internal static class ProblemChecks
     private const double MostRatio = 64;
     private const double MostWeight = 1e12;
 
+    // The cube must cover the centre of every fine pixel, up to rounding.
+    private const double Slack = 0.503;
+
     public static void Check(FusionOptions options)
     {
         if (options.Backend is null || MethodCatalog.Find(options.Method) is null || options.TotalVariation is not (TotalVariation.L21 or TotalVariation.L1))
@@ -33,46 +37,72 @@ internal static class ProblemChecks
         Range("The number of outer iterations", options.OuterIterations, 1, MostIterations);
         Range("The number of inner iterations", options.InnerIterations, 1, MostIterations);
         Range("The tolerance", options.Tolerance, 0, MostWeight);
+        Range("The largest shift", options.MaxShift, 0, StatedPlacement.LargestShift);
         Range("The tile size", options.TileSize, LeastTile, int.MaxValue);
         Range("The thread count", options.Threads, 1, MostThreads);
         Range("The memory limit", options.MaxMemoryBytes, 1, long.MaxValue);
     }
 
-    public static SceneFrame Check(FusionProblem problem, FusionOptions options)
+    public static StatedPlacement Check(FusionProblem problem, FusionOptions options)
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(problem.Hyperspectral);
         ArgumentNullException.ThrowIfNull(problem.Multispectral);
         (RasterShape coarse, RasterShape fine) = (problem.Hyperspectral.Shape, problem.Multispectral.Shape);
-        if (problem.Geometry is null && (coarse.Rows > fine.Rows || coarse.Columns > fine.Columns))
+        if (problem is { Geometry: null, Positions: null } && (coarse.Rows > fine.Rows || coarse.Columns > fine.Columns))
         {
             throw new FusionInputException($"The hyperspectral image ({coarse}) has more rows or columns than the multispectral one ({fine}). Are the two swapped?");
         }
 
-        var geometry = problem.Geometry ?? new GridGeometry(new AxisGeometry((double)fine.Rows / coarse.Rows), new AxisGeometry((double)fine.Columns / coarse.Columns));
-        var frame = new SceneFrame(coarse, fine, geometry);
-        Check(frame);
+        if (problem is { Geometry: not null, Positions: not null })
+        {
+            throw new FusionInputException("A cube has a geometry or positions, not both.");
+        }
+
+        CheckSizes(coarse, fine);
+        StatedPlacement stated = StatedPlacement.Of(problem, options);
+        Range("The ratio of coarse to fine pixel size", stated.Ratio.Y, 1, MostRatio);
+        Range("The ratio of coarse to fine pixel size", stated.Ratio.X, 1, MostRatio);
+        SceneFrame frame = new(coarse, fine, stated.Geometry ?? default);
+        if (stated is { Geometry: not null, Cut: false })
+        {
+            Check(frame);
+        }
+        else if (!stated.Map.Origin.IsFinite || stated.Reach(stated.MaxShift).Intersect(fine.Extent).IsEmpty)
+        {
+            throw new FusionInputException("The two images do not overlap.");
+        }
+
         Length("The response", problem.Response.Span, fine.Bands * coarse.Bands, frame);
         Length("The wavelength list", problem.Wavelengths.Span, coarse.Bands, frame);
+        Length("The list of band resolutions", problem.BandResolutions.Span, fine.Bands, frame);
         CheckEndmembers(problem.Endmembers.Length, coarse.Bands, options);
-        return frame;
+        return stated;
     }
 
     public static void Check(in SceneFrame frame)
     {
-        Range("The number of hyperspectral bands", frame.Coarse.Bands, 1, MostCoarseBands);
-        Range("The number of multispectral bands", frame.Fine.Bands, 1, MostFineBands);
+        CheckSizes(frame.Coarse, frame.Fine);
         foreach (AxisFrame axis in (ReadOnlySpan<AxisFrame>)[frame.Y, frame.X])
         {
-            Range("The hyperspectral image's width and height", axis.CoarseCount, 1, MostSide);
-            Range("The multispectral image's width and height", axis.FineCount, 1, MostSide);
             (double ratio, double offset) = axis.Geometry;
             Range("The ratio of coarse to fine pixel size", ratio, 1, MostRatio);
             double end = offset + (ratio * axis.CoarseCount);
-            if (!(offset <= 0.501 && end >= axis.FineCount - 0.501))
+            if (!(offset <= Slack && end >= axis.FineCount - Slack))
             {
                 throw new FusionInputException(Invariant($"The hyperspectral image covers fine pixels {offset:0.##} to {end:0.##} of {axis.FineCount} along one axis. Cut the multispectral image to what it covers."));
             }
+        }
+    }
+
+    private static void CheckSizes(RasterShape coarse, RasterShape fine)
+    {
+        Range("The number of hyperspectral bands", coarse.Bands, 1, MostCoarseBands);
+        Range("The number of multispectral bands", fine.Bands, 1, MostFineBands);
+        foreach ((int coarseSide, int fineSide) in (ReadOnlySpan<(int, int)>)[(coarse.Rows, fine.Rows), (coarse.Columns, fine.Columns)])
+        {
+            Range("The hyperspectral image's width and height", coarseSide, 1, MostSide);
+            Range("The multispectral image's width and height", fineSide, 1, MostSide);
         }
     }
 

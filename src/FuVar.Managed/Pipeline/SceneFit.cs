@@ -1,3 +1,4 @@
+using FuVar.Alignment;
 using FuVar.Compute;
 using FuVar.Diagnostics;
 using FuVar.Memory;
@@ -9,29 +10,34 @@ using FuVar.Survey;
 
 namespace FuVar.Pipeline;
 
-/// <summary>Fits what belongs to a whole scene: bands and scales, the sensors, and then the method's own model.</summary>
+/// <summary>Fits what belongs to a whole scene: bands and scales, the alignment, the sensors, and then the method's own model.</summary>
 internal static class SceneFit
 {
-    /// <summary>Fills the model. Where <see cref="FusionJob.FitSolves"/>, also fills the factors, unless they are null.</summary>
-    public static void Run(Worker worker, InputCleaning images, in FusionJob job, FittedScene fitted, Table<float>? factors, IProgress<FusionProgress>? progress)
+    /// <summary>Fills the model. Where <see cref="FusionJob.FitSolves"/>, also fills the factors unless they are null, and returns true.</summary>
+    public static bool Run(Worker worker, SceneImages images, in FusionJob planned, FittedScene fitted, Table<float>? factors, IProgress<FusionProgress>? progress)
     {
         using var stage = Telemetry.Measure(Stage.Fit);
-        using var scope = worker.Arena.Scope();
-        fitted.Reset(job);
-        SceneSurvey survey = images.Survey(worker, job, fitted, progress);
+        Arena arena = worker.Arena;
+        using var scope = arena.Scope();
+        fitted.Reset(planned);
+        (FusionJob job, SceneSurvey survey, CubePlacement placement) = images.Fit(worker, planned, fitted, progress);
         SensorFit.Begin(job.Problem.PointSpread, fitted);
-        PixelReader coarse = new(images.Coarse, survey.Coarse), fine = new(images.Fine, survey.Fine);
-        SceneSamples samples = SceneSamples.Read(worker, job.Frame, job.Placement.Choose(worker.Arena, survey), coarse, fine, fitted.Blur(worker.Arena));
+        var fine = new PixelReader(images.Aligned.Fine, survey.Fine);
+        GridReader coarse = images.Aligned.Cube(arena, placement, job.Frame, survey.Coarse);
+        SceneSamples samples = SceneSamples.Read(worker, job.Frame, job.Placement.Choose(arena, survey, placement), coarse, fine, fitted.Blur(arena));
         SensorFit.Run(worker, job, survey, samples, fitted);
         samples.ReadFine(worker, fine);
 
-        SolvedWindow whole = job.Method.Fit(worker, new FitInputs(job, survey, samples, Finish: job.FitSolves && factors is not null, progress), fitted);
-        if (job.FitSolves && factors is not null)
+        bool solves = job.FitSolves && factors is not null;
+        SolvedWindow whole = job.Method.Fit(worker, new FitInputs(job, survey, samples, solves, progress), fitted);
+        if (solves)
         {
-            RasterWindow all = job.Frame.Overlap, extent = job.Frame.Fine.Extent;
-            var planes = new FactorPlanes(factors.Resize(fitted.FactorCount, (int)extent.PixelCount), extent, fitted.FactorCount);
+            RasterWindow all = job.Frame.Overlap, shown = job.Frame.Shown;
+            var planes = new FactorPlanes(factors!.Resize(fitted.FactorCount, (int)shown.PixelCount), shown, fitted.FactorCount);
             whole.Store(job.Frame, all, all, planes);
             planes.MarkMissing(job.Frame, all, all, samples.Patches[0].CoarseValid);
         }
+
+        return solves;
     }
 }

@@ -14,20 +14,30 @@ internal readonly record struct Schedule(int Threads, int TilesPerBlock, long Le
     public long Bytes => LeaderBytes + ((Threads - 1) * ThreadBytes) + ((long)Threads * Memory.HugePages.Size);
 
     /// <summary>Gives up width first, down to a tile per thread, and then threads.</summary>
-    /// <param name="needs">The bounds.</param>
+    /// <param name="frames">The bounds for each frame that aligning may lead to, the likeliest first.</param>
     /// <param name="options">The limits.</param>
     /// <param name="fitting">Whether the model is still to be fitted.</param>
     /// <param name="resultBytes">Memory that a method which cannot stream needs besides.</param>
-    public static Schedule Choose(in MemoryNeeds needs, FusionOptions options, bool fitting, long resultBytes = 0)
+    public static Schedule Choose(ReadOnlySpan<MemoryNeeds> frames, FusionOptions options, bool fitting, long resultBytes = 0)
     {
-        long limit = options.MaxMemoryBytes ?? DefaultLimit, fit = fitting ? needs.Fit : 0, perThread = needs.PerThread;
+        (MemoryNeeds needs, long limit, long fit, long perThread) = (frames[0], options.MaxMemoryBytes ?? DefaultLimit, 0, 0);
+        foreach (MemoryNeeds frame in frames)
+        {
+            (fit, perThread) = (Math.Max(fit, fitting ? frame.Fit : 0), Math.Max(perThread, frame.PerThread));
+        }
+
         Schedule schedule = default;
         for (int threads = options.Threads ?? Environment.ProcessorCount; threads > 0; threads--)
         {
             int widest = Math.Min(needs.Grid.TilesPerStrip, Math.Max(WidestBlockPixels / needs.Grid.Side, 4 * threads));
             for (int tiles = widest; tiles >= Math.Min(threads, widest); tiles--)
             {
-                long solve = needs.Solve(tiles);
+                long solve = 0;
+                foreach (MemoryNeeds frame in frames)
+                {
+                    solve = Math.Max(solve, frame.Solve(Math.Min(tiles, frame.Grid.TilesPerStrip)));
+                }
+
                 schedule = new Schedule(threads, tiles, Math.Max(fit, solve), perThread);
                 if (schedule.Bytes + resultBytes <= limit && needs.Addressable && (tiles == 1 || solve < 4L * int.MaxValue))
                 {

@@ -1,3 +1,4 @@
+using FuVar.Alignment;
 using FuVar.Compute;
 using FuVar.Diagnostics;
 using FuVar.Memory;
@@ -16,7 +17,8 @@ internal readonly struct StripPipeline
 {
     private readonly TileGrid _grid;
     private readonly TileSolver _solver;
-    private readonly PixelReader _coarseReader, _fineReader;
+    private readonly GridReader _coarseReader;
+    private readonly PixelReader _fineReader;
     private readonly ProductWriter _writer;
     private readonly IReadOnlyList<int>? _strips;
     private readonly Slab<Buffers> _buffers;
@@ -24,11 +26,11 @@ internal readonly struct StripPipeline
     private readonly int _blocksPerStrip, _blocks;
 
     /// <summary>Null strips mean all.</summary>
-    public StripPipeline(Worker worker, InputCleaning images, FittedScene fitted, ProductWriter writer, IReadOnlyList<int>? strips, int tilesPerBlock)
+    public StripPipeline(Worker worker, Aligner images, in CubePlacement placement, FittedScene fitted, ProductWriter writer, IReadOnlyList<int>? strips, int tilesPerBlock)
     {
         Arena arena = worker.Arena;
         (_grid, _writer, _strips, _solver) = (fitted.Grid, writer, strips, new TileSolver(worker, fitted));
-        _coarseReader = new PixelReader(images.Coarse, new BandSelection(fitted.CoarseBands.ToSlab(arena), fitted.CoarseScales.ToSlab(arena)), _solver.Projection);
+        _coarseReader = images.Cube(arena, placement, Frame, new BandSelection(fitted.CoarseBands.ToSlab(arena), fitted.CoarseScales.ToSlab(arena)), _solver.Projection);
         _fineReader = new PixelReader(images.Fine, new BandSelection(fitted.FineBands.ToSlab(arena), fitted.FineScales.ToSlab(arena)));
         _blocksPerStrip = (_grid.TilesPerStrip + tilesPerBlock - 1) / tilesPerBlock;
         _blocks = _blocksPerStrip * (strips?.Count ?? _grid.Strips);
@@ -94,12 +96,12 @@ internal readonly struct StripPipeline
         int strip = _strips?[place] ?? place, first = (int)((long)_grid.TilesPerStrip * part / _blocksPerStrip), tiles = (int)((long)_grid.TilesPerStrip * (part + 1) / _blocksPerStrip) - first;
         RasterWindow loaded = _grid.Surroundings(strip, first, tiles);
         Buffers buffers = _buffers[index % 2];
-        return new Block(strip, first, tiles, loaded, Frame.FineOf(_grid.Core(strip, first, tiles)), buffers with { Coarse = buffers.Coarse.Reshaped(loaded) });
+        return new Block(strip, first, tiles, loaded, _grid.Shown(strip, first, tiles), buffers with { Coarse = buffers.Coarse.Reshaped(loaded) });
     }
 
     private RawWindow FineOf(in Block block) => new(_fineReader, Frame.FineOf(block.Loaded), _fineValues);
 
-    private FactorPlanes PlanesOf(in Block block) => new(block.Memory.Factors, block.FineCore, _writer.FactorsNeeded);
+    private FactorPlanes PlanesOf(in Block block, RasterWindow window) => new(block.Memory.Factors, window, _writer.FactorsNeeded);
 
     private readonly record struct Buffers(MaskedImage Coarse, Slab<float> Factors);
 
@@ -119,7 +121,7 @@ internal readonly struct StripPipeline
     {
         // Writes to one file take turns in the kernel, so few threads write while there are tiles for the others.
         private readonly int _writes = writing.Tiles == 0 ? 0 : solving.Tiles == 0 ? threads : (threads + 3) / 4;
-        private readonly int _reads = reading.Tiles == 0 ? 0 : pipeline._coarseReader.Chunks(reading.Loaded).Count;
+        private readonly int _reads = reading.Tiles == 0 ? 0 : pipeline._coarseReader.Parts(reading.Loaded);
 
         public int Count => _writes + solving.Tiles + _reads;
 
@@ -127,17 +129,17 @@ internal readonly struct StripPipeline
         {
             if (item < _writes)
             {
-                pipeline._writer.Write(worker, pipeline.PlanesOf(writing), item, _writes);
+                pipeline._writer.Write(worker, pipeline.PlanesOf(writing, pipeline.Frame.InResult(writing.FineCore)), item, _writes);
             }
             else if (item - _writes < solving.Tiles)
             {
                 var loaded = new LoadedPixels(solving.Loaded, solving.Memory.Coarse, pipeline.FineOf(solving));
-                pipeline._solver.Solve(worker, solving.Strip, solving.FirstTile + item - _writes, loaded, pipeline.PlanesOf(solving));
+                pipeline._solver.Solve(worker, solving.Strip, solving.FirstTile + item - _writes, loaded, pipeline.PlanesOf(solving, solving.FineCore));
             }
             else
             {
                 using var stage = Telemetry.Measure(Stage.Read);
-                pipeline._coarseReader.ReadChunk(worker, reading.Loaded, item - _writes - solving.Tiles, reading.Memory.Coarse);
+                pipeline._coarseReader.ReadPart(worker, reading.Loaded, item - _writes - solving.Tiles, reading.Memory.Coarse);
             }
         }
     }

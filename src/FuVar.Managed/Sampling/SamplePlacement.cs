@@ -1,6 +1,8 @@
 using System.Numerics.Tensors;
+using FuVar.Alignment;
 using FuVar.Memory;
 using FuVar.Patches;
+using FuVar.Sensors;
 using FuVar.Survey;
 
 namespace FuVar.Sampling;
@@ -12,13 +14,15 @@ internal readonly struct SamplePlacement
     private const int Unusual = 4;
 
     private readonly RasterWindow _overlap;
+    private readonly AffineMap _grid;
     private readonly int _down, _across;
 
     public SamplePlacement(in SceneFrame frame, bool whole)
     {
-        _overlap = frame.Overlap;
+        (_overlap, _grid) = (frame.Overlap, AffineMap.Of(frame.Geometry));
         (_down, _across) = whole || frame.IsSmall ? (1, 1) : (Cells(_overlap.Rows, frame.Geometry.Y.Ratio), Cells(_overlap.Columns, frame.Geometry.X.Ratio));
 
+        // About 160 fine pixels a side, and enough coarse ones for a regression.
         static int Cells(int coarse, double ratio) => (int)Math.Ceiling(coarse / Math.Clamp(Math.Ceiling(160 / ratio), 12, 40));
     }
 
@@ -32,7 +36,7 @@ internal readonly struct SamplePlacement
     /// Most windows are spread evenly over the ground that both images show. The rest go where the spectra are least
     /// like any that the others hold, so that a local material is fitted too.
     /// </summary>
-    public Slab<RasterWindow> Choose(Arena arena, in SceneSurvey survey)
+    public Slab<RasterWindow> Choose(Arena arena, in SceneSurvey survey, in CubePlacement placement)
     {
         Slab<RasterWindow> windows = arena.Take<RasterWindow>(MostWindows);
         if (IsWhole)
@@ -43,16 +47,24 @@ internal readonly struct SamplePlacement
 
         using var scope = arena.Scope();
         Span<Candidate> candidates = arena.Take<Candidate>(survey.CoarsePoints.Valid.Length);
+        RasterWindow fine = placement.Facts.FineWindow;
         int found = 0, count = 0;
         for (int pass = 0; pass < 2 && found == 0; pass++)
         {
             for (int i = 0, pixel = 0; i < candidates.Length; i++)
             {
                 (int row, int column) = survey.CoarsePoints.PlaceOf(i);
-                candidates[found] = new Candidate(row, column, pixel);
-                found += survey.CoarsePoints.Valid[i] && (survey.FinePoints.Valid[i] || pass > 0) ? 1 : 0;
+                Place on = _grid.StepBack(placement.At(new Place(row, column)) - new Place(fine.Row, fine.Column) - _grid.Origin);
+                candidates[found] = new Candidate((int)Math.Round(on.Y), (int)Math.Round(on.X), pixel);
+                bool inFrame = survey.CoarsePoints.Valid[i] && _overlap.Contains(candidates[found].Row, candidates[found].Column);
+                found += inFrame && (pass > 0 || placement.IsOnMeasuredGround(survey, new Place(row, column))) ? 1 : 0;
                 pixel += survey.CoarsePoints.Valid[i] ? 1 : 0;
             }
+        }
+
+        if (found == 0)
+        {
+            throw new FusionInputException("The hyperspectral image has next to no measured pixels where the images overlap. Crop it to the fine image, or check its masks.");
         }
 
         candidates = candidates[..found];
@@ -66,7 +78,7 @@ internal readonly struct SamplePlacement
             for (int i = 0; i < found; i++)
             {
                 (int y, int x, int pixel) = candidates[i];
-                bool inside = y >= cell.Row && y < cell.EndRow && x >= cell.Column && x < cell.EndColumn;
+                bool inside = cell.Contains(y, x);
                 apart[i] = inside ? -1 : Math.Min(apart[i], float.Hypot(y - row, x - column));
                 unlike[i] = inside ? -1 : Math.Min(unlike[i], TensorPrimitives.Distance(survey.Pixels.Pixel(pixel), survey.Pixels.Pixel(chosen)));
             }

@@ -1,3 +1,4 @@
+using FuVar.Alignment;
 using FuVar.Compute;
 using FuVar.Diagnostics;
 using FuVar.Memory;
@@ -10,7 +11,7 @@ namespace FuVar.Sampling;
 /// <summary>The patches on which a scene's model is fitted, with all their hyperspectral bands.</summary>
 internal readonly record struct SceneSamples(SceneFrame Frame, Slab<RasterWindow> Windows, Slab<Patch> Patches)
 {
-    public static SceneSamples Read(Worker worker, in SceneFrame frame, Slab<RasterWindow> windows, PixelReader coarse, PixelReader fine, in Blur blur)
+    public static SceneSamples Read(Worker worker, in SceneFrame frame, Slab<RasterWindow> windows, GridReader coarse, PixelReader fine, in Blur blur)
     {
         Arena arena = worker.Arena;
         var samples = new SceneSamples(frame, windows, arena.Take<Patch>(windows.Length));
@@ -53,7 +54,7 @@ internal readonly record struct SceneSamples(SceneFrame Frame, Slab<RasterWindow
         return tiles;
     }
 
-    private readonly struct ReadPatches(SceneSamples samples, PixelReader? coarse, PixelReader fine) : IJob
+    private readonly struct ReadPatches(SceneSamples samples, GridReader? coarse, PixelReader fine) : IJob
     {
         public void Run(int item, Worker worker)
         {

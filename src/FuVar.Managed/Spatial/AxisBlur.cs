@@ -25,6 +25,21 @@ internal readonly record struct AxisBlur(Slab<double> Taps, double Box, double S
         }
     }
 
+    /// <summary>About the centre of mass, in fine pixels squared. A box of 1 adds nothing.</summary>
+    public double Variance
+    {
+        get
+        {
+            double centre = Centroid - Shift + ((Taps.Length - 1) / 2.0), moment = 0, mass = 0;
+            for (int t = 0; t < Taps.Length; t++)
+            {
+                (moment, mass) = (moment + (Taps[t] * (t - centre) * (t - centre)), mass + Taps[t]);
+            }
+
+            return Math.Max((moment / mass) + (((Box * Box) - 1) / 12), 0);
+        }
+    }
+
     /// <summary>The coarse pixel's box convolved with a Gaussian of <paramref name="sigma"/> fine pixels.</summary>
     public static AxisBlur Gaussian(Arena arena, double ratio, double sigma, double shift) => new(GaussianTaps(arena, sigma), ratio, shift);
 

@@ -40,7 +40,8 @@ internal static class Fusions
         return new Cube(values, rows, columns, bands);
     }
 
-    public static bool SameBits(ReadOnlySpan<float> expected, ReadOnlySpan<float> actual) => MemoryMarshal.AsBytes(expected).SequenceEqual(MemoryMarshal.AsBytes(actual));
+    public static bool SameBits(ReadOnlySpan<float> expected, ReadOnlySpan<float> actual) =>
+        2 * expected.ToArray().Count(float.IsFinite) > expected.Length && MemoryMarshal.AsBytes(expected).SequenceEqual(MemoryMarshal.AsBytes(actual));
 
     /// <summary>The problem with a call before each read of its fine image, on whichever thread reads.</summary>
     public static FusionProblem OnRead(this FusionProblem problem, Action action) => problem with { Multispectral = new WatchedSource(problem.Multispectral, action) };

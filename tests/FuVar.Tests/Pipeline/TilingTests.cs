@@ -29,7 +29,7 @@ public sealed class TilingTests
         {
             FusionOptions one = options with { Backend = TestBackends.GetOrSkip(backend), Threads = 1 };
             long least = Assert.Throws<MemoryLimitException>(() => Fusion.Fuse(problem, one with { MaxMemoryBytes = 1 })).MinimumBytes;
-            float[] expected = Fusion.Fuse(problem, one).ToArray(FusionProduct.Factors);
+            float[] expected = Strict.Finite(Fusion.Fuse(problem, one).ToArray(FusionProduct.Factors));
             Assert.Equal(expected, Fusion.Fuse(problem, one with { Threads = 3 }).ToArray(FusionProduct.Factors));
             Assert.Equal(expected, Fusion.Fuse(problem, one with { Threads = 2, MaxMemoryBytes = least }).ToArray(FusionProduct.Factors));
         }
@@ -63,7 +63,7 @@ public sealed class TilingTests
         other.Solve(problem, model, [new(FusionProduct.Fused, direct)]);
         other.Expand(factors.Cube, model, [new(FusionProduct.Fused, expanded)]);
         Assert.Equal(Enumerable.Range(0, model.StripCount).Reverse(), written);
-        Assert.Equal(workspace.Fuse(problem).ToArray(), direct.Values);
+        Assert.Equal(Strict.WithGaps(workspace.Fuse(problem).ToArray(), 15 * 9 * 40), direct.Values);
         Assert.Equal(direct.Values, expanded.Values);
     }
 

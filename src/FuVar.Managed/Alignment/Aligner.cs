@@ -1,0 +1,160 @@
+using System.Numerics.Tensors;
+using FuVar.Compute;
+using FuVar.Diagnostics;
+using FuVar.Memory;
+using FuVar.Patches;
+using FuVar.Reading;
+using FuVar.Spatial;
+using FuVar.Survey;
+
+namespace FuVar.Alignment;
+
+/// <summary>A workspace's way from the cleaned images to one frame on which both lie upright.</summary>
+internal sealed class Aligner
+{
+    // Of the coarse pixel's size: the σ of most instruments' PSF, pixel included.
+    private const double TypicalSigma = 0.48;
+
+    private readonly PlacedStage _cube = new(), _fine = new();
+    private RasterStage _ground = null!;
+    private IRasterSource? _positions;
+
+    /// <summary>The fine image on the frame's grid.</summary>
+    public RasterStage Fine => _fine;
+
+    /// <summary>What the leading thread holds while aligning.</summary>
+    public static long HeldBytes(in StatedPlacement stated)
+    {
+        long sites = (long)SiteLayout.Count(stated.Cube.Rows, dense: true) * SiteLayout.Count(stated.Cube.Columns, dense: true);
+        long pixels = Math.Min(2 * stated.Cube.Extent.PixelCount, (sites + (SiteLayout.Few * SiteLayout.Few)) * SiteLayout.LongestSide * SiteLayout.Side);
+        return MaskedImage.Bytes(pixels, Image.StrideUnit) + (sites * (1 << 13)) + ShiftField.Bytes(sites * SiteComparison.MostTiePoints);
+    }
+
+    /// <summary>What any thread needs for one site or one piece of regridding, beyond reading.</summary>
+    public static long ThreadBytes(in StatedPlacement stated)
+    {
+        int radius = Math.Max((int)Math.Ceiling(stated.MaxShift) + 1, OffsetSearch.LeastRadius);
+        double side = SiteLayout.LongestSide + (2 * (radius + (3 * Footprint.Widest) + 2));
+        (AffineMap map, Place bin) = (stated.Map, new Place(AxisFootprint.BinOf(stated.Ratio.Y), AxisFootprint.BinOf(stated.Ratio.X)));
+        Place reach = 1.25 * side * new Place(Math.Abs(map.PerRow.Y) + Math.Abs(map.PerColumn.Y), Math.Abs(map.PerRow.X) + Math.Abs(map.PerColumn.X));
+        Place image = new Place(stated.Fine.Rows, stated.Fine.Columns) + (12 * stated.Ratio), pixels = new(Math.Min(reach.Y, image.Y), Math.Min(reach.X, image.X));
+        long ground = Image.Bytes((long)(pixels.Y * pixels.X / (bin.Y * bin.X)), Image.StrideUnit);
+        long chunk = MaskedImage.Bytes(Math.Min((long)(pixels.Y * pixels.X), RowChunks.MostPixels(stated.Fine.Extent, stated.Fine.Bands)), Image.StrideUnit);
+        return chunk + Math.Max(ground + OffsetSearch.Bytes(radius), Math.Min(Regridder.Bytes, 4 * (ground + Image.Bytes(stated.Cube.Extent.PixelCount, stated.Cube.Bands + 64))));
+    }
+
+    /// <summary>Finds where the cube lies and the frame that follows. The placement stays in the worker's arena.</summary>
+    public static CubePlacement Fit(
+        Worker worker, in StatedPlacement stated, FusionProblem problem, in SceneSurvey survey, RasterStage cube, PixelReader ground, out SceneFrame frame)
+    {
+        using var stage = Telemetry.Measure(Stage.Align);
+        Arena arena = worker.Arena;
+        CubePlacement placement = CubePlacement.Take(arena, new PlacementFacts
+        {
+            Cube = stated.Cube,
+            Fine = stated.Fine,
+            BandCount = survey.Coarse.Count,
+            FineBandCount = Math.Min(ground.Channels, Ground.MostBands),
+            Map = stated.Map,
+            Ratio = stated.Ratio,
+            Sigma = TypicalSigma * stated.Ratio,
+            MaxShift = stated.MaxShift,
+        });
+        using var scope = arena.Scope();
+        for (int i = 0; i < placement.FineBands.Count; i++)
+        {
+            int band = i * ground.Channels / placement.FineBands.Count;
+            (placement.FineBands.Bands[i], placement.FineBands.Scales[i]) = (ground.Selection.Bands[band], ground.Selection.Scales[band]);
+        }
+
+        TakeSpread(arena, problem.PointSpread, ref placement.Facts);
+        PositionReader.FitNodes(worker, problem.Positions, placement);
+        Matrix groups = BandGroups.Weights(arena, survey.Moments.Covariance);
+        var grouped = new PixelReader(cube, survey.Coarse, new Projection(worker, groups, survey.Moments.Mean));
+        SiteSet sites = CoRegistration.Run(worker, placement, survey, grouped, ground with { Selection = placement.FineBands }, problem.Positions);
+        frame = RegularGrid.Choose(stated, placement, problem.PointSpread is not null);
+        if (placement.Facts is { Remedy: Remedy.Regridded, Verdict: Verdict.Match })
+        {
+            placement.Facts.Sigma = problem.PointSpread is null ? BestSigma(worker, sites) : placement.Facts.Sigma;
+            FitPrediction(worker, sites, groups, survey.Moments.Covariance);
+        }
+
+        return placement;
+    }
+
+    /// <summary>Binds the stages to a frame. An empty placement is a version 1 model's, whose images are the frame.</summary>
+    public void Bind(in CubePlacement placement, RasterStage cube, RasterStage fine, RasterStage ground, IRasterSource? positions)
+    {
+        bool placed = !placement.Values.IsEmpty;
+        if (placed && placement.Facts.Roughness > 0 && positions?.Shape != cube.Shape with { Bands = 2 })
+        {
+            throw new FusionInputException($"The model was fitted with a position for each of the cube's {cube.Shape.Rows} × {cube.Shape.Columns} pixels, and needs them again.");
+        }
+
+        _cube.Bind(cube, placed && placement.Facts.Remedy != Remedy.Regridded ? placement.Facts.CoarseWindow : cube.Shape.Extent);
+        _fine.Bind(fine, placed ? placement.Facts.FineWindow : fine.Shape.Extent);
+        (_ground, _positions) = (ground, positions);
+    }
+
+    public void Release() => _positions = null;
+
+    /// <summary>The cube on the frame's grid.</summary>
+    public GridReader Cube(Arena arena, in CubePlacement placement, in SceneFrame frame, BandSelection bands, Projection projection = default)
+    {
+        var cube = new PixelReader(_cube, bands, projection);
+        bool regridded = !placement.Values.IsEmpty && placement.Facts.Remedy == Remedy.Regridded;
+        return new GridReader(cube, regridded ? new Regridder(arena, placement, frame, cube, new PixelReader(_ground, placement.FineBands), _positions) : default);
+    }
+
+    /// <summary>The centre and the width of a given PSF.</summary>
+    private static void TakeSpread(Arena arena, PointSpread? given, ref PlacementFacts facts)
+    {
+        if (given?.ToBlur(arena, new GridGeometry(new AxisGeometry(facts.Ratio.Y), new AxisGeometry(facts.Ratio.X))) is { } blur)
+        {
+            facts.Centroid = new Place(blur.Y.Centroid, blur.X.Centroid);
+            facts.Sigma = new Place(Bounded(Math.Sqrt(blur.Y.Variance), facts.Ratio.Y), Bounded(Math.Sqrt(blur.X.Variance), facts.Ratio.X));
+        }
+    }
+
+    private static double Bounded(double sigma, double ratio) => Math.Clamp(sigma, Footprint.Narrowest * ratio, Footprint.Widest * ratio);
+
+    /// <summary>Moves σ along each axis to the bottom of a parabola through three comparisons, twice.</summary>
+    private static Place BestSigma(Worker worker, in SiteSet all)
+    {
+        const double Step = 0.15;
+        const int MostSites = 32;
+        using var scope = worker.Arena.Scope();
+        int every = (all.Sites.Length + MostSites - 1) / MostSites;
+        SiteSet sites = all with { Sites = worker.Arena.Take<Site>(all.Sites.Length / every) };
+        for (int i = 0; i < sites.Sites.Length; i++)
+        {
+            sites.Sites[i] = all.Sites[i * every];
+        }
+
+        (Place sigma, Place ratio) = (all.Placement.Facts.Sigma, all.Placement.Facts.Ratio);
+        for (int round = 0; round < 2; round++)
+        {
+            double middle = sites.Compare(worker, sigma).Deviance;
+            Place down = Step * (sigma * new Place(1, 0)), across = Step * (sigma * new Place(0, 1));
+            sigma += (Vertex(down) * down) + (Vertex(across) * across);
+            sigma = new Place(Bounded(sigma.Y, ratio.Y), Bounded(sigma.X, ratio.X));
+
+            double Vertex(Place step)
+            {
+                (double less, double more) = (sites.Compare(worker, sigma - step).Deviance, sites.Compare(worker, sigma + step).Deviance);
+                return Math.Clamp((less - more) / (2 * Math.Max(less + more - (2 * middle), 1e-9)), -2, 2);
+            }
+        }
+
+        return sigma;
+    }
+
+    /// <summary>W: the regression of the cube's detail on the fine image's, over all sites.</summary>
+    private static void FitPrediction(Worker worker, in SiteSet sites, Matrix groups, Matrix covariance)
+    {
+        (_, Matrix gram, Matrix cross) = sites.Compare(worker, sites.Placement.Facts.Sigma);
+        DenseSystems.Solve(worker, gram, cross, ridge: 1e-4);
+        Matrix onGroups = cross.SliceRows(0, groups.Rows).Transposed(worker.Arena).SliceRows(0, sites.Placement.Weights.Rows);
+        BandGroups.ToBands(worker, groups, covariance, onGroups, sites.Placement.Weights);
+    }
+}

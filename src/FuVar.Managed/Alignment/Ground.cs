@@ -1,0 +1,111 @@
+using System.Numerics.Tensors;
+using FuVar.Compute;
+using FuVar.Memory;
+using FuVar.Patches;
+using FuVar.Reading;
+
+namespace FuVar.Alignment;
+
+/// <summary>
+/// A part of the fine image, in bins, that a coarse pixel can be set down on anywhere. A bin's last channel is the
+/// share of it that was measured, and the others are its bands times that share.
+/// </summary>
+internal readonly struct Ground
+{
+    public const int MostBands = Image.StrideUnit - 1;
+
+    private const int Share = MostBands;
+
+    private readonly Image _bins;
+    private readonly RasterWindow _window;
+    private readonly Footprint _footprint;
+
+    /// <summary>Reads what footprints centred within some bounds see.</summary>
+    public Ground(Worker worker, PixelReader fine, in Footprint footprint, Bounds centres)
+    {
+        (_footprint, _window) = (footprint, WindowOf(fine.Source.Shape, footprint, centres));
+        _bins = worker.Arena.Image(_window.Rows, _window.Columns, Image.StrideUnit);
+        (int down, int across) = (footprint.Y.Bin, footprint.X.Bin);
+        RasterWindow pixels = new RasterWindow(_window.Row * down, _window.Column * across, _window.Rows * down, _window.Columns * across).Intersect(fine.Source.Shape.Extent);
+        for (int index = 0; !pixels.IsEmpty && index < fine.Chunks(pixels).Count; index++)
+        {
+            using var scope = worker.Arena.Scope();
+            RasterWindow chunk = fine.Chunks(pixels)[index];
+            MaskedImage read = MaskedImage.Take(worker.Arena, chunk, fine.Channels);
+            fine.Read(worker, chunk, read);
+            Add(chunk, read);
+        }
+    }
+
+    /// <summary>The bins that the constructor reads. Past the image there are only as many as a footprint on its edge sees.</summary>
+    public static RasterWindow WindowOf(RasterShape fine, in Footprint footprint, Bounds centres)
+    {
+        (AxisFootprint y, AxisFootprint x) = footprint;
+        var bin = new Place(y.Bin, x.Bin);
+        var image = new RasterWindow(-y.Taps, -x.Taps, (fine.Rows / y.Bin) + (2 * y.Taps) + 1, (fine.Columns / x.Bin) + (2 * x.Taps) + 1);
+        return centres.IsEmpty ? default : new Bounds(centres.Least / bin, centres.Most / bin).Pixels(y.Reach, x.Reach).Intersect(image);
+    }
+
+    /// <summary>Writes the bands that a footprint sees, and returns the share of it that was measured. With none, they are zero.</summary>
+    public float See(Place centre, Span<float> seen)
+    {
+        if (!Locate(centre, out int row, out int column, out int down, out int across))
+        {
+            seen.Clear();
+            return 0;
+        }
+
+        WindowSums.Weighted(_bins, row, column, _footprint.Y.Weights(down), _footprint.X.Weights(across), seen);
+        float share = seen[Share], scale = share > 0 ? 1 / share : 0;
+        for (int band = 0; band < Share; band++)
+        {
+            seen[band] *= scale;
+        }
+
+        seen[Share] = 0;
+        return share;
+    }
+
+    /// <summary>How what <see cref="See"/> gave, with a share above zero, changes as the footprint moves down and across.</summary>
+    public void Slopes(Place centre, ReadOnlySpan<float> seen, float share, Span<float> slopeY, Span<float> slopeX)
+    {
+        Locate(centre, out int row, out int column, out int down, out int across);
+        WindowSums.Weighted(_bins, row, column, _footprint.Y.Slopes(down), _footprint.X.Weights(across), slopeY);
+        WindowSums.Weighted(_bins, row, column, _footprint.Y.Weights(down), _footprint.X.Slopes(across), slopeX);
+        for (int band = 0; band < Share; band++)
+        {
+            slopeY[band] = (slopeY[band] - (seen[band] * slopeY[Share])) / share;
+            slopeX[band] = (slopeX[band] - (seen[band] * slopeX[Share])) / share;
+        }
+
+        (slopeY[Share], slopeX[Share]) = (0, 0);
+    }
+
+    private bool Locate(Place centre, out int row, out int column, out int down, out int across)
+    {
+        ((row, down), (column, across)) = (_footprint.Y.At(centre.Y), _footprint.X.At(centre.X));
+        (row, column) = (row - _window.Row, column - _window.Column);
+        return centre.Longer < 1 << 28 && row >= 0 && column >= 0 && row + _footprint.Y.Taps <= _window.Rows && column + _footprint.X.Taps <= _window.Columns;
+    }
+
+    private void Add(RasterWindow chunk, MaskedImage read)
+    {
+        (int down, int across) = (_footprint.Y.Bin, _footprint.X.Bin);
+        Span<float> values = read.Image.Values;
+        ReadOnlySpan<bool> valid = read.Valid;
+        for (int i = 0; i < valid.Length; i++)
+        {
+            values[(i * Image.StrideUnit) + Share] = valid[i] ? 1 : 0;
+        }
+
+        for (int row = chunk.Row; row < chunk.EndRow; row++)
+        {
+            // Without bins a whole row is one run.
+            for (int column = chunk.Column, run = across == 1 ? chunk.Columns : 1; column < chunk.EndColumn; column += run)
+            {
+                Span<float> bins = _bins.SlicePixels(_window.IndexOf(row / down, column / across), run).Values;
+                TensorPrimitives.MultiplyAdd<float>(read.Image.SlicePixels(chunk.IndexOf(row, column), run).Values, 1f / (down * across), bins, bins);
+            }
+        }
+    }
+}

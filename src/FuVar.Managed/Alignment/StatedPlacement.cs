@@ -1,0 +1,80 @@
+using FuVar.Patches;
+using static System.FormattableString;
+
+namespace FuVar.Alignment;
+
+/// <summary>Where the caller says that the cube lies, as far as a few of its positions tell.</summary>
+/// <param name="Cube">The cube's size.</param>
+/// <param name="Fine">The fine image's size.</param>
+/// <param name="Map">Exact for a cube with a geometry, and the nearest affine map for one with positions.</param>
+/// <param name="Geometry">Null for a cube with positions.</param>
+/// <param name="Cut">See <see cref="FusionProblem.CutToCoverage"/>.</param>
+/// <param name="MaxShift">In coarse pixels.</param>
+internal readonly record struct StatedPlacement(RasterShape Cube, RasterShape Fine, AffineMap Map, GridGeometry? Geometry, bool Cut, double MaxShift)
+{
+    public const int LargestShift = 64;
+
+    // Positions are probed on a lattice of this side, and on a denser one where too few of them are known.
+    private const int Probes = 7, MostProbes = 7 << 4;
+
+    // A pixel this near to a whole number of fine ones gets that size, whose operators are the quicker.
+    private const double WholeTolerance = 0.02;
+
+    /// <summary>The size of the regular grid's pixels, in fine ones.</summary>
+    public Place Ratio => Geometry is { } given ? new(given.Y.Ratio, given.X.Ratio) : new(Plain(Map.PixelSize.Y), Plain(Map.PixelSize.X));
+
+    /// <summary>Both images' own grids, for the survey. Where no geometry pairs their pixels, one is stretched over the other.</summary>
+    public SceneFrame SurveyFrame => new(Cube, Fine, Geometry is { } given && !Reach(0).Intersect(Fine.Extent).IsEmpty
+        ? given
+        : new GridGeometry(new AxisGeometry((double)Fine.Rows / Cube.Rows), new AxisGeometry((double)Fine.Columns / Cube.Columns)));
+
+    public static StatedPlacement Of(FusionProblem problem, FusionOptions options)
+    {
+        (RasterShape cube, RasterShape fine) = (problem.Hyperspectral.Shape, problem.Multispectral.Shape);
+        GridGeometry? geometry = problem.Positions is not null ? null
+            : problem.Geometry ?? new GridGeometry(new AxisGeometry((double)fine.Rows / cube.Rows), new AxisGeometry((double)fine.Columns / cube.Columns));
+        AffineMap map = geometry is { } given ? AffineMap.Of(given) : Probe(problem.Positions!, cube);
+        return new StatedPlacement(cube, fine, map, geometry, problem.CutToCoverage, options.MaxShift ?? FusionOptions.DefaultMaxShift);
+    }
+
+    /// <summary>The fine pixels, in the image or not, that the cube can cover if it moves by so many of its own.</summary>
+    public RasterWindow Reach(double shift)
+    {
+        Bounds bounds = Bounds.Empty;
+        for (int corner = 0; corner < 4; corner++)
+        {
+            bounds = bounds.With(Map.At(new Place(corner < 2 ? -shift : Cube.Rows - 1 + shift, corner % 2 == 0 ? -shift : Cube.Columns - 1 + shift)));
+        }
+
+        return bounds.Pixels((int)(Ratio.Y / 2), (int)(Ratio.X / 2));
+    }
+
+    private static double Plain(double ratio) => Math.Abs(ratio - Math.Round(ratio)) < WholeTolerance * ratio ? Math.Round(ratio) : ratio;
+
+    private static AffineMap Probe(IRasterSource positions, RasterShape cube)
+    {
+        if (positions.Shape != cube with { Bands = 2 })
+        {
+            throw new FusionInputException($"The positions are {positions.Shape}; a cube of {cube} needs {cube with { Bands = 2 }}.");
+        }
+
+        Span<float> place = stackalloc float[2];
+        for (int side = Probes; side <= MostProbes; side *= 4)
+        {
+            var fit = default(AffineMap.Fit);
+            for (int i = 0; i < side * side; i++)
+            {
+                var pixel = new RasterWindow((int)(((i / side) + 0.5) * cube.Rows / side), (int)(((i % side) + 0.5) * cube.Columns / side), 1, 1);
+                positions.Read(pixel, place);
+                fit.Add(Place.CentreOf(pixel), new Place(place[0], place[1]));
+            }
+
+            if (fit.Result() is { } map)
+            {
+                return map;
+            }
+        }
+
+        throw new FusionInputException(Invariant($"The positions of the {cube.Rows} × {cube.Columns} hyperspectral pixels are missing, or lie on one line."));
+    }
+}
