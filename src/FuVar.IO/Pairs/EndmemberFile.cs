@@ -8,11 +8,15 @@ namespace FuVar.IO.Pairs;
 internal static partial class EndmemberFile
 {
     /// <summary>The spectra one after another, as <see cref="FusionProblem.Endmembers"/> takes them.</summary>
-    public static double[] Load(string source, IReadOnlyList<double> wavelengths, int bands, List<string> notes)
+    public static double[] Load(string source, IReadOnlyList<double> wavelengths, int bands, List<string> notes) => Load(source, wavelengths, bands, notes, out _);
+
+    /// <summary>Also gives a name for each spectrum, or none if the file does not name them all.</summary>
+    public static double[] Load(string source, IReadOnlyList<double> wavelengths, int bands, List<string> notes, out IReadOnlyList<string> names)
     {
         (NumericTable spectra, IReadOnlyList<double> own) = EnviLibrary.IsLibrary(source) && EnviLibrary.Read(source) is var library
             ? (library.Spectra, library.Wavelengths)
             : ReadTable(source, wavelengths, bands);
+        names = spectra.RowNames.Count == spectra.Rows && spectra.RowNames.All(name => name.Length > 0) && !spectra.RowNames.All(TableDialect.IsNumber) ? spectra.RowNames : [];
         bool matched = own.Count > 0 && wavelengths.Count > 0 ? Agree(own, wavelengths, 2e-4) : spectra.Columns == bands;
         if (!matched)
         {

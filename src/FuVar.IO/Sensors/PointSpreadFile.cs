@@ -39,8 +39,14 @@ public static class PointSpreadFile
     private static string? Fault(NumericTable table) =>
         Math.Max(table.Rows, table.Columns) >= 3 * Math.Min(table.Rows, table.Columns)
             ? $"at {table.Rows} × {table.Columns} it looks like a profile or a list of points (pad a PSF that is so narrow with zeros)"
+        : LostToBlanks(table.Columns, table.Blank.Columns, table.Rows) || LostToBlanks(table.Rows, table.Blank.Rows, table.Columns)
+            ? $"it has {table.Rows} × {table.Columns} numbers and an empty row or column, on which its centre depends (write zeros there, or remove the empty cells)"
         : table.Values.Min() < -0.5 * table.Values.Max() ? "it has large negative values, perhaps coordinates"
         : table.ColumnNames.Any(TableDialect.IsNumber) && table.ColumnNames.FirstOrDefault(TableDialect.IsName) is { } text
             ? $"its first row has both numbers and text (\"{Excerpt.Of(text)}\")"
         : null;
+
+    // Empty cells may be mere trailing separators. They are taken for missing weights if the grid would be square or have a middle with them.
+    private static bool LostToBlanks(int length, int blank, int otherLength) =>
+        blank > 0 && length != otherLength && (length + blank == otherLength || int.IsEvenInteger(length));
 }

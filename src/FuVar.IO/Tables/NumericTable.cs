@@ -13,6 +13,9 @@ internal sealed record NumericTable(double[] Values, int Rows, int Columns)
     /// <summary>One per row, or none.</summary>
     public IReadOnlyList<string> RowNames { get; init; } = [];
 
+    /// <summary>The rows and outer columns that were all empty cells. They are passed over, since spreadsheets add them freely.</summary>
+    public (int Rows, int Columns) Blank { get; init; }
+
     public IReadOnlyList<string> RowNamesOrPositions => RowNames.Count > 0 ? RowNames : [.. Enumerable.Range(1, Rows).Select(position => $"{position}")];
 
     public double this[int row, int column] => Values[(row * Columns) + column];

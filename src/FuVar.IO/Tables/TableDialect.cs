@@ -16,10 +16,12 @@ internal static partial class TableDialect
     {
         int step = (lines.Count / LinesSampled) + 1;
         string[] sample = [.. lines.Where((_, index) => index % step == 0)];
-        (char separator, int votes) = Separators
-            .Select(candidate => (candidate, sample.Count(line => Split(line, candidate) is var cells && IsData(cells) && cells.Count(IsNumber) > 1)))
-            .MaxBy(vote => vote.Item2);
-        return votes > 0 ? separator : ' ';
+        char? Elect(Func<string[], bool> votes) => Separators
+            .Select(candidate => (candidate, sample.Count(line => votes(Split(line, candidate)))))
+            .MaxBy(vote => vote.Item2) is (char separator, > 0) ? separator : null;
+
+        // Where every row also has a remark, no line is numbers alone.
+        return Elect(cells => IsData(cells) && cells.Count(IsNumber) > 1) ?? Elect(cells => cells.Length > 1 && cells.Take(2).Any(IsNumber) && !cells.Skip(1).All(IsNumber)) ?? ' ';
     }
 
     /// <summary>Trimmed cells, without their quotes.</summary>

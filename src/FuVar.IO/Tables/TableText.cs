@@ -9,11 +9,12 @@ internal sealed partial class TableText
 {
     private const int MostCells = 4_000_000;
 
-    private static readonly SearchValues<char> Blank = SearchValues.Create(" \t,;|\"\u00A0");
+    private static readonly SearchValues<char> Filler = SearchValues.Create(" \t,;|\"\u00A0");
 
     private readonly string _path;
     private readonly char _separator;
     private readonly Line[] _lines;
+    private readonly int _blankRows;
 
     public TableText(string text, string path)
     {
@@ -24,12 +25,16 @@ internal sealed partial class TableText
         foreach (ReadOnlySpan<char> line in text.AsSpan().EnumerateLines())
         {
             number++;
-            if (line.ContainsAnyExcept(Blank))
+            if (line.ContainsAnyExcept(Filler))
             {
                 string whole = line.ToString();
                 Match marker = CommentMarker().Match(whole);
                 lines.Add((number, marker.Success ? whole[marker.Length..] : TrailingComment().Replace(whole, ""), marker.Success));
                 cells += CellBoundary().Count(line) + 1;
+            }
+            else if (line.ContainsAny(",;\t"))
+            {
+                _blankRows++;
             }
 
             if (cells > MostCells)
@@ -39,7 +44,13 @@ internal sealed partial class TableText
         }
 
         _separator = TableDialect.FindSeparator([.. lines.Where(line => !line.IsComment).Select(line => line.Text)]);
-        _lines = [.. lines.Select(line => new Line(line.Number, line.Text, line.IsComment, TableDialect.Split(line.Text, _separator)))];
+        (string[] Cells, bool IsComment)[] split = [.. lines.Select(line => (TableDialect.Split(line.Text, _separator), line.IsComment))];
+        var remarks = new RemarkColumns(split);
+        _lines =
+        [
+            .. lines.Select((line, index) =>
+                new Line(line.Number, line.Text, line.IsComment, index < remarks.HeaderLine ? split[index].Cells : remarks.Remove(split[index].Cells))),
+        ];
     }
 
     /// <summary>The file as one table.</summary>
@@ -73,7 +84,7 @@ internal sealed partial class TableText
         List<Line> rows = [.. lines.Where(line => line.IsData)];
         if (rows.Count == 0)
         {
-            throw new FusionInputException($"{_path}: no rows of numbers were found. Put commas, semicolons, tabs or spaces between cells, and text in the first column only.");
+            throw new FusionInputException($"{_path}: no rows of numbers were found. Put commas, semicolons, tabs or spaces between cells, and text only in the first column or under a heading such as Remarks.");
         }
 
         // A header of numbers, such as wavelengths or band numbers, shows itself by its corner.
@@ -104,6 +115,7 @@ internal sealed partial class TableText
         {
             ColumnNames = header.Length == 0 ? [] : header.Length < width ? header : header[first..width],
             RowNames = named ? [.. rows.Select(row => row.Cells[0])] : [],
+            Blank = (_blankRows, (named ? 0 : first) + rows.Min(row => row.Cells.Length) - width),
         };
     }
 
