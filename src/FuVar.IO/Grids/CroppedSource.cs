@@ -1,15 +1,21 @@
+using FuVar.IO.Samples;
+
 namespace FuVar.IO.Grids;
 
 /// <summary>A window of an image, as an image.</summary>
-internal sealed class CroppedSource(IRasterSource source, RasterWindow crop) : IRasterSource
+internal sealed class CroppedSource(IRasterSource source, RasterWindow crop) : IRasterSource, IDecodesAhead
 {
     public RasterShape Shape { get; } = new(crop.Rows, crop.Columns, source.Shape.Bands);
 
     public static IRasterSource Of(IRasterSource source, RasterWindow crop) => crop == source.Shape.Extent ? source : new CroppedSource(source, crop);
 
+    public void DecodeAhead(RasterWindow window) => source.DecodeAhead(InSource(window));
+
     public void Read(RasterWindow window, Span<float> destination)
     {
         window.RequireInside(Shape, destination.Length);
-        source.Read(window with { Row = crop.Row + window.Row, Column = crop.Column + window.Column }, destination);
+        source.Read(InSource(window), destination);
     }
+
+    private RasterWindow InSource(RasterWindow window) => window with { Row = crop.Row + window.Row, Column = crop.Column + window.Column };
 }

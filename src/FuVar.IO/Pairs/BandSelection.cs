@@ -6,6 +6,8 @@ namespace FuVar.IO.Pairs;
 /// <summary>Lists of bands, such as <c>1-50,60,70-</c> (counting from 1) or <c>400-1300nm</c>.</summary>
 internal static class BandSelection
 {
+    private static string Setting => Caller.Names("--hs-bands", "ImageInput.Bands");
+
     /// <summary>The bands that are flagged as bad or are not selected; empty if there are none.</summary>
     public static bool[] LeftOut(string? selection, RasterMetadata metadata, int bands, string name, List<string> notes)
     {
@@ -41,11 +43,13 @@ internal static class BandSelection
         (double first, double last) = (End(ends[0], 1), End(ends[^1], inNanometres ? double.MaxValue : bands));
         if (ends.Length > 2 || !(first >= 1 && first <= last) || (!inNanometres && last > bands))
         {
-            throw new FusionInputException($"--hs-bands: \"{Excerpt.Of(item)}\" is not a band or range of {name}, whose bands count from 1 to {bands}. Write a list such as 1-50,60 or 400-1300nm.");
+            throw new FusionInputException(
+                $"{Setting}: \"{Excerpt.Of(item)}\" is not a band or range of {name}, whose bands count from 1 to {bands}. Write a list such as 1-50,60 or 400-1300nm.");
         }
 
         return !inNanometres ? band => band + 1 >= first && band + 1 <= last
             : metadata.Wavelengths.Count > 0 ? band => metadata.Wavelengths[band] >= first && metadata.Wavelengths[band] <= last
-            : throw new FusionInputException($"--hs-bands names wavelengths, but {name} has none; give band numbers or --wavelengths.");
+            : throw new FusionInputException(
+                $"{Setting} names wavelengths, but {name} has none; give band numbers or {Caller.Names("--wavelengths", "ImageInput.Wavelengths")}.");
     }
 }

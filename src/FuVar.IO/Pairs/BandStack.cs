@@ -1,57 +1,83 @@
-using FuVar.IO.Files;
+using FuVar.IO.Grids;
 
 namespace FuVar.IO.Pairs;
 
-/// <summary>The bands of several files, in the order given, on the finest of their grids.</summary>
-internal sealed class BandStack(IRasterSource[] parts) : IRasterSource
+/// <summary>Stacks the bands of several images, in the order given, on the finest of their grids.</summary>
+internal static class BandStack
 {
-    public RasterShape Shape { get; } = parts[0].Shape with { Bands = parts.Sum(part => part.Shape.Bands) };
+    // A shrunken or reprojected copy keeps the ratio of its bands' pixels only roughly.
+    private const double RatioTolerance = 0.05;
 
-    public static (IRasterSource Source, RasterMetadata Metadata) Join(RasterFile[] files, InputImage owner, List<string> notes)
+    public static PlacedImage Join(string name, IReadOnlyList<PlacedImage> images, OpenFiles files, Regridding how)
     {
-        bool located = files.All(file => file.Metadata.Georeference is not null);
-        RasterFile finest = files.MinBy(file => located ? Math.Round(file.Metadata.Georeference!.Transform.PixelArea / files[0].Metadata.Georeference!.Transform.PixelArea, 4) : -file.Shape.Extent.PixelCount)!;
-        RasterLimits.Require(owner.Name, finest.Shape.Rows, finest.Shape.Columns, files.Sum(file => (long)file.Shape.Bands));
-        Georeference? place = finest.Metadata.Georeference;
-        IRasterSource[] parts = [.. files.Select(file => owner.OnGrid(file, file, finest.Shape, place, cubic: true))];
-        string[] moved = [.. files.Where((file, index) => parts[index] != file).Select(file => Path.GetFileName(file.Path))];
-        if (moved.Length > 0)
+        if (images.Count == 1)
         {
-            notes.Add($"Resampled by cubic convolution to the grid of {Path.GetFileName(finest.Path)}: {string.Join(", ", moved)}.");
+            return images[0];
         }
 
-        double[] OfAll(Func<RasterMetadata, IReadOnlyList<double>> list) => files.All(file => list(file.Metadata).Count > 0) ? [.. files.SelectMany(file => list(file.Metadata))] : [];
-        return (new BandStack(parts), new RasterMetadata
+        PlacedImage finest = Finest(images);
+        RasterLimits.Require(name, finest.Shape.Rows, finest.Shape.Columns, images.Sum(image => (long)image.Shape.Bands));
+        IRasterSource[] parts = [.. images.Select(image => files.OnGrid(image, finest with { Name = name }, how))];
+        string[] resampled = [.. images.Where((image, index) => parts[index] != image.Source && parts[index] is ResampledSource).Select(image => Path.GetFileName(image.Name))];
+        if (resampled.Length > 0)
+        {
+            files.Notes.Add($"Resampled by cubic convolution to the grid of {Path.GetFileName(finest.Name)}: {string.Join(", ", resampled)}.");
+        }
+
+        double[] OfAll(Func<RasterMetadata, IReadOnlyList<double>> list) =>
+            images.All(image => list(image.Metadata).Count > 0) ? [.. images.SelectMany(image => list(image.Metadata))] : [];
+        var metadata = new RasterMetadata
         {
             Wavelengths = OfAll(metadata => metadata.Wavelengths),
             Widths = OfAll(metadata => metadata.Widths),
-            BandNames = Names(files),
-            BadBands = [.. files.SelectMany(file => file.Metadata.BadBands.Count > 0 ? file.Metadata.BadBands : new bool[file.Shape.Bands])],
-            Georeference = place,
-        });
+            BandNames = Names(images),
+            BadBands = [.. images.SelectMany(image => image.Metadata.BadBands.Count > 0 ? image.Metadata.BadBands : new bool[image.Shape.Bands])],
+            Georeference = finest.Place,
+            AcquisitionTime = images.Select(image => image.Metadata.AcquisitionTime).FirstOrDefault(time => time is not null),
+        };
+        return new PlacedImage(name, new StackedSource(parts), metadata)
+        {
+            Resolutions = how == Regridding.Cubic ? [] : Resolutions(images, finest),
+            IsSwath = images.Any(image => image.IsSwath),
+            Location = finest.Location,
+        };
     }
 
-    public void Read(RasterWindow window, Span<float> destination)
+    /// <summary>The first of those with the smallest pixels.</summary>
+    public static PlacedImage Finest(IReadOnlyList<PlacedImage> images) => images.All(image => image.Place is not null)
+        ? images.MinBy(image => Math.Round(image.Place!.Transform.PixelArea / images[0].Place!.Transform.PixelArea, 4))!
+        : images.MinBy(image => -image.Shape.Extent.PixelCount)!;
+
+    private static double[] Resolutions(IReadOnlyList<PlacedImage> images, PlacedImage finest)
     {
-        foreach (IRasterSource part in parts)
-        {
-            int count = (int)window.PixelCount * part.Shape.Bands;
-            part.Read(window, destination[..count]);
-            destination = destination[count..];
-        }
+        double[] factors = [.. images.Select(image => Factor(image, finest))];
+
+        // Band files of several sizes are each at their own. Files of one size, and stacks, may have been enlarged by their provider.
+        bool mixed = factors.Any(factor => factor > 1);
+        double[] resolutions =
+        [
+            .. images.SelectMany((image, index) => image.Resolutions.Count > 0
+                ? image.Resolutions.Select(own => own * factors[index])
+                : Enumerable.Repeat(factors[index] > 1 || (mixed && image.Shape.Bands == 1) ? factors[index] : 0, image.Shape.Bands)),
+        ];
+        return resolutions.Any(resolution => resolution > 0) ? resolutions : [];
+    }
+
+    /// <summary>An image's pixel size in pixels of another; 0 if that is no whole number.</summary>
+    private static double Factor(PlacedImage image, PlacedImage finest)
+    {
+        using PixelMap map = GridMaps.Between(image, finest);
+        double size = map.PixelSize(image.Shape.Extent);
+        return Math.Abs(size - Math.Round(size)) <= RatioTolerance * size ? Math.Round(size) : 0;
     }
 
     // Single-band files are mostly told apart by their file names; inside, each is "Band 1" or has no name.
-    private static string[] Names(RasterFile[] files)
+    private static string[] Names(IReadOnlyList<PlacedImage> images)
     {
-        string[] own = [.. files.SelectMany(file => file.Metadata.BandNames)];
-        return own.Distinct().Count() == files.Sum(file => file.Shape.Bands) ? own : [.. files.SelectMany(file =>
-        {
-            (string path, string? variable) = InputFile.SplitVariable(file.Path);
-            string stem = variable ?? Path.GetFileNameWithoutExtension(path);
-            return file.Shape.Bands == 1 ? [stem]
-                : file.Metadata.BandNames.Count > 0 ? file.Metadata.BandNames
-                : [.. Enumerable.Range(1, file.Shape.Bands).Select(band => $"{stem} ({band})")];
-        })];
+        string[] own = [.. images.SelectMany(image => image.Metadata.BandNames)];
+        IEnumerable<string> ByFile(PlacedImage image) => image.Shape.Bands == 1 && !image.IsProduct ? [image.Stem]
+            : image.Metadata.BandNames.Count > 0 ? image.Metadata.BandNames
+            : [.. Enumerable.Range(1, image.Shape.Bands).Select(band => $"{image.Stem} ({band})")];
+        return own.Distinct().Count() == images.Sum(image => image.Shape.Bands) ? own : [.. images.SelectMany(ByFile)];
     }
 }

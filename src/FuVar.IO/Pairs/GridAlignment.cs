@@ -2,130 +2,159 @@ using FuVar.IO.Grids;
 
 namespace FuVar.IO.Pairs;
 
-/// <summary>Finds how the coarse grid lies on the fine one, and warps the coarse image where no ratio and offset describe that.</summary>
-internal sealed class GridAlignment(InputImage coarse, InputImage fine, List<string> notes)
+/// <summary>Finds how the coarse grid lies on the fine one by their map positions or sizes, and what they share.</summary>
+internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, AlignmentOptions options, OpenFiles files)
 {
-    // In fine pixels: a grid that is this close to an upright one is not worth blurring by a warp.
+    // In fine pixels: a grid that is this close to an upright one is not worth resampling.
     private const double LargestMisfit = 0.02;
 
-    public GridGeometry Find(AlignmentOptions options)
+    private readonly AlignmentFaults _faults = new(coarse.Name, fine.Name);
+
+    private int Margin => options.CutAfterAligning ? (int)Math.Ceiling(options.SearchMargin ?? FusionOptions.DefaultMaxShift) : 0;
+
+    public Overlap Find()
     {
         if (options.Ratio is { } given && !(given >= 1 && given <= RasterLimits.Side))
         {
-            throw new FusionInputException("--ratio is the number of fine pixels along a coarse pixel, and must be at least 1.");
+            throw new FusionInputException($"{AlignmentFaults.RatioSetting} is the number of fine pixels along a coarse pixel, and must be at least 1.");
         }
 
-        if (!options.IgnoreGeoreferencing && (coarse.IsSwath ? coarse : fine.IsSwath ? fine : null) is { } swath)
+        if (options.SearchMargin is { } margin && !(margin >= 0 && margin <= RasterLimits.Side))
         {
-            throw new FusionInputException(
-                $"{swath.Name} is an unrectified swath: its pixels lie in sensor geometry, not on a map grid. Orthorectify it first (gdalwarp -geoloc, -rpc or -tps, "
-                + "or the product's geometry lookup table). If both images already share that geometry, pass --ignore-georeferencing.");
+            throw new FusionInputException($"{Caller.Names("--max-shift", "AlignmentOptions.SearchMargin")} is a number of coarse pixels, and must be 0 or more.");
         }
 
-        if (options.IgnoreGeoreferencing || coarse.Metadata.Georeference is not { } coarsePlace || fine.Metadata.Georeference is not { } finePlace)
-        {
-            return FromSizes(options);
-        }
-
-        GridGeometry geometry = FromMaps(coarsePlace, finePlace);
-        return options.Ratio is { } ratio && Math.Max(Math.Abs(ratio - geometry.X.Ratio), Math.Abs(ratio - geometry.Y.Ratio)) > 0.01 * ratio
-            ? throw new FusionInputException(FormattableString.Invariant(
-                $"--ratio {ratio} contradicts the georeferencing, which gives {geometry.X.Ratio:0.###}. Leave out --ratio, or pass --ignore-georeferencing."))
-            : geometry;
+        Overlap overlap = options.IgnoreGeoreferencing ? FromSizes()
+            : coarse.IsSwath || fine.IsSwath ? FromSwath()
+            : coarse.Place is null || fine.Place is null ? FromSizes()
+            : FromMaps(coarse.Place, fine.Place);
+        return overlap.FineWindow.PixelCount > 0 && overlap.Coarse.Shape.Extent.PixelCount > 0 ? overlap : throw _faults.Disjoint();
     }
 
-    public FusionInputException Disjoint() => new(
-        $"{coarse.Name} and {fine.Name} do not overlap on the map. Compare their extents with fuvar info; if they do show the same ground, pass --ignore-georeferencing.");
-
-    /// <summary>The run of coarse pixels, one of which has the given edge, that covers a span of fine ones.</summary>
-    private static (AxisGeometry Axis, int Count) Cover(double ratio, double edge, double start, double end)
+    /// <summary>Null if the grid is turned or flipped against the fine one, or bent by another coordinate system.</summary>
+    private static GridGeometry? Upright(PixelMap toFine, RasterShape shape)
     {
-        double offset = edge + (Math.Floor(((start - edge) / ratio) + 1e-6) * ratio);
-        return (new AxisGeometry(ratio, offset), Math.Max(1, (int)Math.Ceiling(((end - offset) / ratio) - 1e-6)));
-    }
-
-    private FusionInputException Swapped() => new(
-        $"The pixels of {coarse.Name} are finer than those of {fine.Name}. --hs takes the coarse image with many bands and --ms the fine one: are they swapped?");
-
-    private GridGeometry FromSizes(AlignmentOptions options)
-    {
-        (RasterShape small, RasterShape large) = (coarse.Source.Shape, fine.Source.Shape);
-        double down = (double)large.Rows / small.Rows, across = (double)large.Columns / small.Columns;
-        string lacking = options.IgnoreGeoreferencing ? "Georeferencing is ignored"
-            : coarse.Metadata.Georeference is null && fine.Metadata.Georeference is null ? "Neither image is georeferenced"
-            : $"{(coarse.Metadata.Georeference is null ? coarse : fine).Name} is not georeferenced";
-        if (options.Ratio is null && down < 1 && across < 1)
-        {
-            throw Swapped();
-        }
-
-        // Sizes such as 33 and 100 more likely mean a ratio of 3 and a spare pixel than a ratio of 3.03.
-        double ratio = options.Ratio ?? (down == across && double.IsInteger(2 * down) ? down : throw new FusionInputException(
-            $"{lacking}, and the sizes {small} and {large} give no plain ratio. If the images share their top left corner, pass --ratio; "
-            + "a flight line or swath must first be orthorectified, and an array with its bands on another axis needs --hs-band-axis."));
-        notes.Add(FormattableString.Invariant($"{lacking}: the images are taken to share their top left corner, at a ratio of {ratio:0.###}."));
-        return new GridGeometry(new AxisGeometry(ratio), new AxisGeometry(ratio));
-    }
-
-    private GridGeometry FromMaps(Georeference coarsePlace, Georeference finePlace)
-    {
-        if (CoordinateSystems.IsUnknown(coarsePlace) != CoordinateSystems.IsUnknown(finePlace))
-        {
-            notes.Add($"{(CoordinateSystems.IsUnknown(coarsePlace) ? coarse : fine).Name} names no coordinate system, and is taken to share the other image's.");
-        }
-
-        RasterShape shape = coarse.Source.Shape;
-        using PixelMap toFine = GridMaps.Between(coarsePlace, finePlace);
         ((double left, double top), (double right, double bottom)) = (toFine.Apply(0, 0), toFine.Apply(shape.Columns, shape.Rows));
         var upright = new GridGeometry(new AxisGeometry((bottom - top) / shape.Rows, top), new AxisGeometry((right - left) / shape.Columns, left));
         bool fits = right > left && bottom > top && toFine.Lattice(shape).All(point =>
             double.Hypot(left + (point.Column * upright.X.Ratio) - point.ToColumn, top + (point.Row * upright.Y.Ratio) - point.ToRow) <= LargestMisfit);
-        return fits ? new GridGeometry(RequireCoarser(upright.Y), RequireCoarser(upright.X)) : Warp(toFine, coarsePlace, finePlace);
+        return fits ? upright : null;
     }
 
-    private AxisGeometry RequireCoarser(AxisGeometry axis) => axis.Ratio < 0.9999 ? throw Swapped() : axis with { Ratio = Math.Max(1, axis.Ratio) };
-
-    private GridGeometry Warp(PixelMap toFine, Georeference coarsePlace, Georeference finePlace)
+    private Overlap FromSizes()
     {
-        RasterShape shape = fine.Source.Shape;
-        (double left, double top, double right, double bottom) = toFine.Bounds(coarse.Source.Shape);
-        (left, top, right, bottom) = (Math.Max(left, 0), Math.Max(top, 0), Math.Min(right, shape.Columns), Math.Min(bottom, shape.Rows));
-        if (!(right > left && bottom > top))
+        (RasterShape small, RasterShape large) = (coarse.Shape, fine.Shape);
+        double down = (double)large.Rows / small.Rows, across = (double)large.Columns / small.Columns;
+        string lacking = options.IgnoreGeoreferencing ? "Georeferencing is ignored"
+            : coarse.Place is null && fine.Place is null ? "Neither image is georeferenced"
+            : $"{(coarse.Place is null ? coarse : fine).Name} is not georeferenced";
+        if (options.Ratio is null && down < 1 && across < 1)
         {
-            throw Disjoint();
+            throw _faults.Swapped();
         }
 
-        using PixelMap toCoarse = GridMaps.Between(finePlace, coarsePlace);
-        (double column, double row) = toCoarse.Apply((left + right) / 2, (top + bottom) / 2);
-        (column, row) = (Math.Floor(column) + 0.5, Math.Floor(row) + 0.5);
-        (double x, double y) = toFine.Apply(column, row);
-        ((double Column, double Row) east, (double Column, double Row) south) = (toCoarse.Apply(x + 1, y), toCoarse.Apply(x, y + 1));
-        (double ratioX, double ratioY) = (PlainRatio(1 / double.Hypot(east.Column - column, east.Row - row)), PlainRatio(1 / double.Hypot(south.Column - column, south.Row - row)));
-
-        // The new pixels keep the old ones' size. Where the grids stay in step (a flip or a quarter turn) they also keep their
-        // centres, which loses nothing; otherwise no phase is better than another, and they start at the fine image's corner.
-        double drift = Math.Min(Math.Abs(east.Column - column), Math.Abs(east.Row - row)) * Math.Max(right - left, bottom - top);
-        (AxisGeometry across, int columns) = Cover(ratioX, drift < 0.5 ? x - (ratioX / 2) : 0, left, right);
-        (AxisGeometry down, int rows) = Cover(ratioY, drift < 0.5 ? y - (ratioY / 2) : 0, top, bottom);
-
-        (double originX, double originY) = finePlace.Transform.ToMap(across.Offset, down.Offset);
-        Georeference place = finePlace with { Transform = finePlace.Transform.Rescale(across.Ratio, down.Ratio) with { X = originX, Y = originY } };
-        var warped = new RasterShape(rows, columns, 1);
-        PixelMap toSource = GridMaps.Between(place, coarsePlace);
-        if (!toSource.Lattice(warped).Any(point => point.ToColumn >= 0 && point.ToColumn <= coarse.Source.Shape.Columns && point.ToRow >= 0 && point.ToRow <= coarse.Source.Shape.Rows))
-        {
-            toSource.Dispose();
-            throw Disjoint();
-        }
-
-        coarse.Warp(warped, place, toSource);
-        notes.Add($"{coarse.Name} was warped by cubic convolution onto a grid parallel to that of {fine.Name}, because "
-            + (toFine.Reprojects ? "it has another coordinate system, which GDAL reprojected." : "its grid is rotated or flipped against it.")
-            + " A warp widens the PSF, so it is best left to be estimated.");
-        return new GridGeometry(down, across);
+        // Sizes such as 33 and 100 more likely mean a ratio of 3 and a spare pixel than a ratio of 3.03.
+        double ratio = options.Ratio ?? (down == across && double.IsInteger(2 * down) ? down : throw new FusionInputException(
+            $"{lacking}, and the sizes {small} and {large} give no plain ratio. If the images share their top left corner, pass {AlignmentFaults.RatioSetting}; "
+            + "a flight line or swath must first be orthorectified, and an array with its bands on another axis needs "
+            + $"{Caller.Names("--hs-band-axis", "RasterReadOptions.BandAxis")}."));
+        files.Notes.Add(FormattableString.Invariant($"{lacking}: the images are taken to share their top left corner, at a ratio of {ratio:0.###}."));
+        return Overlap.OfUpright(coarse.Source, fine.Shape, new GridGeometry(new AxisGeometry(ratio), new AxisGeometry(ratio)), Margin);
     }
 
-    private double PlainRatio(double ratio) => double.IsFinite(ratio)
-        ? RequireCoarser(new AxisGeometry(Math.Abs(ratio - Math.Round(ratio)) < 0.005 * ratio ? Math.Round(ratio) : ratio)).Ratio
-        : throw Disjoint();
+    private Overlap FromSwath()
+    {
+        if (fine.IsSwath || coarse.Location is null || !options.CutAfterAligning)
+        {
+            throw new FusionInputException(
+                $"{(fine.IsSwath ? fine : coarse).Name} is an unrectified swath: its pixels lie in sensor geometry, not on a map grid. "
+                + (coarse.Location is null || fine.IsSwath ? "" : "AlignmentOptions.CutAfterAligning fuses it from its pixels' own positions. Otherwise: ")
+                + "Orthorectify it first (gdalwarp -geoloc, -rpc or -tps, or the product's geometry lookup table). "
+                + $"If both images already share that geometry, pass {AlignmentFaults.IgnoreSetting}.");
+        }
+
+        if (fine.Place is null || CoordinateSystems.IsUnknown(fine.Place))
+        {
+            throw new FusionInputException($"{coarse.Name} is located by latitude and longitude, but {fine.Name} has no map position with a coordinate system.");
+        }
+
+        files.Notes.Add($"{coarse.Name} is a swath, and is fused from each pixel's own latitude and longitude.");
+        return Checked(CubePositions.OfSwath(coarse, fine, Margin));
+    }
+
+    private Overlap FromMaps(Georeference coarsePlace, Georeference finePlace)
+    {
+        if (CoordinateSystems.IsUnknown(coarsePlace) != CoordinateSystems.IsUnknown(finePlace))
+        {
+            files.Notes.Add($"{(CoordinateSystems.IsUnknown(coarsePlace) ? coarse : fine).Name} names no coordinate system, and is taken to share the other image's.");
+        }
+
+        using PixelMap toFine = GridMaps.Between(coarsePlace, finePlace);
+        if (Upright(toFine, coarse.Shape) is { } upright)
+        {
+            return Cut(coarse.Source, upright);
+        }
+
+        string cause = toFine.Reprojects ? "it has another coordinate system, which GDAL reprojected" : "its grid is rotated or flipped against it";
+        if (!options.CutAfterAligning)
+        {
+            (IRasterSource warped, GridGeometry geometry) = CubeWarp.Onto(coarse, fine, toFine, files, _faults);
+            files.Notes.Add(
+                $"{coarse.Name} was warped by cubic convolution onto a grid parallel to that of {fine.Name}, because {cause}. "
+                + "A warp widens the PSF, so it is best left to be estimated.");
+            return Cut(warped, geometry) with { CoarseWindow = coarse.Shape.Extent };
+        }
+
+        if (Reindexed(toFine) is { } reindexed)
+        {
+            return reindexed with { CoarseWindow = coarse.Shape.Extent };
+        }
+
+        files.Notes.Add($"{coarse.Name} is fused from each pixel's own position on the grid of {fine.Name}, because {cause}.");
+        return Checked(CubePositions.OfGrid(coarse, fine, Margin));
+    }
+
+    /// <summary>A cube that only flips and quarter turns set apart from an upright one is read in that order, which loses nothing.</summary>
+    private Overlap? Reindexed(PixelMap toFine)
+    {
+        RasterShape shape = coarse.Shape;
+        var (corner, across, down) = (toFine.Apply(0, 0), toFine.Apply(shape.Columns, 0), toFine.Apply(0, shape.Rows));
+        bool transposed = Math.Abs(across.Row - corner.Row) > Math.Abs(across.Column - corner.Column);
+        int byColumn = (transposed ? across.Row < corner.Row : across.Column < corner.Column) ? -1 : 1;
+        int byRow = (transposed ? down.Column < corner.Column : down.Row < corner.Row) ? -1 : 1;
+        (int left, int top) = (byColumn < 0 ? shape.Columns : 0, byRow < 0 ? shape.Rows : 0);
+        GeoTransform toStored = transposed ? new(left, 0, byColumn, top, byRow, 0) : new(left, byColumn, 0, top, 0, byRow);
+        RasterShape turned = transposed ? shape with { Rows = shape.Columns, Columns = shape.Rows } : shape;
+        using PixelMap turnedToFine = GridMaps.Between(coarse.Place! with { Transform = PixelMap.Chain(toStored, coarse.Place.Transform) }, fine.Place!);
+        return Upright(turnedToFine, turned) is { } geometry
+            ? Cut(files.Resample(coarse.Source, turned, new PixelMap(toStored, PixelMap.UnitGrid), cubic: false), geometry)
+            : null;
+    }
+
+    private Overlap Cut(IRasterSource cube, GridGeometry geometry)
+    {
+        geometry = new GridGeometry(geometry.Y with { Ratio = _faults.RequireCoarser(geometry.Y.Ratio) }, geometry.X with { Ratio = _faults.RequireCoarser(geometry.X.Ratio) });
+        RequireGivenRatio(geometry.X.Ratio);
+        RequireGivenRatio(geometry.Y.Ratio);
+        return Overlap.OfUpright(cube, fine.Shape, geometry, Margin);
+    }
+
+    private Overlap Checked((Overlap Overlap, double Ratio)? placed)
+    {
+        (Overlap overlap, double ratio) = placed ?? throw _faults.Disjoint();
+
+        // A projection's scale alone can make equal pixels differ by a few parts in a thousand.
+        RequireGivenRatio(_faults.RequireCoarser(ratio is > 0.99 and < 1 ? 1 : ratio));
+        return overlap;
+    }
+
+    private void RequireGivenRatio(double found)
+    {
+        if (options.Ratio is { } ratio && Math.Abs(ratio - found) > 0.01 * ratio)
+        {
+            throw new FusionInputException(
+                FormattableString.Invariant($"{AlignmentFaults.RatioSetting} {ratio} contradicts the georeferencing, which gives {found:0.###}. ")
+                + $"Leave out {AlignmentFaults.RatioSetting}, or pass {AlignmentFaults.IgnoreSetting}.");
+        }
+    }
 }

@@ -1,52 +1,49 @@
 using FuVar.IO.Grids;
 using FuVar.IO.Pairs;
+using FuVar.IO.Sensors;
 
 namespace FuVar.IO;
 
-/// <summary>Two images on disk, masked, aligned and cut to the ground that they share: ready to fuse.</summary>
+/// <summary>Two images, masked, laid on each other and cut to the ground that they share: ready to fuse.</summary>
 public sealed class ImagePair : IDisposable
 {
     private readonly InputImage _coarse, _fine;
+    private readonly bool _ownsCoarse;
+    private readonly OpenFiles _resampled;
+    private readonly Overlap _overlap;
 
-    private ImagePair(InputImage coarse, InputImage fine, AlignmentOptions options, List<string> notes)
+    private ImagePair(InputImage coarse, bool ownsCoarse, InputImage fine, AlignmentOptions options, OpenFiles resampled)
     {
-        (_coarse, _fine, Notes) = (coarse, fine, notes);
-        if (coarse.Source.Shape.Bands < fine.Source.Shape.Bands)
+        (_coarse, _ownsCoarse, _fine, _resampled) = (coarse, ownsCoarse, fine, resampled);
+        if (coarse.Shape.Bands < fine.Shape.Bands)
         {
             throw new FusionInputException(
-                $"{coarse.Name} has {coarse.Source.Shape.Bands} bands and {fine.Name} has {fine.Source.Shape.Bands}. --hs takes the image with more bands: are they swapped?");
+                $"{coarse.Name} has {coarse.Shape.Bands} bands and {fine.Name} has {fine.Shape.Bands}. "
+                + $"{Caller.Names("--hs", "The first argument")} takes the image with more bands: are they swapped?");
         }
 
-        var alignment = new GridAlignment(coarse, fine, notes);
-        GridGeometry whole = alignment.Find(options);
-        AxisOverlap y = AxisOverlap.Of(whole.Y, coarse.Source.Shape.Rows, fine.Source.Shape.Rows);
-        AxisOverlap x = AxisOverlap.Of(whole.X, coarse.Source.Shape.Columns, fine.Source.Shape.Columns);
-        var cut = new RasterWindow(y.FineStart, x.FineStart, y.FineCount, x.FineCount);
-        if (cut.PixelCount == 0)
+        _overlap = new GridAlignment(coarse.Image, fine.Image, options, resampled).Find();
+        RasterWindow cut = _overlap.FineWindow;
+        string? cutNote = options.CutAfterAligning ? null : DescribeCut(cut);
+        Notes = [.. coarse.NotesOn(_overlap.CoarseWindow), .. fine.NotesOn(cut), .. resampled.Notes, .. cutNote is null ? [] : new[] { cutNote }];
+        Problem = new FusionProblem(_overlap.Coarse, CroppedSource.Of(fine.Image.Source, cut))
         {
-            throw alignment.Disjoint();
-        }
-
-        if (cut != fine.Source.Shape.Extent)
-        {
-            notes.Add($"The output is cut to the {cut.Rows} × {cut.Columns} pixels of {fine.Name} that the coarse image covers, from row {cut.Row + 1} and column {cut.Column + 1}.");
-        }
-
-        Problem = new FusionProblem(CroppedSource.Of(coarse.Source, new RasterWindow(y.CoarseStart, x.CoarseStart, y.CoarseCount, x.CoarseCount)), CroppedSource.Of(fine.Source, cut))
-        {
-            Geometry = new GridGeometry(y.Geometry, x.Geometry),
+            Geometry = _overlap.Geometry,
+            Positions = _overlap.Positions,
+            CutToCoverage = options.CutAfterAligning,
+            BandResolutions = fine.BandResolutions.ToArray(),
             Wavelengths = coarse.Metadata.Wavelengths.ToArray(),
         };
-        Georeference? place = fine.Metadata.Georeference ?? Refine(coarse.Metadata.Georeference, whole);
-        place = place is null ? null : place with { Transform = place.Transform.Crop(cut) };
+        Georeference? place = Crop(fine.Metadata.Georeference ?? Refine(coarse.Metadata.Georeference, _overlap.Geometry), cut);
         FusedMetadata = coarse.Metadata with { Georeference = place };
         MultispectralMetadata = fine.Metadata with { Georeference = place };
+        DefaultResponse = fine.Products.Select(product => product.Response).Distinct().ToArray() is [string preset] && Fits(preset) ? preset : null;
     }
 
     /// <summary>The images with their geometry and wavelengths. Add a response or point spread by <c>with</c>.</summary>
     public FusionProblem Problem { get; }
 
-    /// <summary>What to write with the fused cube: the hyperspectral bands on the cut fine grid.</summary>
+    /// <summary>The hyperspectral bands on the grid of the problem's fine image. <see cref="MetadataOf"/> gives them on the result's.</summary>
     public RasterMetadata FusedMetadata { get; }
 
     /// <summary>The multispectral bands on that grid.</summary>
@@ -55,23 +52,24 @@ public sealed class ImagePair : IDisposable
     /// <summary>What was assumed, applied or changed, as sentences for the user.</summary>
     public IReadOnlyList<string> Notes { get; }
 
-    /// <summary>Every file that the images and their masks are read from.</summary>
+    /// <summary>Every file that the images, their metadata and their masks are read from.</summary>
     public IReadOnlyList<string> Files => [.. _coarse.Files, .. _fine.Files];
 
-    /// <summary>Both images' bands, for <see cref="Sensors.SpectralResponse.Load"/>.</summary>
-    public Sensors.SensorBands Bands => new(Problem.Hyperspectral.Shape.Bands, Problem.Multispectral.Shape.Bands)
+    /// <summary>The preset that the fine image's product names, if <see cref="SpectralResponse.Load"/> can apply it to these bands.</summary>
+    public string? DefaultResponse { get; }
+
+    /// <summary>Both images' bands, for <see cref="SpectralResponse.Load"/>.</summary>
+    public SensorBands Bands => new(Problem.Hyperspectral.Shape.Bands, Problem.Multispectral.Shape.Bands)
     {
         Wavelengths = FusedMetadata.Wavelengths,
         Widths = FusedMetadata.Widths,
         MultispectralNames = MultispectralMetadata.BandNames,
-        Selection = Selection,
+        Selection = _fine.GivenBandNames,
     };
 
-    internal long ReadingBytes => _coarse.ReadingBytes + _fine.ReadingBytes;
+    internal long ReadingBytes => _coarse.ReadingBytes + _fine.ReadingBytes + _resampled.ReadingBytes + _overlap.MemoryBytes;
 
-    private IReadOnlyList<string> Selection { get; init; } = [];
-
-    /// <summary>Opens two files as they declare themselves.</summary>
+    /// <summary>Opens two files as they declare themselves, or two products by their folders, archives or metadata files.</summary>
     /// <exception cref="FusionInputException">A file cannot be read, or the two are swapped, disjoint or not on map grids.</exception>
     public static ImagePair Open(string hyperspectral, string multispectral) => Open(new ImageInput(hyperspectral), new ImageInput(multispectral));
 
@@ -81,30 +79,81 @@ public sealed class ImagePair : IDisposable
     {
         ArgumentNullException.ThrowIfNull(hyperspectral);
         ArgumentNullException.ThrowIfNull(multispectral);
-        List<string> notes = [];
-        InputImage? coarse = null, fine = null;
-        try
-        {
-            coarse = new InputImage(hyperspectral, isFine: false, notes);
-            fine = new InputImage(multispectral, isFine: true, notes);
-            return new ImagePair(coarse, fine, alignment ?? new(), notes) { Selection = multispectral.BandNames };
-        }
-        catch
-        {
-            coarse?.Dispose();
-            fine?.Dispose();
-            throw;
-        }
+        return Pair(OpenCube(hyperspectral, alignment), ownsCube: true, multispectral, alignment ?? new());
+    }
+
+    /// <summary>What to write with the fused cube: the hyperspectral bands on the part of the fine grid that the model covers.</summary>
+    public RasterMetadata MetadataOf(SceneModel model)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return FusedMetadata with { Georeference = Crop(FusedMetadata.Georeference, model.Window) };
+    }
+
+    /// <summary>A note on which part of the fine image the result shows; null if it shows all, or <see cref="Notes"/> has said so.</summary>
+    public string? DescribeCut(SceneModel model)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return Problem.CutToCoverage ? DescribeCut(WindowOf(model)) : null;
     }
 
     /// <summary>Closes the files.</summary>
     public void Dispose()
     {
-        _coarse.Dispose();
+        _resampled.Dispose();
         _fine.Dispose();
+        if (_ownsCoarse)
+        {
+            _coarse.Dispose();
+        }
     }
 
+    /// <summary>Where the result lies in the whole multispectral image.</summary>
+    internal RasterWindow WindowOf(SceneModel model) =>
+        model.Window with { Row = _overlap.FineWindow.Row + model.Window.Row, Column = _overlap.FineWindow.Column + model.Window.Column };
+
+    /// <summary>Opens a cube that several pairs are to share, so that it is decoded once.</summary>
+    internal static InputImage OpenCube(ImageInput hyperspectral, AlignmentOptions? alignment) => new(hyperspectral, isFine: false, alignment?.CutAfterAligning ?? false);
+
+    /// <summary>Pairs a cube from <see cref="OpenCube"/>, which stays the caller's to dispose.</summary>
+    internal static ImagePair WithCube(InputImage cube, ImageInput multispectral, AlignmentOptions? alignment) => Pair(cube, ownsCube: false, multispectral, alignment ?? new());
+
+    private static ImagePair Pair(InputImage cube, bool ownsCube, ImageInput multispectral, AlignmentOptions alignment)
+    {
+        var resampled = new OpenFiles();
+        InputImage? fine = null;
+        try
+        {
+            fine = new InputImage(multispectral, isFine: true, alignment.CutAfterAligning);
+            return new ImagePair(cube, ownsCube, fine, alignment, resampled);
+        }
+        catch
+        {
+            resampled.Dispose();
+            fine?.Dispose();
+            (ownsCube ? cube : null)?.Dispose();
+            throw;
+        }
+    }
+
+    private static Georeference? Crop(Georeference? place, RasterWindow window) => place is null ? null : place with { Transform = place.Transform.Crop(window) };
+
     // Where only the coarse image is georeferenced, the two share a corner and the result takes its place from that one.
-    private static Georeference? Refine(Georeference? place, GridGeometry geometry) =>
-        place is null ? null : place with { Transform = place.Transform.Rescale(1 / geometry.X.Ratio, 1 / geometry.Y.Ratio) };
+    private static Georeference? Refine(Georeference? place, GridGeometry? geometry) =>
+        place is null || geometry is not { } grid ? null : place with { Transform = place.Transform.Rescale(1 / grid.X.Ratio, 1 / grid.Y.Ratio) };
+
+    private string? DescribeCut(RasterWindow cut) => cut == _fine.Shape.Extent ? null
+        : $"The output is cut to the {cut.Rows} × {cut.Columns} pixels of {_fine.Name} that the coarse image covers, from row {cut.Row + 1} and column {cut.Column + 1}.";
+
+    private bool Fits(string preset)
+    {
+        try
+        {
+            _ = SpectralResponse.Load(preset, Bands);
+            return true;
+        }
+        catch (FusionInputException)
+        {
+            return false;
+        }
+    }
 }

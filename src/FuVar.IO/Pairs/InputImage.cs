@@ -1,32 +1,36 @@
-using FuVar.IO.Grids;
+using FuVar.IO.Pairs;
+using FuVar.IO.Products;
 using FuVar.IO.Sensors;
 
-namespace FuVar.IO.Pairs;
+namespace FuVar.IO;
 
-/// <summary>One side of a pair: its files stacked, masked and screened, with everything that must be closed afterwards.</summary>
-internal sealed class InputImage : IDisposable
+/// <summary>An image as a fusion reads it: its files or products scaled, stacked, mosaicked and masked.</summary>
+public sealed class InputImage : IRasterSource, IDisposable
 {
-    private readonly List<RasterFile> _files = [];
-    private readonly List<ResampledSource> _resampled = [];
+    private readonly OpenFiles _files = new();
+    private readonly ImageMasks _masks;
 
-    public InputImage(ImageInput input, bool isFine, List<string> notes)
+    /// <param name="input">What to open.</param>
+    /// <param name="isFine">Whether it is the multispectral image of a pair.</param>
+    /// <param name="infer">See <see cref="AlignmentOptions.CutAfterAligning"/>.</param>
+    internal InputImage(ImageInput input, bool isFine, bool infer)
     {
-        if (input.Paths.Count == 0)
-        {
-            throw new FusionInputException("An image needs at least one file.");
-        }
-
+        ArgumentNullException.ThrowIfNull(input);
+        _masks = new ImageMasks(_files);
         try
         {
-            RasterFile[] parts = [.. input.Paths.Select(path => Open(path, input.Reading, notes))];
-            notes.AddRange(CodingNotes.Describe(parts));
-            Name = CodingNotes.NameOf(parts);
-            IsSwath = parts.Any(part => part.IsSwath);
-            (Source, Metadata) = parts.Length == 1 ? (parts[0], parts[0].Metadata) : BandStack.Join(parts, this, notes);
-            Metadata = input.Wavelengths is null ? Metadata : WavelengthTable.Apply(input.Wavelengths, Metadata, Source.Shape.Bands, notes);
-            Metadata = Metadata with { BadBands = BandSelection.LeftOut(input.Bands, Metadata, Source.Shape.Bands, Name, notes) };
-            Source = new ScreenedSource(Source, Name, Metadata.BadBands, OpenMask(input, notes));
-            Source = isFine ? WithoutUnusedBands(input.BandNames) : Source;
+            var parts = new ImageParts(input, _files, _masks, isFine, infer);
+            (Products, Codings) = (parts.Products, parts.Codings);
+            PlacedImage image = infer || Products.Count > 0
+                ? FileArrangement.Join(parts.Name, parts.Images, input.BandNames.Count, _files)
+                : BandStack.Join(parts.Name, parts.Images, _files, Regridding.Cubic);
+            RasterMetadata metadata = input.Wavelengths is null ? image.Metadata : WavelengthTable.Apply(input.Wavelengths, image.Metadata, image.Shape.Bands, _files.Notes);
+            metadata = metadata with { BadBands = BandSelection.LeftOut(input.Bands, metadata, image.Shape.Bands, image.Name, _files.Notes) };
+            image = Masked(image with { Metadata = metadata }, input, infer);
+            bool[] unused = isFine ? Unused(image, input.BandNames, infer) : [];
+            bool[] leftOut = [.. Enumerable.Range(0, image.Shape.Bands).Select(band => metadata.BadBands.ElementAtOrDefault(band) || unused.ElementAtOrDefault(band))];
+            Image = image with { Source = new ScreenedSource(image.Source, image.Name, leftOut) };
+            GivenBandNames = input.BandNames;
         }
         catch
         {
@@ -35,89 +39,95 @@ internal sealed class InputImage : IDisposable
         }
     }
 
-    public string Name { get; }
+    /// <summary>What messages call the image.</summary>
+    public string Name => Image.Name;
 
-    public bool IsSwath { get; }
+    /// <inheritdoc/>
+    public RasterShape Shape => Image.Shape;
 
-    public IRasterSource Source { get; private set; }
+    /// <summary>Wavelengths, band names, the time and the place on the map.</summary>
+    public RasterMetadata Metadata => Image.Metadata;
 
-    public RasterMetadata Metadata { get; private set; }
+    /// <summary>The scale, offset and nodata value of every band of the files that were opened.</summary>
+    public IReadOnlyList<BandCoding> Codings { get; }
 
-    public IEnumerable<string> Files => _files.SelectMany(file => file.Files);
+    /// <summary>Each band's own pixel size in pixels of the image, or 0 where the files do not tell. Empty if they tell none.</summary>
+    public IReadOnlyList<double> BandResolutions => Image.Resolutions;
 
-    public long ReadingBytes => _files.Sum(file => file.ReadingBytes) + _resampled.Sum(source => source.MemoryBytes);
+    /// <summary>Whether the image is in sensor geometry rather than on a map grid.</summary>
+    public bool IsSwath => Image.IsSwath;
 
-    public void Warp(RasterShape grid, Georeference place, PixelMap toSource) =>
-        (Source, Metadata) = (Resample(Source, grid, toSource, cubic: true), Metadata with { Georeference = place });
+    /// <summary>The delivered products among its files.</summary>
+    public IReadOnlyList<ProductDescription> Products { get; }
 
-    /// <summary>Brings a file's values to a grid, or returns them as they are if they lie on it already.</summary>
-    public IRasterSource OnGrid(IRasterSource values, RasterFile file, RasterShape grid, Georeference? place, bool cubic)
+    /// <summary>What was assumed, applied or masked, as sentences for the user.</summary>
+    public IReadOnlyList<string> Notes => field ??= NotesOn(Shape.Extent);
+
+    /// <summary>Every file that the image, its metadata and its masks are read from.</summary>
+    public IReadOnlyList<string> Files => [.. _files.Files];
+
+    internal PlacedImage Image { get; }
+
+    internal IReadOnlyList<string> GivenBandNames { get; }
+
+    internal long ReadingBytes => _files.ReadingBytes;
+
+    /// <summary>Whether a name is a delivered product's folder, archive or one of its files.</summary>
+    /// <exception cref="FusionInputException">A folder or archive holds no product or several, or the file is damaged.</exception>
+    public static bool IsProduct(string path)
     {
-        RasterShape shape = file.Shape;
-        bool located = place is not null && file.Metadata.Georeference is not null;
-        if (!located && (long)shape.Rows * grid.Columns != (long)shape.Columns * grid.Rows)
-        {
-            throw new FusionInputException(
-                $"{file.Path} has {shape.Rows} × {shape.Columns} pixels, and without georeferencing on both it cannot be laid on {Name}, which has {grid.Rows} × {grid.Columns}.");
-        }
-
-        PixelMap map = located ? GridMaps.Between(place!, file.Metadata.Georeference!) : PixelMap.BetweenSizes(grid, shape);
-        (double left, double top, double right, double bottom) = map.Bounds(grid);
-        bool overlaps = right > 0 && bottom > 0 && left < shape.Columns && top < shape.Rows;
-        bool coincides = (shape.Rows, shape.Columns) == (grid.Rows, grid.Columns)
-            && map.Lattice(grid).All(point => double.Hypot(point.ToColumn - point.Column, point.ToRow - point.Row) < 1e-3);
-        if (overlaps && !coincides)
-        {
-            return Resample(values, grid, map, cubic);
-        }
-
-        map.Dispose();
-        return coincides ? values : throw new FusionInputException($"{file.Path} does not overlap {Name} on the map.");
+        ArgumentNullException.ThrowIfNull(path);
+        return ProductCatalog.Find(path) is not null;
     }
 
-    public void Dispose()
-    {
-        _resampled.ForEach(source => source.Dispose());
-        _files.ForEach(file => file.Dispose());
-    }
+    /// <summary>Opens an image by itself. Of a product with both a cube and a panchromatic image, this is the cube.</summary>
+    /// <exception cref="FusionInputException">A file cannot be read, or the files do not fit together.</exception>
+    public static InputImage Open(ImageInput input) => new(input, isFine: false, infer: true);
+
+    /// <inheritdoc/>
+    public void Read(RasterWindow window, Span<float> destination) => Image.Source.Read(window, destination);
+
+    /// <summary>Closes the files.</summary>
+    public void Dispose() => _files.Dispose();
+
+    /// <summary>The notes, with the masks' shares measured in a window.</summary>
+    internal IReadOnlyList<string> NotesOn(RasterWindow window) => [.. _files.Notes, .. _masks.Describe(Image, window)];
 
     // Classifications and quality layers are often stacked with the bands, and no method should take them for light.
-    private IRasterSource WithoutUnusedBands(IReadOnlyList<string> given)
+    private bool[] Unused(PlacedImage image, IReadOnlyList<string> given, bool infer)
     {
-        if (given.Count > 0 && given.Count != Source.Shape.Bands)
+        if (given.Count > 0 && given.Count != image.Shape.Bands)
         {
             throw new FusionInputException(
-                $"{SettingNames.BandNames} lists {given.Count} bands, and the multispectral image has {Source.Shape.Bands}. "
+                $"{SettingNames.BandNames} lists {given.Count} bands, and the multispectral image has {image.Shape.Bands}. "
                 + "Name each in the file's order, with none for a band to leave out.");
         }
 
-        bool[] unused = [.. (given.Count > 0 ? given : Metadata.BandNames).Select(BandName.IsAuxiliary)];
-        return unused.Contains(true) && unused.Contains(false) ? new ScreenedSource(Source, Name, unused, null) : Source;
-    }
-
-    private ResampledSource Resample(IRasterSource source, RasterShape grid, PixelMap toSource, bool cubic)
-    {
-        _resampled.Add(new ResampledSource(source, grid, toSource, cubic));
-        return _resampled[^1];
-    }
-
-    private RasterFile Open(string path, RasterReadOptions? options, List<string> notes)
-    {
-        _files.Add(RasterFile.Open(path, options));
-        notes.AddRange(_files[^1].Notes.Select(note => $"{path}: {note}"));
-        return _files[^1];
-    }
-
-    private IRasterSource? OpenMask(ImageInput input, List<string> notes)
-    {
-        if (input.Mask is null)
+        IReadOnlyList<string> names = given.Count > 0 ? given : image.Metadata.BandNames;
+        bool[] unused = [.. names.Select(name => infer ? BandName.IsAuxiliary(name) : BandName.IsQualityLayer(name))];
+        if (!unused.Contains(false))
         {
-            return input.MaskValues.Count == 0 ? null : throw new FusionInputException($"Mask values were given for {Name}, but no mask file.");
+            return given.Count == 0 || !infer ? []
+                : throw new FusionInputException($"{SettingNames.BandNames} leaves out every band of {image.Name}; at least one must be fused.");
         }
 
-        // Masks often declare their clear value as nodata, so they are read as stored.
-        RasterFile mask = Open(input.Mask, new RasterReadOptions { Scale = 1, Offset = 0, NoData = double.NaN }, notes);
-        notes.Add($"Pixels of {Name} are left out where {mask.Path} is {(input.MaskValues.Count == 0 ? "not 0" : string.Join(" or ", input.MaskValues))}.");
-        return OnGrid(new MaskSource(mask, input.MaskValues), mask, Source.Shape, Metadata.Georeference, cubic: false);
+        if (given.Count == 0 && unused.Contains(true))
+        {
+            _files.Notes.Add($"{image.Name}: Left out as layers that hold no light: {string.Join(", ", names.Where((_, band) => unused[band]))}.");
+        }
+
+        return unused;
+    }
+
+    private PlacedImage Masked(PlacedImage image, ImageInput input, bool infer)
+    {
+        if (input.Mask is null && input.Masks.Count == 0 && input.MaskValues.Count + input.MaskBits.Count > 0)
+        {
+            throw new FusionInputException($"Mask values or bits were given for {image.Name}, but no mask file.");
+        }
+
+        ImageMask Ruled(ImageMask mask) => mask.Values.Count + mask.Bits.Count > 0 ? mask : mask with { Values = input.MaskValues, Bits = input.MaskBits };
+        image = input.Mask is null ? image : _masks.Apply(image, Ruled(new ImageMask(input.Mask)), infer);
+        return input.Masks.Aggregate(image, (masked, mask) => _masks.Apply(masked, Ruled(mask), infer: true));
     }
 }

@@ -17,8 +17,14 @@ internal static partial class BandName
     /// <summary>Whether the names count from 1, as software's placeholders do.</summary>
     public static bool CountFromOne(IReadOnlyList<string> names) => names.Index().All(name => Key(name.Item) == $"{name.Index + 1}");
 
-    /// <summary>Whether a layer holds no reflected light: a classification, quality flags, or what the user marked "none".</summary>
-    public static bool IsAuxiliary(string name) => Auxiliary().IsMatch(name);
+    /// <summary>Whether a layer holds no reflected light: a preview, a probability, an angle or a temperature, or any quality layer.</summary>
+    public static bool IsAuxiliary(string name) => IsQualityLayer(name) || OtherLayer().IsMatch(name);
+
+    /// <summary>Whether a layer is a classification, quality flags, or what the user marked "none". Stored jobs depend on just this list.</summary>
+    public static bool IsQualityLayer(string name) => QualityLayer().IsMatch(name);
+
+    /// <summary>Whether a name has a band number in it, as "B02" and "SR_B2" do.</summary>
+    public static bool IsNumbered(string name) => Numbered().IsMatch(name.Trim());
 
     /// <summary>The nanometres in a name such as "Band 4 (842 nm)" or "0.665 Micrometers"; NaN if there are none.</summary>
     public static double Wavelength(string name) =>
@@ -35,5 +41,9 @@ internal static partial class BandName
     private static partial Regex Extension();
 
     [GeneratedRegex(@"(?<![a-z0-9])(none|scl|aot|wvp|qa[0-9]*|fmask|msk|datamask|alpha)(?![a-z0-9])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex Auxiliary();
+    private static partial Regex QualityLayer();
+
+    [GeneratedRegex(@"(?<![a-z0-9])(tci|pvi|cld|snw|cldprb|snwprb|udm2?|[sv][az]a|visual|preview|thumb(nail)?|browse|quicklook|st_(b[0-9]+|[tud]rad|atran|emis|emsd|cdist))(?![a-z0-9])",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex OtherLayer();
 }

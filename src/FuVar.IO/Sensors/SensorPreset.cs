@@ -68,12 +68,23 @@ internal sealed record SensorPreset(string Name, string[] Bands, string[] Stacks
         [
             (589, 176), (442, 20), (483, 63), (566, 76), (660, 59), (790, 31), (866, 45), (1245, 90), (1639, 185), (2225, 277),
         ]),
+
+        // HLS adjusts the bands that Sentinel-2 shares with Landsat 8 to Landsat's responses.
+        new("hls-s30", MsiBands, MsiStacks,
+        [
+            (443.0, 16), (482.0, 60), (561.4, 57), (654.6, 37), (704.1, 14), (740.5, 14), (782.8, 19),
+            (832.8, 105), (864.7, 28), (945.1, 19), (1373.5, 29), (1608.9, 85), (2200.7, 187),
+        ]),
     ];
 
     public IReadOnlyList<ResponseCurve> Curves => [.. Bands.Zip(Passbands, (names, band) => ResponseCurve.FromPassband(names.Split(' ')[0], band.Centre, band.Width))];
 
     /// <summary>By its name, in any case and with any punctuation.</summary>
     public static SensorPreset? Find(string name) => All.FirstOrDefault(preset => BandName.Letters(preset.Name) == BandName.Letters(name));
+
+    /// <summary>The key of a name that some sensor gives to a band, such as "B02" or "red"; null for any other name.</summary>
+    public static string? KeyOf(string name) =>
+        BandName.IsNumbered(name) || All.Any(preset => preset.IndexOf(name) >= 0) ? BandName.Key(name) : null;
 
     /// <summary>The instrument whose bands these curves are, if any, with each curve's place among its bands.</summary>
     public static (SensorPreset Preset, int[] Bands)? Recognise(IReadOnlyList<ResponseCurve> curves)

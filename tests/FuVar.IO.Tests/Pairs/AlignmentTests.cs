@@ -5,6 +5,8 @@ namespace FuVar.IO.Tests.Pairs;
 
 public sealed class AlignmentTests : IDisposable
 {
+    private static readonly AlignmentOptions AfterAligning = new() { CutAfterAligning = true };
+
     private readonly ScratchFolder _folder = new();
 
     public void Dispose() => _folder.Dispose();
@@ -77,13 +79,79 @@ public sealed class AlignmentTests : IDisposable
         string coarse = Ground("hs.img", At(1000, 2000, 30).Georeference!, 4, 4), fine = Ground("ms.img", At(1000, 2000, 10).Georeference!, 12, 12);
         AssertRefused(() => Open(fine, coarse), "swapped");
         AssertRefused(() => Open(coarse, Plain("many.img", 12, 12, 9)), "swapped");
-        AssertRefused(() => Open(coarse, Plain("odd.img", 13, 13, 2)), "--ratio");
+        AssertRefused(() => Open(coarse, Plain("odd.img", 13, 13, 2)), "AlignmentOptions.Ratio");
         AssertRefused(() => Open(coarse, fine, new AlignmentOptions { Ratio = 4 }), "contradicts");
         string far = Ground("far.img", At(1120, 2000, 10).Georeference!, 12, 12), swath = _folder.WriteEnvi("geo points = {1, 1, 50, 10}", Counting(new RasterShape(4, 4, 2)));
-        AssertRefused(() => Open(coarse, far), "do not overlap", "--ignore-georeferencing");
+        AssertRefused(() => Open(coarse, far), "do not overlap", "IgnoreGeoreferencing");
         AssertRefused(() => Open(swath, fine), "swath", "Orthorectify");
         using ImagePair forced = Open(coarse, far, new AlignmentOptions { IgnoreGeoreferencing = true });
         Assert.Equal(1120, forced.FusedMetadata.Georeference!.Transform.X);
+    }
+
+    [Theory]
+    [InlineData(null, FusionOptions.DefaultMaxShift)]
+    [InlineData(2.0, 2)]
+    [InlineData(0.0, 0)]
+    public void CuttingAfterAligningKeepsTheSearchMarginInBothImages(double? margin, int kept)
+    {
+        // The cube has 50 columns from x = 1000, and the fine image 150 from the cube's 31st.
+        string coarse = Ground("hs.img", At(1000, 2000, 30).Georeference!, 8, 50), fine = Ground("ms.img", At(1900, 2000, 10).Georeference!, 24, 150);
+        using ImagePair pair = Open(coarse, fine, AfterAligning with { SearchMargin = margin });
+        Assert.Equal((20 + kept, 60 + (3 * kept), true), (pair.Problem.Hyperspectral.Shape.Columns, pair.Problem.Multispectral.Shape.Columns, pair.Problem.CutToCoverage));
+        AssertOnGround(pair, 1e-3);
+    }
+
+    [Fact]
+    public void APairIsDisjointOnlyBeyondTheMargin()
+    {
+        string coarse = Ground("hs.img", At(1000, 2000, 30).Georeference!, 4, 4);
+        using ImagePair near = Open(coarse, Ground("near.img", At(1150, 2000, 10).Georeference!, 12, 12), AfterAligning);
+        Assert.Equal(-15, near.Problem.Geometry!.Value.X.Offset);
+        AssertRefused(() => Open(coarse, Ground("far.img", At(3000, 2000, 10).Georeference!, 12, 12), AfterAligning), "do not overlap");
+    }
+
+    [Theory]
+    [InlineData(30, 0, 0, 30, 900, 1400)]
+    [InlineData(-30, 0, 0, 30, 1500, 1400)]
+    [InlineData(0, 30, 30, 0, 900, 1400)]
+    [InlineData(0, -30, -30, 0, 1500, 2100)]
+    [InlineData(0, 30, -30, 0, 900, 2100)]
+    public void FlipsAndQuarterTurnsAreOnlyReindexed(double xPerColumn, double xPerRow, double yPerColumn, double yPerRow, double x, double y)
+    {
+        var turned = new Georeference(new GeoTransform(x, xPerColumn, xPerRow, y, yPerColumn, yPerRow), "EPSG:32633");
+        var cube = ImageInput.FromMemory("cube", Coordinates(turned.Transform, new RasterShape(25, 23, 2), 0, 0), new() { Georeference = turned });
+        using var pair = ImagePair.Open(cube, new ImageInput(Ground("ms.img", At(1000, 2000, 10).Georeference!, 20, 22)), AfterAligning);
+        Assert.Null(pair.Problem.Positions);
+        AssertOnGround(pair, 0);
+    }
+
+    [Fact]
+    public void ARotatedCubeKeepsItsValuesAndGetsPositions()
+    {
+        var turned = new Georeference(new GeoTransform(-500, 24, 18, 2500, 18, -24), "EPSG:32633");
+        using ImagePair pair = Open(Ground("hs.img", turned, 90, 80), Ground("ms.img", At(1000, 2000, 10).Georeference!, 20, 22), AfterAligning);
+        Assert.InRange(pair.Problem.Hyperspectral.Shape.Columns, 2 * FusionOptions.DefaultMaxShift, 50);
+        AssertPositions(pair, 1e-3);
+    }
+
+    [SkippableTheory]
+    [InlineData("EPSG:32632")]
+    [InlineData("EPSG:4326")]
+    public void ACubeInAnotherSystemGetsPositions(string crs)
+    {
+        string coarse = Ground("wide.img", At(363_000, 5_813_000, 30).Georeference!, 200, 200, 366_000, 5_810_000);
+        GdalTools.Run("gdalwarp", "-q", "-et", "0", "-r", "bilinear", "-wo", "XSCALE=1", "-wo", "YSCALE=1", "-t_srs", crs, coarse, _folder["hs.tif"]);
+        using ImagePair pair = Open(_folder["hs.tif"], Ground("ms.img", At(366_000, 5_810_000, 10).Georeference!, 20, 22, 366_000, 5_810_000), AfterAligning);
+        AssertPositions(pair, 0.1, 366_000, 5_810_000);
+    }
+
+    /// <summary>Checks that each coarse pixel's position on the fine grid is the place whose coordinates it holds.</summary>
+    private static void AssertPositions(ImagePair pair, double tolerance, double x = 0, double y = 0)
+    {
+        (float[] positions, int pixels) = (pair.Problem.Positions!.Values(), (int)pair.Problem.Hyperspectral.Shape.Extent.PixelCount);
+        (double X, double Y)[] places = [.. Enumerable.Range(0, pixels).Select(at => pair.FusedMetadata.Georeference!.Transform.ToMap(positions[pixels + at], positions[at]))];
+        Assert.Null(pair.Problem.Geometry);
+        AssertClose([.. places.Select(place => (float)(place.X - x)), .. places.Select(place => (float)(place.Y - y))], Strict.Finite(pair.Problem.Hyperspectral), tolerance);
     }
 
     private static ImagePair Open(string coarse, string fine, AlignmentOptions? options = null) => ImagePair.Open(new ImageInput(coarse), new ImageInput(fine), options);

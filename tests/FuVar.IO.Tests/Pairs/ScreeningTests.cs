@@ -36,7 +36,7 @@ public sealed class ScreeningTests : IDisposable
     [InlineData("3-9")]
     [InlineData("3-1")]
     [InlineData("a")]
-    public void ImpossibleBandListsAreRefused(string selection) => AssertRefused(() => ImagePair.Open(_coarse with { Bands = selection }, _fine), "--hs-bands");
+    public void ImpossibleBandListsAreRefused(string selection) => AssertRefused(() => ImagePair.Open(_coarse with { Bands = selection }, _fine), "ImageInput.Bands");
 
     [Fact]
     public void AMaskOnACoarserGridLeavesOutItsClassesEvenIfZeroIsItsNodata()
@@ -108,6 +108,17 @@ public sealed class ScreeningTests : IDisposable
     {
         File.WriteAllText(_folder["spectra.csv"], text);
         AssertRefused(() => EndmemberFile.Load(_folder["spectra.csv"], [400, 500, 600, 700], 4, []), "spectra.csv");
+    }
+
+    [Theory]
+    [InlineData("wavelength,soil,deep water\n400,0.4,8\n500,0.5,6\n600,0.7,4\n700,0.9,2\n", "soil|deep water")]
+    [InlineData("name,400,500,600,700\nsoil,0.4,0.5,0.7,0.9\nwater,8,6,4,2\n", "soil|water")]
+    [InlineData("0.4,8\n0.5,6\n0.7,4\n0.9,2\n", "")]
+    public void EndmembersKeepTheirNames(string text, string expected)
+    {
+        File.WriteAllText(_folder["spectra.csv"], text);
+        EndmemberFile.Load(_folder["spectra.csv"], [400, 500, 600, 700], 4, [], out IReadOnlyList<string> names);
+        Assert.Equal(expected, string.Join('|', names));
     }
 
     [Fact]

@@ -114,6 +114,24 @@ public sealed class NumericTableTests : IDisposable
         Assert.InRange(accepted, 100, 2900);
     }
 
+    [Theory]
+    [InlineData("nm,B1,Remarks\n400,0.5,ok\n500,0.25,\"noisy, see log\"\n")]
+    [InlineData("nm;B1;Remarks\n400;0,5;\n500;0,25;2 readings; both low\n")]
+    [InlineData("nm,B1,Notes\n400,0.5,\n500,0.25,\n")]
+    [InlineData("A title\nnm\tSource\tB1\n400\tlab\t0.5\n500\tfield\t0.25\n")]
+    [InlineData("nm B1 Comment\n400 0.5 checked twice\n500 0.25\n")]
+    public void AColumnOfRemarksIsPassedOver(string text)
+    {
+        NumericTable table = Read(text);
+        Assert.Equal([400, 0.5, 500, 0.25], table.Values);
+        Assert.Equal(["nm", "B1"], table.ColumnNames);
+    }
+
+    [Theory]
+    [InlineData("nm,B1,B2\n400,0.5,1/2\n500,0.25,1/4\n")]
+    [InlineData("nm,B1,B2\n400,0.5,0.1\n500,0.25,low\n600,0.1,0.2\n")]
+    public void AColumnOfMisspeltNumbersIsNoRemark(string text) => Assert.Throws<FusionInputException>(() => Read(text));
+
     private NumericTable Read(string text)
     {
         File.WriteAllText(_folder["t.csv"], text);

@@ -1,0 +1,91 @@
+using FuVar.IO.Products;
+
+namespace FuVar.IO.Pairs;
+
+/// <summary>Opens the names of an input: each plain file as an image, and the files of each product together as one.</summary>
+internal sealed class ImageParts
+{
+    private readonly ImageInput _input;
+    private readonly OpenFiles _files;
+    private readonly ProductImage _products;
+    private readonly List<RasterFile> _plain = [];
+    private readonly bool _infer;
+
+    public ImageParts(ImageInput input, OpenFiles files, ImageMasks masks, bool isFine, bool infer)
+    {
+        (_input, _files, _products, _infer) = (input, files, new ProductImage(input, files, masks), infer);
+        Name = input.Paths.Count > 0 ? PlacedImage.NameOf(input.Paths) : throw new FusionInputException("An image needs at least one file.");
+        if (input.InMemory is var (values, metadata))
+        {
+            Images.Add(new PlacedImage(Name, RecodedSource.Of(Name, values, input.Reading), metadata).RequireFittingLists("The metadata"));
+            return;
+        }
+
+        foreach (var names in input.Paths.Select((path, index) => (Path: path, Match: Match(path), Index: index)).GroupBy(name => name.Match?.Key ?? (object)name.Index))
+        {
+            string[] paths = [.. names.Select(name => name.Path)];
+            if (names.First().Match is not { } match || !TryOpenProduct(match.Reader.Read(match.Key, isFine), paths, names.Any(name => name.Match!.IsWhole)))
+            {
+                Images.AddRange(paths.Select(OpenFile));
+            }
+        }
+
+        files.Notes.AddRange(CodingNotes.Describe(_plain));
+    }
+
+    public string Name { get; }
+
+    public List<PlacedImage> Images { get; } = [];
+
+    public List<ProductDescription> Products { get; } = [];
+
+    public BandCoding[] Codings => [.. _products.Opened.Concat(_plain).SelectMany(file => file.Codings)];
+
+    private RasterReadOptions? Reading => _input.Time is null ? _input.Reading : (_input.Reading ?? new()) with { Time = _input.Time };
+
+    private ProductMatch? Match(string path) => !_infer && OpensAlone(path) ? null : ProductCatalog.Find(path);
+
+    private bool OpensAlone(string path)
+    {
+        try
+        {
+            if (ProductCatalog.Find(path) is not null)
+            {
+                RasterFile.Open(path, Reading).Dispose();
+            }
+
+            return true;
+        }
+        catch (FusionInputException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>False where the named files are to be taken as they are: they hold none of the product's bands, or the user names each.</summary>
+    private bool TryOpenProduct(ProductLayout layout, string[] paths, bool whole)
+    {
+        BandLayer[] layers = ProductImage.Choose(layout, whole ? null : paths);
+        if (!whole && (layers.Length == 0 || (layers.Length < paths.Length && _input.BandNames.Count == _input.Paths.Count)))
+        {
+            return false;
+        }
+
+        (string name, int before) = (PlacedImage.NameOf(paths), _products.Opened.Count);
+        Images.Add(_products.Open(name, layout, layers));
+        Products.Add(ProductImage.Describe(layout));
+        string time = layout.Time is { } taken ? FormattableString.Invariant($" of {taken.UtcDateTime:yyyy-MM-dd HH:mm} UTC") : "";
+        string bands = Images[^1].Metadata.BandNames is { Count: > 0 } named ? $"bands {string.Join(", ", named)}" : $"{Images[^1].Shape.Bands} bands";
+        string others = whole || layers.Length == paths.Length ? "" : $" The other {paths.Length - layers.Length} files repeat these bands or hold no light.";
+        _files.Notes.Add($"{name}: {layout.Kind}{time}, {bands}, with {CodingNotes.Describe(_products.Opened.Skip(before).SelectMany(file => file.Codings))}.{others}");
+        _files.Notes.AddRange(layout.Notes.Select(note => $"{name}: {note}"));
+        return true;
+    }
+
+    private PlacedImage OpenFile(string path)
+    {
+        RasterFile file = _files.Open(path, Reading);
+        _plain.Add(file);
+        return new PlacedImage(path, file, file.Metadata) { IsSwath = file.IsSwath, Location = file.IsSwath && _infer ? SwathLocation.Find(path, file.Shape) : null };
+    }
+}

@@ -1,0 +1,34 @@
+using FuVar.IO.Products;
+
+namespace FuVar.IO.Pairs;
+
+/// <summary>Values with their place and their bands: a file, a product, or several of them joined.</summary>
+internal sealed record PlacedImage(string Name, IRasterSource Source, RasterMetadata Metadata)
+{
+    public RasterShape Shape => Source.Shape;
+
+    public Georeference? Place => Metadata.Georeference;
+
+    /// <summary>Each band's own pixel size in pixels of this grid, or 0 where that is not known. Empty if none is.</summary>
+    public IReadOnlyList<double> Resolutions { get; init; } = [];
+
+    /// <summary>Whether a product's layout, rather than a file's name, says what the bands are.</summary>
+    public bool IsProduct { get; init; }
+
+    public bool IsSwath { get; init; }
+
+    /// <summary>Where a swath keeps the position of each pixel, if it does.</summary>
+    public SwathLocation? Location { get; init; }
+
+    /// <summary>The file's name without its ending, or the variable's.</summary>
+    public string Stem => Files.InputFile.SplitVariable(Name) is var (path, variable) && variable is not null ? variable : Path.GetFileNameWithoutExtension(path);
+
+    public static string NameOf(IReadOnlyList<string> paths) => paths.Count == 1 ? paths[0] : $"{Path.GetFileName(paths[0])} (with {paths.Count - 1} more)";
+
+    /// <summary>Refuses lists of band data that are not as long as the image has bands.</summary>
+    public PlacedImage RequireFittingLists(string source) =>
+        new[] { Metadata.Wavelengths.Count, Metadata.Widths.Count, Metadata.BandNames.Count, Metadata.BadBands.Count }
+            .FirstOrDefault(count => count != 0 && count != Shape.Bands) is > 0 and int count
+            ? throw new FusionInputException($"{source} describes {count} bands, but {Name} has {Shape.Bands}.")
+            : this;
+}
