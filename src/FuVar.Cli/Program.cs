@@ -12,6 +12,7 @@ internal static class Program
     public static RootCommand CreateRoot(Terminal terminal) => new("Fuses a hyperspectral image with a finer multispectral one of another date.")
     {
         FuseCommand.Create(terminal),
+        AssessCommand.Create(terminal),
         JobCommands.CreatePlan(terminal),
         JobCommands.CreateWork(terminal),
         JobCommands.CreateAssemble(terminal),
