@@ -16,5 +16,6 @@ internal readonly record struct AxisOverlap(int FineStart, int FineCount, int Co
         return new AxisOverlap(start, end - start, first, last - first, new AxisGeometry(ratio, offset + (first * ratio) - start));
     }
 
-    private static double Snap(double value, double tolerance) => Math.Abs(value - (Math.Round(4 * value) / 4)) <= tolerance ? Math.Round(4 * value) / 4 : value;
+    private static double Snap(double value, double tolerance) =>
+        Math.Abs(value - (Math.Round(4 * value) / 4)) <= tolerance ? Math.Round(4 * value) / 4 : value;
 }

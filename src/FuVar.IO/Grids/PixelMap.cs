@@ -20,7 +20,8 @@ internal sealed class PixelMap(GeoTransform from, GeoTransform to, PixelMap.ISys
     public static GeoTransform Chain(GeoTransform first, GeoTransform then)
     {
         GeoTransform linear = then with { X = 0, Y = 0 };
-        var (corner, across, down) = (then.ToMap(first.X, first.Y), linear.ToMap(first.XPerColumn, first.YPerColumn), linear.ToMap(first.XPerRow, first.YPerRow));
+        var (corner, across, down) =
+            (then.ToMap(first.X, first.Y), linear.ToMap(first.XPerColumn, first.YPerColumn), linear.ToMap(first.XPerRow, first.YPerRow));
         return new GeoTransform(corner.X, across.X, down.X, corner.Y, across.Y, down.Y);
     }
 

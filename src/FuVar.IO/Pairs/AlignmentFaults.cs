@@ -11,7 +11,8 @@ internal sealed record AlignmentFaults(string Coarse, string Fine)
     public static string IgnoreSetting => Caller.Names("--ignore-georeferencing", "AlignmentOptions.IgnoreGeoreferencing");
 
     public FusionInputException Disjoint() => new(
-        $"{Coarse} and {Fine} do not overlap on the map. Compare their extents{Caller.Names(" with fuvar info", "")}; if they do show the same ground, pass {IgnoreSetting}.");
+        $"{Coarse} and {Fine} do not overlap on the map. Compare their extents{Caller.Names(" with fuvar info", "")}; if they do show the same ground, "
+        + $"pass {IgnoreSetting}.");
 
     public FusionInputException Swapped() => new(
         $"The pixels of {Coarse} are finer than those of {Fine}. {Caller.Names("--hs", "The first argument")} takes the coarse image with many bands "

@@ -39,12 +39,15 @@ internal static class BandSelection
         bool inNanometres = item.EndsWith("nm", StringComparison.OrdinalIgnoreCase);
         string[] ends = (inNanometres ? item[..^2] : item).Split(['-', '–', ':'], StringSplitOptions.TrimEntries);
         double End(string text, double open) => text.Length == 0 && ends.Length == 2 ? open
-            : double.TryParse(text, inNanometres ? NumberStyles.AllowDecimalPoint : NumberStyles.None, CultureInfo.InvariantCulture, out double number) ? number : double.NaN;
+            : double.TryParse(text, inNanometres ? NumberStyles.AllowDecimalPoint : NumberStyles.None, CultureInfo.InvariantCulture, out double number)
+                ? number
+                : double.NaN;
         (double first, double last) = (End(ends[0], 1), End(ends[^1], inNanometres ? double.MaxValue : bands));
         if (ends.Length > 2 || !(first >= 1 && first <= last) || (!inNanometres && last > bands))
         {
             throw new FusionInputException(
-                $"{Setting}: \"{Excerpt.Of(item)}\" is not a band or range of {name}, whose bands count from 1 to {bands}. Write a list such as 1-50,60 or 400-1300nm.");
+                $"{Setting}: \"{Excerpt.Of(item)}\" is not a band or range of {name}, whose bands count from 1 to {bands}. "
+                + "Write a list such as 1-50,60 or 400-1300nm.");
         }
 
         return !inNanometres ? band => band + 1 >= first && band + 1 <= last

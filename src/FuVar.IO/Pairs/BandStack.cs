@@ -18,7 +18,10 @@ internal static class BandStack
         PlacedImage finest = Finest(images);
         RasterLimits.Require(name, finest.Shape.Rows, finest.Shape.Columns, images.Sum(image => (long)image.Shape.Bands));
         IRasterSource[] parts = [.. images.Select(image => files.OnGrid(image, finest with { Name = name }, how))];
-        string[] resampled = [.. images.Where((image, index) => parts[index] != image.Source && parts[index] is ResampledSource).Select(image => Path.GetFileName(image.Name))];
+        string[] resampled =
+        [
+            .. images.Where((image, index) => parts[index] != image.Source && parts[index] is ResampledSource).Select(image => Path.GetFileName(image.Name)),
+        ];
         if (resampled.Length > 0)
         {
             files.Notes.Add($"Resampled by cubic convolution to the grid of {Path.GetFileName(finest.Name)}: {string.Join(", ", resampled)}.");

@@ -5,7 +5,8 @@ namespace FuVar.IO.Pairs;
 /// <summary>Warps a cube onto a grid parallel to the fine one, for callers that need the pair's final size before it is fused.</summary>
 internal static class CubeWarp
 {
-    public static (IRasterSource Cube, GridGeometry Geometry) Onto(PlacedImage coarse, PlacedImage fine, PixelMap toFine, OpenFiles files, AlignmentFaults faults)
+    public static (IRasterSource Cube, GridGeometry Geometry) Onto(
+        PlacedImage coarse, PlacedImage fine, PixelMap toFine, OpenFiles files, AlignmentFaults faults)
     {
         (Georeference coarsePlace, Georeference finePlace) = (coarse.Place!, fine.Place!);
         (double left, double top, double right, double bottom) = toFine.Bounds(coarse.Shape);
@@ -33,7 +34,8 @@ internal static class CubeWarp
         Georeference place = finePlace with { Transform = finePlace.Transform.Rescale(across.Ratio, down.Ratio) with { X = originX, Y = originY } };
         var warped = new RasterShape(rows, columns, 1);
         PixelMap toSource = GridMaps.Between(place, coarsePlace);
-        if (!toSource.Lattice(warped).Any(point => point.ToColumn >= 0 && point.ToColumn <= coarse.Shape.Columns && point.ToRow >= 0 && point.ToRow <= coarse.Shape.Rows))
+        if (!toSource.Lattice(warped).Any(point =>
+            point.ToColumn >= 0 && point.ToColumn <= coarse.Shape.Columns && point.ToRow >= 0 && point.ToRow <= coarse.Shape.Rows))
         {
             toSource.Dispose();
             throw faults.Disjoint();

@@ -8,7 +8,8 @@ namespace FuVar.IO.Pairs;
 internal static partial class EndmemberFile
 {
     /// <summary>The spectra one after another, as <see cref="FusionProblem.Endmembers"/> takes them.</summary>
-    public static double[] Load(string source, IReadOnlyList<double> wavelengths, int bands, List<string> notes) => Load(source, wavelengths, bands, notes, out _);
+    public static double[] Load(string source, IReadOnlyList<double> wavelengths, int bands, List<string> notes) =>
+        Load(source, wavelengths, bands, notes, out _);
 
     /// <summary>Also gives a name for each spectrum, or none if the file does not name them all.</summary>
     public static double[] Load(string source, IReadOnlyList<double> wavelengths, int bands, List<string> notes, out IReadOnlyList<string> names)
@@ -16,7 +17,9 @@ internal static partial class EndmemberFile
         (NumericTable spectra, IReadOnlyList<double> own) = EnviLibrary.IsLibrary(source) && EnviLibrary.Read(source) is var library
             ? (library.Spectra, library.Wavelengths)
             : ReadTable(source, wavelengths, bands);
-        names = spectra.RowNames.Count == spectra.Rows && spectra.RowNames.All(name => name.Length > 0) && !spectra.RowNames.All(TableDialect.IsNumber) ? spectra.RowNames : [];
+        names = spectra.RowNames.Count == spectra.Rows && spectra.RowNames.All(name => name.Length > 0) && !spectra.RowNames.All(TableDialect.IsNumber)
+            ? spectra.RowNames
+            : [];
         bool matched = own.Count > 0 && wavelengths.Count > 0 ? Agree(own, wavelengths, 2e-4) : spectra.Columns == bands;
         if (!matched)
         {
@@ -41,21 +44,26 @@ internal static partial class EndmemberFile
         }
     }
 
-    private static void RequireCover(string source, NumericTable spectra, IReadOnlyList<double> own, IReadOnlyList<double> wavelengths, int bands, List<string> notes)
+    private static void RequireCover(
+        string source, NumericTable spectra, IReadOnlyList<double> own, IReadOnlyList<double> wavelengths, int bands, List<string> notes)
     {
         if (own.Count == 0 || wavelengths.Count == 0)
         {
-            throw new FusionInputException($"{source} holds {spectra.Rows} × {spectra.Columns} values, and the image has {bands} bands. Give spectra with a value for each band, or wavelengths for both.");
+            throw new FusionInputException(
+                $"{source} holds {spectra.Rows} × {spectra.Columns} values, and the image has {bands} bands. Give spectra with a value for each band, "
+                + "or wavelengths for both.");
         }
 
         (double shortest, double longest) = (own.Min(), own.Max());
         int outside = wavelengths.Count(wavelength => wavelength < shortest || wavelength > longest);
         if (2 * outside > bands)
         {
-            throw new FusionInputException(FormattableString.Invariant($"{source} covers {shortest:0} to {longest:0} nm, which leaves out {outside} of the image's {bands} bands."));
+            throw new FusionInputException(FormattableString.Invariant(
+                $"{source} covers {shortest:0} to {longest:0} nm, which leaves out {outside} of the image's {bands} bands."));
         }
 
-        notes.Add($"{source}: The spectra were interpolated to the image's wavelengths{(outside > 0 ? $", and held level over the {outside} bands beyond their ends" : "")}.");
+        string beyond = outside > 0 ? $", and held level over the {outside} bands beyond their ends" : "";
+        notes.Add($"{source}: The spectra were interpolated to the image's wavelengths{beyond}.");
     }
 
     private static (NumericTable Spectra, IReadOnlyList<double> Wavelengths) ReadTable(string source, IReadOnlyList<double> wavelengths, int bands)

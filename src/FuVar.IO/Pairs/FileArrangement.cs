@@ -53,24 +53,30 @@ internal static class FileArrangement
     /// <summary>Where each wanted key lies among those held; equal keys keep their order.</summary>
     private static int[] Order(string[] wanted, string[] held)
     {
-        Dictionary<string, Queue<int>> places = held.Index().GroupBy(key => key.Item, key => key.Index).ToDictionary(key => key.Key, key => new Queue<int>(key));
+        var places = held.Index().GroupBy(key => key.Item, key => key.Index).ToDictionary(key => key.Key, key => new Queue<int>(key));
         return [.. wanted.Select(key => places[key].Dequeue())];
     }
 
     /// <summary>What tells each band from the others of its tile: a sensor's name for it, or its wavelength. Empty where nothing does.</summary>
-    private static IEnumerable<string> Keys(PlacedImage image) => Enumerable.Range(0, image.Shape.Bands).Select(band =>
-        (image.Shape.Bands == 1 && !image.IsProduct ? SensorPreset.KeyOf(image.Stem) : null)
-        ?? (band < image.Metadata.Wavelengths.Count ? FormattableString.Invariant($"{image.Metadata.Wavelengths[band]:0} nm") : null)
-        ?? (band < image.Metadata.BandNames.Count && !BandName.CountFromOne(image.Metadata.BandNames) ? SensorPreset.KeyOf(image.Metadata.BandNames[band]) : null)
-        ?? "");
+    private static IEnumerable<string> Keys(PlacedImage image)
+    {
+        IReadOnlyList<double> wavelengths = image.Metadata.Wavelengths;
+        IReadOnlyList<string> names = !image.IsProduct && BandName.CountFromOne(image.Metadata.BandNames) ? [] : image.Metadata.BandNames;
+        return Enumerable.Range(0, image.Shape.Bands).Select(band =>
+            (image.Shape.Bands == 1 && !image.IsProduct ? SensorPreset.KeyOf(image.Stem) : null)
+            ?? (band < wavelengths.Count ? FormattableString.Invariant($"{wavelengths[band]:0} nm") : null)
+            ?? (band < names.Count ? SensorPreset.KeyOf(names[band]) : null)
+            ?? "");
+    }
 
+    // Each product is a tile of its own, because an overpass may come as two products of the same ground that fill each other's gaps.
     private static List<List<PlacedImage>> Tiles(IReadOnlyList<PlacedImage> images)
     {
         bool located = images.All(image => image.Place is not null);
         List<List<PlacedImage>> tiles = [];
         foreach (PlacedImage image in images)
         {
-            if (tiles.Find(tile => !located || ShowSameGround(tile[0], image)) is { } tile)
+            if (tiles.Find(tile => !located || (!image.IsProduct && !tile[0].IsProduct && ShowSameGround(tile[0], image))) is { } tile)
             {
                 tile.Add(image);
             }

@@ -21,7 +21,8 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
 
         if (options.SearchMargin is { } margin && !(margin >= 0 && margin <= RasterLimits.Side))
         {
-            throw new FusionInputException($"{Caller.Names("--max-shift", "AlignmentOptions.SearchMargin")} is a number of coarse pixels, and must be 0 or more.");
+            throw new FusionInputException(
+                $"{Caller.Names("--max-shift", "AlignmentOptions.SearchMargin")} is a number of coarse pixels, and must be 0 or more.");
         }
 
         Overlap overlap = options.IgnoreGeoreferencing ? FromSizes()
@@ -55,7 +56,8 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
 
         // Sizes such as 33 and 100 more likely mean a ratio of 3 and a spare pixel than a ratio of 3.03.
         double ratio = options.Ratio ?? (down == across && double.IsInteger(2 * down) ? down : throw new FusionInputException(
-            $"{lacking}, and the sizes {small} and {large} give no plain ratio. If the images share their top left corner, pass {AlignmentFaults.RatioSetting}; "
+            $"{lacking}, and the sizes {small} and {large} give no plain ratio. If the images share their top left corner, "
+            + $"pass {AlignmentFaults.RatioSetting}; "
             + "a flight line or swath must first be orthorectified, and an array with its bands on another axis needs "
             + $"{Caller.Names("--hs-band-axis", "RasterReadOptions.BandAxis")}."));
         files.Notes.Add(FormattableString.Invariant($"{lacking}: the images are taken to share their top left corner, at a ratio of {ratio:0.###}."));
@@ -75,7 +77,8 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
 
         if (fine.Place is null || CoordinateSystems.IsUnknown(fine.Place))
         {
-            throw new FusionInputException($"{coarse.Name} is located by latitude and longitude, but {fine.Name} has no map position with a coordinate system.");
+            throw new FusionInputException(
+                $"{coarse.Name} is located by latitude and longitude, but {fine.Name} has no map position with a coordinate system.");
         }
 
         files.Notes.Add($"{coarse.Name} is a swath, and is fused from each pixel's own latitude and longitude.");
@@ -86,7 +89,8 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
     {
         if (CoordinateSystems.IsUnknown(coarsePlace) != CoordinateSystems.IsUnknown(finePlace))
         {
-            files.Notes.Add($"{(CoordinateSystems.IsUnknown(coarsePlace) ? coarse : fine).Name} names no coordinate system, and is taken to share the other image's.");
+            files.Notes.Add(
+                $"{(CoordinateSystems.IsUnknown(coarsePlace) ? coarse : fine).Name} names no coordinate system, and is taken to share the other image's.");
         }
 
         using PixelMap toFine = GridMaps.Between(coarsePlace, finePlace);
@@ -133,7 +137,8 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
 
     private Overlap Cut(IRasterSource cube, GridGeometry geometry)
     {
-        geometry = new GridGeometry(geometry.Y with { Ratio = _faults.RequireCoarser(geometry.Y.Ratio) }, geometry.X with { Ratio = _faults.RequireCoarser(geometry.X.Ratio) });
+        geometry = new GridGeometry(
+            geometry.Y with { Ratio = _faults.RequireCoarser(geometry.Y.Ratio) }, geometry.X with { Ratio = _faults.RequireCoarser(geometry.X.Ratio) });
         RequireGivenRatio(geometry.X.Ratio);
         RequireGivenRatio(geometry.Y.Ratio);
         return Overlap.OfUpright(cube, fine.Shape, geometry, Margin);

@@ -55,7 +55,8 @@ internal sealed class ImageMasks(OpenFiles files)
         return
         [
             .. shares.Contains(true)
-                ? [$"{image.Name}: Masked by its own layers: {string.Join("; ", shares[true].Select(mask => $"{mask.Label} {mask.Share}"))}. {SwitchOff} turns that off."]
+                ? [$"{image.Name}: Masked by its own layers: {string.Join("; ", shares[true].Select(mask => $"{mask.Label} {mask.Share}"))}. "
+                    + $"{SwitchOff} turns that off."]
                 : Array.Empty<string>(),
             .. shares[false].Select(mask => $"Pixels of {image.Name} are left out where {mask.Label}: {mask.Share} of them."),
         ];
@@ -63,7 +64,8 @@ internal sealed class ImageMasks(OpenFiles files)
 
     private static string SwitchOff => Caller.Names("--no-auto-masks", "ImageInput.AutomaticMasks = false");
 
-    private static string Percent(double share) => share is > 0 and < 0.0005 ? "under 0.1%" : string.Create(CultureInfo.InvariantCulture, $"{100 * share:0.#}%");
+    private static string Percent(double share) =>
+        share is > 0 and < 0.0005 ? "under 0.1%" : string.Create(CultureInfo.InvariantCulture, $"{100 * share:0.#}%");
 
     // A mask that someone derived from a layer often keeps the layer's name. None of those known by name can be one band of 0 and 1.
     private static bool HoldsOnlyZeroAndOne(RasterFile file) =>
@@ -106,7 +108,8 @@ internal sealed class ImageMasks(OpenFiles files)
         var masked = new MaskedSource(image.Source, files.OnGrid(marks, image, Regridding.Nearest));
 
         // The image may yet become a tile of a mosaic, where a mask without a place of its own could not be found again.
-        _applied.Add((label, isAutomatic, marks.Place is null && image.Place is { } place ? marks with { Metadata = new() { Georeference = Over(place, image.Shape, marks.Shape) } } : marks));
+        Georeference? place = marks.Place ?? (image.Place is null ? null : Over(image.Place, image.Shape, marks.Shape));
+        _applied.Add((label, isAutomatic, marks with { Metadata = new() { Georeference = place } }));
         return image with { Source = masked };
     }
 

@@ -112,10 +112,12 @@ public sealed class ImagePair : IDisposable
         model.Window with { Row = _overlap.FineWindow.Row + model.Window.Row, Column = _overlap.FineWindow.Column + model.Window.Column };
 
     /// <summary>Opens a cube that several pairs are to share, so that it is decoded once.</summary>
-    internal static InputImage OpenCube(ImageInput hyperspectral, AlignmentOptions? alignment) => new(hyperspectral, isFine: false, alignment?.CutAfterAligning ?? false);
+    internal static InputImage OpenCube(ImageInput hyperspectral, AlignmentOptions? alignment) =>
+        new(hyperspectral, isFine: false, alignment?.CutAfterAligning ?? false);
 
     /// <summary>Pairs a cube from <see cref="OpenCube"/>, which stays the caller's to dispose.</summary>
-    internal static ImagePair WithCube(InputImage cube, ImageInput multispectral, AlignmentOptions? alignment) => Pair(cube, ownsCube: false, multispectral, alignment ?? new());
+    internal static ImagePair WithCube(InputImage cube, ImageInput multispectral, AlignmentOptions? alignment) =>
+        Pair(cube, ownsCube: false, multispectral, alignment ?? new());
 
     private static ImagePair Pair(InputImage cube, bool ownsCube, ImageInput multispectral, AlignmentOptions alignment)
     {
@@ -135,14 +137,16 @@ public sealed class ImagePair : IDisposable
         }
     }
 
-    private static Georeference? Crop(Georeference? place, RasterWindow window) => place is null ? null : place with { Transform = place.Transform.Crop(window) };
+    private static Georeference? Crop(Georeference? place, RasterWindow window) =>
+        place is null ? null : place with { Transform = place.Transform.Crop(window) };
 
     // Where only the coarse image is georeferenced, the two share a corner and the result takes its place from that one.
     private static Georeference? Refine(Georeference? place, GridGeometry? geometry) =>
         place is null || geometry is not { } grid ? null : place with { Transform = place.Transform.Rescale(1 / grid.X.Ratio, 1 / grid.Y.Ratio) };
 
     private string? DescribeCut(RasterWindow cut) => cut == _fine.Shape.Extent ? null
-        : $"The output is cut to the {cut.Rows} × {cut.Columns} pixels of {_fine.Name} that the coarse image covers, from row {cut.Row + 1} and column {cut.Column + 1}.";
+        : $"The output is cut to the {cut.Rows} × {cut.Columns} pixels of {_fine.Name} that the coarse image covers, "
+            + $"from row {cut.Row + 1} and column {cut.Column + 1}.";
 
     private bool Fits(string preset)
     {

@@ -21,7 +21,8 @@ internal sealed class ImageParts
             return;
         }
 
-        foreach (var names in input.Paths.Select((path, index) => (Path: path, Match: Match(path), Index: index)).GroupBy(name => name.Match?.Key ?? (object)name.Index))
+        foreach (var names in input.Paths.Select((path, index) => (Path: path, Match: Match(path), Index: index))
+            .GroupBy(name => name.Match?.Key ?? (object)name.Index))
         {
             string[] paths = [.. names.Select(name => name.Path)];
             if (names.First().Match is not { } match || !TryOpenProduct(match.Reader.Read(match.Key, isFine), paths, names.Any(name => name.Match!.IsWhole)))
@@ -77,7 +78,8 @@ internal sealed class ImageParts
         string time = layout.Time is { } taken ? FormattableString.Invariant($" of {taken.UtcDateTime:yyyy-MM-dd HH:mm} UTC") : "";
         string bands = Images[^1].Metadata.BandNames is { Count: > 0 } named ? $"bands {string.Join(", ", named)}" : $"{Images[^1].Shape.Bands} bands";
         string others = whole || layers.Length == paths.Length ? "" : $" The other {paths.Length - layers.Length} files repeat these bands or hold no light.";
-        _files.Notes.Add($"{name}: {layout.Kind}{time}, {bands}, with {CodingNotes.Describe(_products.Opened.Skip(before).SelectMany(file => file.Codings))}.{others}");
+        _files.Notes.Add(
+            $"{name}: {layout.Kind}{time}, {bands}, with {CodingNotes.Describe(_products.Opened.Skip(before).SelectMany(file => file.Codings))}.{others}");
         _files.Notes.AddRange(layout.Notes.Select(note => $"{name}: {note}"));
         return true;
     }
@@ -86,6 +88,10 @@ internal sealed class ImageParts
     {
         RasterFile file = _files.Open(path, Reading);
         _plain.Add(file);
-        return new PlacedImage(path, file, file.Metadata) { IsSwath = file.IsSwath, Location = file.IsSwath && _infer ? SwathLocation.Find(path, file.Shape) : null };
+        return new PlacedImage(path, file, file.Metadata)
+        {
+            IsSwath = file.IsSwath,
+            Location = file.IsSwath && _infer ? SwathLocation.Find(path, file.Shape) : null,
+        };
     }
 }

@@ -24,11 +24,16 @@ public sealed class InputImage : IRasterSource, IDisposable
             PlacedImage image = infer || Products.Count > 0
                 ? FileArrangement.Join(parts.Name, parts.Images, input.BandNames.Count, _files)
                 : BandStack.Join(parts.Name, parts.Images, _files, Regridding.Cubic);
-            RasterMetadata metadata = input.Wavelengths is null ? image.Metadata : WavelengthTable.Apply(input.Wavelengths, image.Metadata, image.Shape.Bands, _files.Notes);
+            RasterMetadata metadata = input.Wavelengths is null
+                ? image.Metadata
+                : WavelengthTable.Apply(input.Wavelengths, image.Metadata, image.Shape.Bands, _files.Notes);
             metadata = metadata with { BadBands = BandSelection.LeftOut(input.Bands, metadata, image.Shape.Bands, image.Name, _files.Notes) };
             image = Masked(image with { Metadata = metadata }, input, infer);
             bool[] unused = isFine ? Unused(image, input.BandNames, infer) : [];
-            bool[] leftOut = [.. Enumerable.Range(0, image.Shape.Bands).Select(band => metadata.BadBands.ElementAtOrDefault(band) || unused.ElementAtOrDefault(band))];
+            bool[] leftOut =
+            [
+                .. Enumerable.Range(0, image.Shape.Bands).Select(band => metadata.BadBands.ElementAtOrDefault(band) || unused.ElementAtOrDefault(band)),
+            ];
             Image = image with { Source = new ScreenedSource(image.Source, image.Name, leftOut) };
             GivenBandNames = input.BandNames;
         }

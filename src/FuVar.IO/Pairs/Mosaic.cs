@@ -25,8 +25,12 @@ internal static class Mosaic
             Source = new RepeatedSource(first.Source, shape, 1, -(int)top, -(int)left),
             Metadata = first.Metadata with { Georeference = place },
         };
-        (IRasterSource Image, RasterWindow Extent)[] laid = [.. tiles.Select(tile => (files.OnGrid(tile, grid, Regridding.RepeatOrCubic), GridMaps.Extent(tile, grid)))];
-        files.Notes.Add($"{name}: {tiles.Count} tiles were mosaicked to {shape.Rows} × {shape.Columns} pixels; where they overlap, the first with a value counts.");
+        (IRasterSource Image, RasterWindow Extent)[] laid =
+        [
+            .. tiles.Select(tile => (files.OnGrid(tile, grid, Regridding.RepeatOrCubic), GridMaps.Extent(tile, grid))),
+        ];
+        files.Notes.Add(
+            $"{name}: {tiles.Count} tiles were mosaicked to {shape.Rows} × {shape.Columns} pixels; where they overlap, the first with a value counts.");
         if (laid.Any(tile => tile.Image is ResampledSource))
         {
             files.Notes.Add($"{name}: Tiles on other grids than the first were resampled by cubic convolution.");

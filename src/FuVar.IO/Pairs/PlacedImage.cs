@@ -21,7 +21,8 @@ internal sealed record PlacedImage(string Name, IRasterSource Source, RasterMeta
     public SwathLocation? Location { get; init; }
 
     /// <summary>The file's name without its ending, or the variable's.</summary>
-    public string Stem => Files.InputFile.SplitVariable(Name) is var (path, variable) && variable is not null ? variable : Path.GetFileNameWithoutExtension(path);
+    public string Stem =>
+        Files.InputFile.SplitVariable(Name) is var (path, variable) && variable is not null ? variable : Path.GetFileNameWithoutExtension(path);
 
     public static string NameOf(IReadOnlyList<string> paths) => paths.Count == 1 ? paths[0] : $"{Path.GetFileName(paths[0])} (with {paths.Count - 1} more)";
 

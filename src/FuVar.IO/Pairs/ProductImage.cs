@@ -34,7 +34,8 @@ internal sealed class ProductImage(ImageInput input, OpenFiles files, ImageMasks
     {
         if (layers.Length == 0)
         {
-            throw new FusionInputException($"{name} describes a {layout.Kind} product, but the files of its bands are missing. Download or unpack the whole product.");
+            throw new FusionInputException(
+                $"{name} describes a {layout.Kind} product, but the files of its bands are missing. Download or unpack the whole product.");
         }
 
         files.OtherFiles.AddRange(InputFile.Exists(layout.Path) ? [InputFile.OnDisk(layout.Path)] : []);
@@ -69,8 +70,8 @@ internal sealed class ProductImage(ImageInput input, OpenFiles files, ImageMasks
         }
 
         RasterReadOptions given = input.Reading ?? new();
-        RasterFile file = files.Open(
-            layer.Path, given with { BandAxis = layer.Axis, Codings = [.. layer.Codings.Select(coding => InGivenUnits(coding, given))], Saturated = layer.Saturated }, keepNotes: false);
+        BandCoding[] codings = [.. layer.Codings.Select(coding => InGivenUnits(coding, given))];
+        RasterFile file = files.Open(layer.Path, given with { BandAxis = layer.Axis, Codings = codings, Saturated = layer.Saturated }, keepNotes: false);
         Opened.Add(file);
         RasterMetadata metadata = layer.Metadata with { Georeference = layer.Metadata.Georeference ?? file.Metadata.Georeference };
         SwathLocation? location = metadata.Georeference is null ? SwathLocation.Find(layer.Path, file.Shape) : null;

@@ -12,7 +12,8 @@ internal sealed class RecodedSource(IRasterSource source, BandCoding coding) : I
     {
         var coding = new BandCoding(options?.Scale ?? 1, options?.Offset ?? 0, options?.NoData);
         return !double.IsNormal(coding.Scale) || !double.IsFinite(coding.Offset)
-            ? throw new FusionInputException(FormattableString.Invariant($"{name}: a scale of {coding.Scale} with an offset of {coding.Offset} gives no usable values."))
+            ? throw new FusionInputException(FormattableString.Invariant(
+                $"{name}: a scale of {coding.Scale} with an offset of {coding.Offset} gives no usable values."))
             : coding == new BandCoding(1, 0, null) ? source : new RecodedSource(source, coding);
     }
 

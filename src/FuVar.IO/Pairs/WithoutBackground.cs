@@ -2,7 +2,9 @@ using FuVar.IO.Samples;
 
 namespace FuVar.IO.Pairs;
 
-/// <summary>An image with NaN in the pixels in which every band holds one stored number. In single bands that number is data, as 0 is over dark water.</summary>
+/// <summary>
+/// An image with NaN in the pixels in which every band holds one stored number. In single bands that number is data, as 0 is over dark water.
+/// </summary>
 internal sealed class WithoutBackground(RasterFile file, double stored) : IRasterSource, IDecodesAhead
 {
     private readonly (float Value, float HalfStep)[] _marks =

@@ -32,13 +32,19 @@ internal sealed partial class DlrReader : IProductReader
         MetadataFields table = xml.Require("bandCharacterisation");
         bool isEnmap = table.Find("bandID") is not null;
         MetadataFields[] bands = [.. table.All(isEnmap ? "bandID" : "band")];
-        (string width, string gain, string offset) = isEnmap ? ("FWHMOfBand", "GainOfBand", "OffsetOfBand") : ("wavelengthWidthOfBand", "gainOfBand", "offsetOfBand");
+        (string width, string gain, string offset) = isEnmap
+            ? ("FWHMOfBand", "GainOfBand", "OffsetOfBand")
+            : ("wavelengthWidthOfBand", "gainOfBand", "offsetOfBand");
         double? background = xml.Find("backgroundValue")?.Number();
         var cube = new BandLayer(
             Image("SPECTRAL_IMAGE") ?? throw xml.Fault($"{Path.GetFileName(stem)}-SPECTRAL_IMAGE.TIF is not beside it"),
             [.. bands.Select(band => new BandCoding(band.Number(gain), band.Number(offset), NoData))])
         {
-            Metadata = new() { Wavelengths = [.. bands.Select(band => band.Number("wavelengthCenterOfBand"))], Widths = [.. bands.Select(band => band.Number(width))] },
+            Metadata = new()
+            {
+                Wavelengths = [.. bands.Select(band => band.Number("wavelengthCenterOfBand"))],
+                Widths = [.. bands.Select(band => band.Number(width))],
+            },
             Background = background == NoData ? null : background,
         };
 
@@ -48,7 +54,8 @@ internal sealed partial class DlrReader : IProductReader
                .. Layer("cirrus", "QL_QUALITY_CIRRUS", new() { Values = [2, 3] })]
             : Layer("cloud and shadow", "QL_QUALITY-2", MaskRule.One with { Bands = [0, 5, 6] });
         QualityLayer[] defects = isEnmap
-            ? [.. Layer("saturation", "QL_QUALITY_TESTFLAGS", new() { Bits = MaskRule.BitsOf(4, 5) }), .. Layer("defects", "QL_PIXELMASK", MaskRule.One.BandForBand())]
+            ? [.. Layer("saturation", "QL_QUALITY_TESTFLAGS", new() { Bits = MaskRule.BitsOf(4, 5) }),
+               .. Layer("defects", "QL_PIXELMASK", MaskRule.One.BandForBand())]
             : Layer("defects", "QL_QUALITY", MaskRule.One.BandForBand());
         return new ProductLayout($"{(isEnmap ? "EnMAP" : "DESIS")} {xml.Text("level")}".Trim(), key, [cube])
         {

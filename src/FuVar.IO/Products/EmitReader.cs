@@ -9,7 +9,8 @@ internal sealed class EmitReader() : ArrayProductReader("/reflectance")
 {
     private const string BandTable = "/sensor_band_parameters/";
 
-    protected override bool HasOtherMarks(ArrayFile file) => Variable(file, "/location/lat") is not null && Variable(file, BandTable + "wavelengths") is not null;
+    protected override bool HasOtherMarks(ArrayFile file) =>
+        Variable(file, "/location/lat") is not null && Variable(file, BandTable + "wavelengths") is not null;
 
     protected override ProductLayout Read(string path, ArrayFile file, string cube, bool isFine)
     {

@@ -8,7 +8,8 @@ internal sealed partial class HlsReader : IProductReader
     private static readonly BandCoding Reflectance = new(0.0001, 0, -9999);
 
     // The usual bands, and those that measure the air. B10 and B11 of L30 are thermal.
-    private static readonly (string Usual, string Optional) S30 = ("B02 B03 B04 B05 B06 B07 B08 B8A B11 B12", "B01 B09 B10"), L30 = ("B01 B02 B03 B04 B05 B06 B07", "B09");
+    private static readonly (string Usual, string Optional) S30 = ("B02 B03 B04 B05 B06 B07 B08 B8A B11 B12", "B01 B09 B10");
+    private static readonly (string Usual, string Optional) L30 = ("B01 B02 B03 B04 B05 B06 B07", "B09");
 
     public ProductMatch? Match(string path) => Member().Match(path) is { Success: true } name
         ? new(this, path[..name.Groups["ending"].Index], IsWhole: !name.Groups["image"].Success)
@@ -38,6 +39,7 @@ internal sealed partial class HlsReader : IProductReader
         };
     }
 
-    [GeneratedRegex(@"[/\\]HLS\.[SL]30\.T\w{5}\.2[0-9]{6}T[0-9]{6}\.v2\.[0-9](?<ending>\.(?<image>B[01][0-9]|B8A|Fmask|[SV][AZ]A)\.tif|\.cmr\.xml|(_stac)?\.json)$")]
+    [GeneratedRegex(
+        @"[/\\]HLS\.[SL]30\.T\w{5}\.2[0-9]{6}T[0-9]{6}\.v2\.[0-9](?<ending>\.(?<image>B[01][0-9]|B8A|Fmask|[SV][AZ]A)\.tif|\.cmr\.xml|(_stac)?\.json)$")]
     private static partial Regex Member();
 }

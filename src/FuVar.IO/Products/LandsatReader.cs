@@ -44,7 +44,8 @@ internal sealed partial class LandsatReader : IProductReader
         string[] absent = [.. files.Where(file => file.Path is null && file.Band <= LastUsualBand).Select(file => $"B{file.Band}")];
         string spacecraft = (mtl.Text("SPACECRAFT_ID") ?? "LANDSAT").Replace("LANDSAT", "Landsat", StringComparison.Ordinal).Replace('_', ' ');
         return new ProductLayout(
-            $"{spacecraft} Collection 2 Level {(surface is null ? 1 : 2)}", key, [.. files.Where(file => file.Path is not null).Select(file => Layer(file.Band, file.Path!))])
+            $"{spacecraft} Collection 2 Level {(surface is null ? 1 : 2)}", key,
+            [.. files.Where(file => file.Path is not null).Select(file => Layer(file.Band, file.Path!))])
         {
             Quality = pixels is null ? [] : [KnownQualityLayers.LandsatPixel(pixels)],
             Time = mtl.Text("DATE_ACQUIRED") is { } date ? Timestamps.Parse($"{date}T{mtl.Text("SCENE_CENTER_TIME") ?? "00:00:00Z"}") : null,
@@ -57,7 +58,9 @@ internal sealed partial class LandsatReader : IProductReader
         };
     }
 
-    [GeneratedRegex(@"(?<=_02_(T1|T2|RT))_((?<metadata>(MTL|ANG|MD5|(SR_|ST_)?stac)\.(txt|xml|json))|((SR_)?B[0-9]+(_VCID_[12])?|(SR_)?QA_[A-Z]+|ST_[A-Z0-9]+|[SV][AZ]A)\.TIF)$",
+    [GeneratedRegex(
+        @"(?<=_02_(T1|T2|RT))_((?<metadata>(MTL|ANG|MD5|(SR_|ST_)?stac)\.(txt|xml|json))"
+        + @"|((SR_)?B[0-9]+(_VCID_[12])?|(SR_)?QA_[A-Z]+|ST_[A-Z0-9]+|[SV][AZ]A)\.TIF)$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Member();
 }

@@ -15,7 +15,8 @@ internal readonly record struct MetadataFields(string File, XElement Element)
         DateTimeOffset.TryParseExact(text, forms, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) ? time : null;
 
     /// <summary>The first of these files that exists.</summary>
-    public static string? FirstFile(string stem, params IEnumerable<string> endings) => endings.Select(ending => stem + ending).FirstOrDefault(InputFile.Exists);
+    public static string? FirstFile(string stem, params IEnumerable<string> endings) =>
+        endings.Select(ending => stem + ending).FirstOrDefault(InputFile.Exists);
 
     public IEnumerable<MetadataFields> All(string name)
     {
@@ -47,7 +48,8 @@ internal readonly record struct MetadataFields(string File, XElement Element)
 
     public FusionInputException Fault(string cause) => new($"{File} cannot be read as a product's metadata: {cause}.");
 
-    private double ToNumber(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
+    private double ToNumber(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
         ? number
         : throw Fault($"{Element.Name} is \"{Excerpt.Of(text)}\", where a number belongs");
 }

@@ -40,7 +40,8 @@ internal sealed partial class NeonReader() : ArrayProductReader("/Reflectance/Re
         string? Text(string ending) => Variable(file, ending) is { } name ? file.Text(name) : null;
         static double Number(string? text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : double.NaN;
         string[] items = (Text("/Coordinate_System/Map_Info") ?? "").Trim('{', '}', ' ').Split(',', StringSplitOptions.TrimEntries);
-        if (items.Select(item => Number(item.Split('=')[^1])).ToArray() is not [_, double column, double row, double x, double y, double width, double height, double zone, .. var rest]
+        double[] numbers = [.. items.Select(item => Number(item.Split('=')[^1]))];
+        if (numbers is not [_, double column, double row, double x, double y, double width, double height, double zone, .. var rest]
             || rest.Any(rotation => double.IsNormal(rotation)))
         {
             throw Lacks(path, "Map_Info of a north-up grid");

@@ -32,7 +32,8 @@ internal sealed class PrismaReader() : ArrayProductReader(Cubes + "VNIR_Cube")
         {
             double[] centres = file.AttributeNumbers("/", $"List_Cw_{part}");
             string name = part.ToUpperInvariant();
-            return new($"{path}:{Required($"{Cubes}{name}_Cube")}", centres.Length > 0 ? ForEachBand(path, centres.Length, Coding(part)) : throw Lacks(path, $"List_Cw_{part}"))
+            BandCoding[] codings = centres.Length > 0 ? ForEachBand(path, centres.Length, Coding(part)) : throw Lacks(path, $"List_Cw_{part}");
+            return new($"{path}:{Required($"{Cubes}{name}_Cube")}", codings)
             {
                 Axis = BandAxis.Middle,
                 Background = 0,
@@ -44,12 +45,17 @@ internal sealed class PrismaReader() : ArrayProductReader(Cubes + "VNIR_Cube")
         BandLayer Panchromatic(string name) => file.Sizes(name) is [> 0 and long rows, > 0 and long columns]
             ? new($"{path}:{name}", [Coding("Pan") with { NoData = 0 }])
             {
-                Metadata = new() { BandNames = ["pan"], Georeference = place with { Transform = place.Transform.Rescale((double)sizes[2] / columns, (double)sizes[0] / rows) } },
+                Metadata = new()
+                {
+                    BandNames = ["pan"],
+                    Georeference = place with { Transform = place.Transform.Rescale((double)sizes[2] / columns, (double)sizes[0] / rows) },
+                },
                 Quality = Defects($"{Pan}PIXEL_L2_ERR_MATRIX", Errors, null),
             }
             : throw Lacks(path, "panchromatic image");
 
-        return new ProductLayout(isFine ? "PRISMA L2D, panchromatic" : "PRISMA L2D", path, isFine ? [Panchromatic(Required($"{Pan}Cube"))] : [Detector("Vnir"), Detector("Swir")])
+        return new ProductLayout(
+            isFine ? "PRISMA L2D, panchromatic" : "PRISMA L2D", path, isFine ? [Panchromatic(Required($"{Pan}Cube"))] : [Detector("Vnir"), Detector("Swir")])
         {
             SortsBands = !isFine,
             Time = Timestamps.Parse(file.AttributeText("/", "Product_StartTime")),

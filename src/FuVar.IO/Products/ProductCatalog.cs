@@ -9,7 +9,10 @@ internal static class ProductCatalog
 
     // Readers that go by a name come first, because the others open the file.
     private static readonly IProductReader[] Readers =
-        [new DlrReader(), new Sentinel2Reader(), new LandsatReader(), new HlsReader(), new PrismaReader(), new EmitReader(), new NeonReader(), new TanagerReader()];
+    [
+        new DlrReader(), new Sentinel2Reader(), new LandsatReader(), new HlsReader(),
+        new PrismaReader(), new EmitReader(), new NeonReader(), new TanagerReader(),
+    ];
 
     /// <summary>Null for a file that belongs to no product.</summary>
     /// <exception cref="FusionInputException">A folder or archive holds no product, or several.</exception>
@@ -17,7 +20,7 @@ internal static class ProductCatalog
     {
         if (!Bundle.IsBundle(path))
         {
-            return InputFile.Exists(path) ? Match(Path.GetFullPath(path)) : null;
+            return InputFile.Exists(path) ? Match(Path.GetFullPath(path), mayOpen: true) : null;
         }
 
         ProductMatch[] found = [.. Inside(Path.GetFullPath(path), mayDescend: true).DistinctBy(match => match.Key)];
@@ -27,18 +30,23 @@ internal static class ProductCatalog
             [] => throw new FusionInputException(
                 $"{path} is {(Directory.Exists(path) ? "a folder" : "an archive")} that holds no product of {Kinds}; name the image files in it."),
             _ => throw new FusionInputException(
-                $"{path} holds {found.Length} products, such as {found[0].Key} and {found[1].Key}. Name the one to use, or each of several neighbouring tiles."),
+                $"{path} holds {found.Length} products, such as {found[0].Key} and {found[1].Key}. Name the one to use, "
+                + "or each of several neighbouring tiles."),
         };
     }
 
-    private static ProductMatch? Match(string path) => Readers.Select(reader => reader.Match(path)).FirstOrDefault(match => match is not null);
+    private static ProductMatch? Match(string path, bool mayOpen) =>
+        Readers.Where(reader => mayOpen || reader is not ArrayProductReader).Select(reader => reader.Match(path)).FirstOrDefault(match => match is not null);
+
+    // Looking into every member of an archive would unpack them all.
+    private static bool IsNamedAsArrays(string path) => Path.GetExtension(path).ToUpperInvariant() is ".H5" or ".HE5" or ".HDF5" or ".NC" or ".NC4";
 
     // EnMAP orders come as an archive in an archive, and a download folder may hold just the archive.
     private static ProductMatch[] Inside(string path, bool mayDescend)
     {
         Bundle bundle = Bundle.Open(path);
         string[] members = [.. bundle.Members.Select(bundle.PathOf)];
-        ProductMatch[] found = [.. members.Select(Match).OfType<ProductMatch>()];
+        ProductMatch[] found = [.. members.Select(member => Match(member, mayOpen: IsNamedAsArrays(member))).OfType<ProductMatch>()];
         return found.Length > 0 || !mayDescend ? found : [.. members.Where(Bundle.IsBundle).SelectMany(member => Inside(member, mayDescend: false))];
     }
 }

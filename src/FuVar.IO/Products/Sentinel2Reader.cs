@@ -31,7 +31,8 @@ internal sealed partial class Sentinel2Reader : IProductReader
         string[] FilesOf(string band, int metres) =>
         [
             .. images.Select(path => (Path: path, Name: ImageName().Match(path).Groups)).Where(image => image.Name["band"].Value == band)
-                .OrderBy(image => image.Name["metres"].Value != $"{metres}").ThenBy(image => image.Name["metres"].Value, StringComparer.Ordinal).Select(image => image.Path),
+                .OrderBy(image => image.Name["metres"].Value != $"{metres}").ThenBy(image => image.Name["metres"].Value, StringComparer.Ordinal)
+                .Select(image => image.Path),
         ];
 
         // Baselines before 04.00 have no offset.

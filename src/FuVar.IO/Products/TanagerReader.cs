@@ -12,7 +12,8 @@ internal sealed class TanagerReader() : ArrayProductReader(Fields + "surface_ref
         QualityLayer[] Layer(string meaning, string name) => Variable(file, Fields + name) is { } found ? [new(meaning, $"{path}:{found}", MaskRule.One)] : [];
         bool isGrid = cube.Contains("/GRIDS/", StringComparison.Ordinal);
         double[] centres = file.AttributeNumbers(cube, "wavelengths") is { Length: > 0 } listed ? listed : throw Lacks(path, "attribute wavelengths");
-        var layer = new BandLayer($"{path}:{cube}", ForEachBand(path, centres.Length, new(1, 0, file.AttributeNumbers(cube, "_FillValue").FirstOrDefault(-9999))))
+        var layer = new BandLayer(
+            $"{path}:{cube}", ForEachBand(path, centres.Length, new(1, 0, file.AttributeNumbers(cube, "_FillValue").FirstOrDefault(-9999))))
         {
             Axis = BandAxis.First,
             Metadata = new()
@@ -33,8 +34,10 @@ internal sealed class TanagerReader() : ArrayProductReader(Fields + "surface_ref
     // HDF-EOS gives the outer corners, and a southern zone as a negative one.
     private static Georeference Place(string path, ArrayFile file, long[] sizes)
     {
-        MetadataFields grid = OdlText.Parse(path, (Variable(file, "/StructMetadata.0") is { } name ? file.Text(name) : null) ?? throw Lacks(path, "StructMetadata.0"));
-        if (grid.Require("UpperLeftPointMtrs").Numbers() is not [double west, double north] || grid.Require("LowerRightMtrs").Numbers() is not [double east, double south])
+        MetadataFields grid = OdlText.Parse(
+            path, (Variable(file, "/StructMetadata.0") is { } name ? file.Text(name) : null) ?? throw Lacks(path, "StructMetadata.0"));
+        if (grid.Require("UpperLeftPointMtrs").Numbers() is not [double west, double north]
+            || grid.Require("LowerRightMtrs").Numbers() is not [double east, double south])
         {
             throw grid.Fault("its corners are not pairs of numbers");
         }

@@ -13,7 +13,8 @@ internal sealed class BandChoice(string source, IReadOnlyList<string> offered, (
 
     private readonly string[] _keys = [.. offered.Select(BandName.Key)];
 
-    private string Advice => $"Name each of the image's bands, in order, with {SettingNames.BandNames}. The choices are {string.Join(", ", offered.Take(40))} and none.";
+    private string Advice =>
+        $"Name each of the image's bands, in order, with {SettingNames.BandNames}. The choices are {string.Join(", ", offered.Take(40))} and none.";
 
     /// <summary>An index into the offered bands for each of the image's, and how they were chosen.</summary>
     public (int[] Bands, string Reason) Choose(SensorBands image, bool isPreset)
@@ -27,7 +28,8 @@ internal sealed class BandChoice(string source, IReadOnlyList<string> offered, (
         (int[] Bands, string Reason)? usual = !isPreset && count == offered.Count ? ([.. Enumerable.Range(0, count)], "in the table's order")
             : UsualStack(count) is { } stack ? (stack, $"the usual stack of {count}; {SettingNames.BandNames} overrides") : null;
         return Named(image.MultispectralNames, count, usual?.Bands) is { } named ? (named, "from the image's band names")
-            : usual ?? throw new FusionInputException($"{source} describes {offered.Count} bands, and nothing tells which are the multispectral image's {count}. {Advice}");
+            : usual ?? throw new FusionInputException(
+                $"{source} describes {offered.Count} bands, and nothing tells which are the multispectral image's {count}. {Advice}");
     }
 
     private int[] Selected(IReadOnlyList<string> names, int count)
@@ -44,7 +46,9 @@ internal sealed class BandChoice(string source, IReadOnlyList<string> offered, (
     private int[]? Named(IReadOnlyList<string> names, int count, int[]? usual)
     {
         bool counted = BandName.CountFromOne(names) && names.All(name => double.IsNaN(BandName.Wavelength(name)));
-        if (names.Count != count || (counted && !names.All(name => name.Contains('B', StringComparison.OrdinalIgnoreCase) && !name.Contains("band", StringComparison.OrdinalIgnoreCase))))
+        bool mayBeBands = names.All(name =>
+            name.Contains('B', StringComparison.OrdinalIgnoreCase) && !name.Contains("band", StringComparison.OrdinalIgnoreCase));
+        if (names.Count != count || (counted && !mayBeBands))
         {
             return null;
         }
@@ -78,7 +82,8 @@ internal sealed class BandChoice(string source, IReadOnlyList<string> offered, (
     }
 
     // One scheme must explain all the names: a table's own numbers need not be the instrument's.
-    private static int[] Best(int[] preferred, int[] other) => other.Count(band => band == Unknown) < preferred.Count(band => band == Unknown) ? other : preferred;
+    private static int[] Best(int[] preferred, int[] other) =>
+        other.Count(band => band == Unknown) < preferred.Count(band => band == Unknown) ? other : preferred;
 
     private static int[] Resolve(IReadOnlyList<string> names, Func<string, int> find) =>
         [.. names.Select(name => find(name) is >= 0 and var band ? band : BandName.IsAuxiliary(name) ? None : Unknown)];

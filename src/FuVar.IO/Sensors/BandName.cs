@@ -34,7 +34,9 @@ internal static partial class BandName
     private static partial Regex WithUnit();
 
     // Right to left, because "Band 1 (B02)" gives a position first and the name last.
-    [GeneratedRegex(@"(?<![a-z0-9])(b|band)[ _-]?(?<number>[0-9]{1,3}a?)(?![a-z0-9'])|^(?<number>[0-9]{1,2}a?)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.RightToLeft)]
+    [GeneratedRegex(
+        @"(?<![a-z0-9])(b|band)[ _-]?(?<number>[0-9]{1,3}a?)(?![a-z0-9'])|^(?<number>[0-9]{1,2}a?)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.RightToLeft)]
     private static partial Regex Numbered();
 
     [GeneratedRegex(@"\.(tiff?|jp2|img|vrt)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
@@ -43,7 +45,9 @@ internal static partial class BandName
     [GeneratedRegex(@"(?<![a-z0-9])(none|scl|aot|wvp|qa[0-9]*|fmask|msk|datamask|alpha)(?![a-z0-9])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex QualityLayer();
 
-    [GeneratedRegex(@"(?<![a-z0-9])(tci|pvi|cld|snw|cldprb|snwprb|udm2?|[sv][az]a|visual|preview|thumb(nail)?|browse|quicklook|st_(b[0-9]+|[tud]rad|atran|emis|emsd|cdist))(?![a-z0-9])",
+    [GeneratedRegex(
+        @"(?<![a-z0-9])(tci|pvi|cld|snw|cldprb|snwprb|udm2?|[sv][az]a|visual|preview|thumb(nail)?|browse|quicklook"
+        + "|st_(b[0-9]+|[tud]rad|atran|emis|emsd|cdist))(?![a-z0-9])",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex OtherLayer();
 }

@@ -22,7 +22,8 @@ public static class PointSpreadFile
         NumericTable table = TableFile.ReadComplete(source);
         if (Fault(table) is { } fault)
         {
-            throw new FusionInputException($"{source} is not a grid of PSF weights: {fault}. {Caller.Names("--psf estimate", "An estimated PSF")} needs no file.");
+            throw new FusionInputException(
+                $"{source} is not a grid of PSF weights: {fault}. {Caller.Names("--psf estimate", "An estimated PSF")} needs no file.");
         }
 
         try
@@ -40,7 +41,8 @@ public static class PointSpreadFile
         Math.Max(table.Rows, table.Columns) >= 3 * Math.Min(table.Rows, table.Columns)
             ? $"at {table.Rows} × {table.Columns} it looks like a profile or a list of points (pad a PSF that is so narrow with zeros)"
         : LostToBlanks(table.Columns, table.Blank.Columns, table.Rows) || LostToBlanks(table.Rows, table.Blank.Rows, table.Columns)
-            ? $"it has {table.Rows} × {table.Columns} numbers and an empty row or column, on which its centre depends (write zeros there, or remove the empty cells)"
+            ? $"it has {table.Rows} × {table.Columns} numbers and an empty row or column, on which its centre depends (write zeros there, "
+                + "or remove the empty cells)"
         : table.Values.Min() < -0.5 * table.Values.Max() ? "it has large negative values, perhaps coordinates"
         : table.ColumnNames.Any(TableDialect.IsNumber) && table.ColumnNames.FirstOrDefault(TableDialect.IsName) is { } text
             ? $"its first row has both numbers and text (\"{Excerpt.Of(text)}\")"

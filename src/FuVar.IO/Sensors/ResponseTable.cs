@@ -13,7 +13,9 @@ internal sealed record ResponseTable(IReadOnlyList<ResponseCurve> Curves, Numeri
             RequireFew(blocks.Count, source);
             return new([.. blocks.Select(block => ResponseCurve.FromSamples(
                 block.Band,
-                WavelengthAxis.Recognise(block.Table.Column(0)) ?? throw new FusionInputException($"{source}: the first column of band {block.Band} is not a series of wavelengths in nanometres or micrometres."),
+                WavelengthAxis.Recognise(block.Table.Column(0))
+                    ?? throw new FusionInputException(
+                        $"{source}: the first column of band {block.Band} is not a series of wavelengths in nanometres or micrometres."),
                 block.Table.Column(1),
                 source))]);
         }
@@ -34,7 +36,8 @@ internal sealed record ResponseTable(IReadOnlyList<ResponseCurve> Curves, Numeri
         var (down, across) = (SplitAxis(table), SplitAxis(table.Transposed()));
         if (down is not null && across is not null)
         {
-            throw new FusionInputException($"{source}: both the first row and the first column look like wavelengths. Write \"wavelength\" at the head of the one that is.");
+            throw new FusionInputException(
+                $"{source}: both the first row and the first column look like wavelengths. Write \"wavelength\" at the head of the one that is.");
         }
 
         return (down ?? across ?? HeaderAxis(table)) is var (wavelengths, curves)
@@ -60,7 +63,8 @@ internal sealed record ResponseTable(IReadOnlyList<ResponseCurve> Curves, Numeri
         const double Rounding = 0.51;
         bool AreCubes(double[] values) => values.Length == bands.HyperspectralCount && (bands.Wavelengths.Count == 0
             ? WavelengthAxis.Recognise(values) is not null
-            : WavelengthAxis.InNanometres(values).Zip(WavelengthAxis.InNanometres(bands.Wavelengths)).All(pair => Math.Abs(pair.First - pair.Second) < Rounding));
+            : WavelengthAxis.InNanometres(values).Zip(WavelengthAxis.InNanometres(bands.Wavelengths))
+            .All(pair => Math.Abs(pair.First - pair.Second) < Rounding));
         return AreCubes(table.Column(0)) ? table.Transposed().WithoutFirstRow()
             : AreCubes(table.Row(0)) ? table.WithoutFirstRow()
             : AreCubes(WavelengthAxis.Parse(table.ColumnNames)) ? table : null;
@@ -72,7 +76,8 @@ internal sealed record ResponseTable(IReadOnlyList<ResponseCurve> Curves, Numeri
         if (table.Columns != hyperspectral && table.Rows != hyperspectral)
         {
             throw new FusionInputException(
-                $"{source} is {table.Rows} × {table.Columns}. A response matrix for these images is {bands.MultispectralCount} × {hyperspectral} or its transpose, "
+                $"{source} is {table.Rows} × {table.Columns}. "
+                + $"A response matrix for these images is {bands.MultispectralCount} × {hyperspectral} or its transpose, "
                 + "and a table of curves has wavelengths in nanometres or micrometres as its first column or row. "
                 + $"{Caller.Names("--response estimate", "An estimated response")} needs no file.");
         }
@@ -111,9 +116,11 @@ internal sealed record ResponseTable(IReadOnlyList<ResponseCurve> Curves, Numeri
         RequireFew(table.Rows, source);
         IReadOnlyList<string> names = table.RowNamesOrPositions;
         double[][] rows = [.. Enumerable.Range(0, table.Rows).Select(table.Row)];
-        if (Array.FindIndex(rows, row => row.Any(value => value > 200) && WavelengthAxis.Recognise([.. row.Where(double.IsFinite)]) is not null) is >= 0 and var second)
+        if (Array.FindIndex(rows, row => row.Any(value => value > 200) && WavelengthAxis.Recognise([.. row.Where(double.IsFinite)]) is not null)
+            is >= 0 and var second)
         {
-            throw new FusionInputException($"{source}: \"{names[second]}\" is a second series of wavelengths. Give one series for all bands, or one titled block per band.");
+            throw new FusionInputException(
+                $"{source}: \"{names[second]}\" is a second series of wavelengths. Give one series for all bands, or one titled block per band.");
         }
 
         double[][] cleaned = [.. rows.Select((row, band) => band > 0 && WithoutCopy(row, rows[band - 1]) is { } rest ? rest : row)];

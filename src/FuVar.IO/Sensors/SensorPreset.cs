@@ -77,7 +77,8 @@ internal sealed record SensorPreset(string Name, string[] Bands, string[] Stacks
         ]),
     ];
 
-    public IReadOnlyList<ResponseCurve> Curves => [.. Bands.Zip(Passbands, (names, band) => ResponseCurve.FromPassband(names.Split(' ')[0], band.Centre, band.Width))];
+    public IReadOnlyList<ResponseCurve> Curves =>
+        [.. Bands.Zip(Passbands, (names, band) => ResponseCurve.FromPassband(names.Split(' ')[0], band.Centre, band.Width))];
 
     /// <summary>By its name, in any case and with any punctuation.</summary>
     public static SensorPreset? Find(string name) => All.FirstOrDefault(preset => BandName.Letters(preset.Name) == BandName.Letters(name));

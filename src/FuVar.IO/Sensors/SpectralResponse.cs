@@ -37,17 +37,22 @@ public sealed class SpectralResponse
 
         var notes = new List<string>();
         ResponseTable table = preset is null ? ResponseTable.Read(source, bands, notes) : new(preset.Curves);
-        double[] weights = table.Matrix is { } matrix ? FromMatrix(matrix, bands, source, notes) : FromCurves(table.Curves, preset, bands, preset?.Name ?? source, notes);
+        double[] weights = table.Matrix is { } matrix
+            ? FromMatrix(matrix, bands, source, notes)
+            : FromCurves(table.Curves, preset, bands, preset?.Name ?? source, notes);
         return weights.Any(weight => weight > 0)
             ? new SpectralResponse(weights, notes)
-            : throw new FusionInputException($"{source} gives no multispectral band any weight on the hyperspectral bands. Check the wavelengths of both, or use {SettingNames.EstimatedResponse}.");
+            : throw new FusionInputException(
+                $"{source} gives no multispectral band any weight on the hyperspectral bands. Check the wavelengths of both, "
+                + $"or use {SettingNames.EstimatedResponse}.");
     }
 
     private static double[] FromMatrix(NumericTable matrix, SensorBands bands, string source, List<string> notes)
     {
         IReadOnlyList<string> names = matrix.RowNamesOrPositions;
         (int[] chosen, string reason) = new BandChoice(source, names, null).Choose(bands, isPreset: false);
-        notes.Add($"Response: the matrix in {source}, bands {string.Join(", ", chosen.Select(band => band == BandChoice.None ? "none" : names[band]))} ({reason}).");
+        notes.Add(
+            $"Response: the matrix in {source}, bands {string.Join(", ", chosen.Select(band => band == BandChoice.None ? "none" : names[band]))} ({reason}).");
         return [.. chosen.SelectMany(band => band == BandChoice.None ? new double[matrix.Columns] : matrix.Row(band))];
     }
 
@@ -56,12 +61,15 @@ public sealed class SpectralResponse
         int columns = bands.HyperspectralCount;
         if (bands.Wavelengths.Count != columns)
         {
-            throw new FusionInputException($"{source} gives response curves, which need the wavelength of every hyperspectral band, and the image has none. Give a response matrix, or use {SettingNames.EstimatedResponse}.");
+            throw new FusionInputException(
+                $"{source} gives response curves, which need the wavelength of every hyperspectral band, and the image has none. Give a response matrix, "
+                + $"or use {SettingNames.EstimatedResponse}.");
         }
 
         var instrument = preset is null ? SensorPreset.Recognise(curves) : (preset, [.. Enumerable.Range(0, curves.Count)]);
         (int[] chosen, string reason) = new BandChoice(source, [.. curves.Select(curve => curve.Name)], instrument).Choose(bands, preset is not null);
-        notes.Add($"Response: {source}, bands {string.Join(", ", chosen.Select(band => band == BandChoice.None ? "none" : Describe(curves[band])))} ({reason}).");
+        notes.Add(
+            $"Response: {source}, bands {string.Join(", ", chosen.Select(band => band == BandChoice.None ? "none" : Describe(curves[band])))} ({reason}).");
 
         var resampler = new CurveResampler(bands.Wavelengths, bands.Widths);
         double[] weights = new double[chosen.Length * columns];
@@ -74,7 +82,8 @@ public sealed class SpectralResponse
             {
                 notes.Add(string.Create(
                     CultureInfo.InvariantCulture,
-                    $"The hyperspectral bands cover {100 * cover:0}% of {Describe(curves[band])}, so multispectral band {row + 1} is {(cover < LeastCover ? "left out" : "modelled by that part")}."));
+                    $"The hyperspectral bands cover {100 * cover:0}% of {Describe(curves[band])}, "
+                    + $"so multispectral band {row + 1} is {(cover < LeastCover ? "left out" : "modelled by that part")}."));
             }
         }
 

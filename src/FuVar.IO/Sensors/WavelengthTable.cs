@@ -21,7 +21,8 @@ internal static class WavelengthTable
         table = table.Rows == bands ? table : table.Transposed().WithoutCounters();
         if (table.Rows != bands || table.Columns > 2)
         {
-            throw new FusionInputException($"{source} must hold a centre, or a centre and a width, for each of {bands} bands; it holds {table.Columns} × {table.Rows} numbers.");
+            throw new FusionInputException(
+                $"{source} must hold a centre, or a centre and a width, for each of {bands} bands; it holds {table.Columns} × {table.Rows} numbers.");
         }
 
         // A centre is larger than a width, whichever column comes first.

@@ -47,7 +47,11 @@ internal sealed record NumericTable(double[] Values, int Rows, int Columns)
     public NumericTable WithColumnFirst(int column)
     {
         int[] order = [column, .. Enumerable.Range(0, Columns).Where(other => other != column)];
-        return this with { Values = [.. Values.Chunk(Columns).SelectMany(row => order.Select(i => row[i]))], ColumnNames = [.. order.Select(i => ColumnNames[i])] };
+        return this with
+        {
+            Values = [.. Values.Chunk(Columns).SelectMany(row => order.Select(i => row[i]))],
+            ColumnNames = [.. order.Select(i => ColumnNames[i])],
+        };
     }
 
     public NumericTable WithGapsAsZero() => this with { Values = [.. Values.Select(value => double.IsNaN(value) ? 0 : value)] };

@@ -33,7 +33,8 @@ internal sealed partial class RemarkColumns
 
     public string[] Remove(string[] cells) => _columns.Count == 0 ? cells : [.. cells.Take(_end).Where((_, column) => !_columns.Contains(column))];
 
-    private static bool IsRow(string[] cells) => cells.Take(2).Any(TableDialect.IsNumber) && (cells.Count(TableDialect.IsNumber) > 1 || TableDialect.IsNumber(cells[0]));
+    private static bool IsRow(string[] cells) =>
+        cells.Take(2).Any(TableDialect.IsNumber) && (cells.Count(TableDialect.IsNumber) > 1 || TableDialect.IsNumber(cells[0]));
 
     // Numbers in a spelling that is not understood must be refused, not dropped, so only words make a column without a telling name one of text.
     private static bool HoldsRemarks(string heading, string[][] rows, int column)

@@ -21,7 +21,8 @@ internal static partial class TableDialect
             .MaxBy(vote => vote.Item2) is (char separator, > 0) ? separator : null;
 
         // Where every row also has a remark, no line is numbers alone.
-        return Elect(cells => IsData(cells) && cells.Count(IsNumber) > 1) ?? Elect(cells => cells.Length > 1 && cells.Take(2).Any(IsNumber) && !cells.Skip(1).All(IsNumber)) ?? ' ';
+        return Elect(cells => IsData(cells) && cells.Count(IsNumber) > 1)
+            ?? Elect(cells => cells.Length > 1 && cells.Take(2).Any(IsNumber) && !cells.Skip(1).All(IsNumber)) ?? ' ';
     }
 
     /// <summary>Trimmed cells, without their quotes.</summary>
@@ -105,7 +106,9 @@ internal static partial class TableDialect
     }
 
     // A plain space groups no digits: "400 500" is two numbers.
-    [GeneratedRegex(@"^[-+\u2212]?(([0-9]+|[1-9][0-9]{0,2}([.,'\u2019\u00A0\u202F][0-9]{3}){1,5})([.,][0-9]+|\.)?|[.,][0-9]+)([eEdD][-+\u2212]?[0-9]+)?( ?%)?$", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^[-+\u2212]?(([0-9]+|[1-9][0-9]{0,2}([.,'\u2019\u00A0\u202F][0-9]{3}){1,5})([.,][0-9]+|\.)?|[.,][0-9]+)([eEdD][-+\u2212]?[0-9]+)?( ?%)?$",
+        RegexOptions.ExplicitCapture)]
     private static partial Regex Number();
 
     [GeneratedRegex(@"^[-+\u2212]?[1-9][0-9]{0,2}((\.[0-9]{3})+|(,[0-9]{3})+)$", RegexOptions.ExplicitCapture)]

@@ -84,7 +84,9 @@ internal sealed partial class TableText
         List<Line> rows = [.. lines.Where(line => line.IsData)];
         if (rows.Count == 0)
         {
-            throw new FusionInputException($"{_path}: no rows of numbers were found. Put commas, semicolons, tabs or spaces between cells, and text only in the first column or under a heading such as Remarks.");
+            throw new FusionInputException(
+                $"{_path}: no rows of numbers were found. Put commas, semicolons, tabs or spaces between cells, "
+                + "and text only in the first column or under a heading such as Remarks.");
         }
 
         // A header of numbers, such as wavelengths or band numbers, shows itself by its corner.
@@ -102,13 +104,15 @@ internal sealed partial class TableText
             throw Fault(ragged, $"has {ragged.Cells.Length} cells, but line {rows.First(row => row.Width == width).Number} has {width}");
         }
 
-        if (named && rows.Any(row => TableDialect.IsNumber(row.Cells[0]) && row.Cells[0] is not ([>= '1' and <= '9'] or [>= '1' and <= '9', >= '0' and <= '9'])))
+        if (named
+            && rows.Any(row => TableDialect.IsNumber(row.Cells[0]) && row.Cells[0] is not ([>= '1' and <= '9'] or [>= '1' and <= '9', >= '0' and <= '9'])))
         {
             Line odd = rows.Last(row => TableDialect.IsName(row.Cells[0]));
             throw NotANumber(odd, odd.Cells[0]);
         }
 
-        char mark = TableDialect.FindDecimalMark(rows.SelectMany(row => row.Cells[first..width]).Where(cell => !TableDialect.IsMissing(cell)), _separator, _path);
+        IEnumerable<string> numbers = rows.SelectMany(row => row.Cells[first..width]).Where(cell => !TableDialect.IsMissing(cell));
+        char mark = TableDialect.FindDecimalMark(numbers, _separator, _path);
         double[] values = [.. rows.SelectMany(row => row.Cells[first..width].Select(cell => Value(row, cell, mark)))];
         string[] header = lines.LastOrDefault(line => line.Number < rows[0].Number && IsHeader(line, first, width))?.Cells ?? [];
         return new NumericTable(values, rows.Count, width - first)
@@ -125,7 +129,8 @@ internal sealed partial class TableText
         && (WavelengthAxis.Recognise(values) is not null || (values[0] is <= 1 && values.Index().All(entry => entry.Item == values[0] + entry.Index)));
 
     // R writes no corner above row names.
-    private static bool IsHeader(Line line, int first, int width) => line.Width == width || (line.Cells.Length == width - first && line.Width == line.Cells.Length);
+    private static bool IsHeader(Line line, int first, int width) =>
+        line.Width == width || (line.Cells.Length == width - first && line.Width == line.Cells.Length);
 
     private double Value(Line row, string cell, char mark) =>
         TableDialect.IsMissing(cell) ? double.NaN : TableDialect.TryParse(cell, mark, out double value) ? value : throw NotANumber(row, cell);
@@ -137,7 +142,9 @@ internal sealed partial class TableText
         {
             int numbers = line.Cells.Count(TableDialect.IsNumber);
             bool leadsWithNumber = numbers > 0 && TableDialect.IsNumber(line.Cells[0]);
-            bool slip = line.Number < firstRow ? leadsWithNumber && 2 * numbers >= line.Width : line.Number < lastRow || leadsWithNumber || 2 * numbers > line.Width;
+            bool slip = line.Number < firstRow
+                ? leadsWithNumber && 2 * numbers >= line.Width
+                : line.Number < lastRow || leadsWithNumber || 2 * numbers > line.Width;
             if (slip)
             {
                 throw NotANumber(line, line.Cells.Skip(1).FirstOrDefault(TableDialect.IsName) ?? line.Text);
@@ -160,7 +167,9 @@ internal sealed partial class TableText
     [GeneratedRegex(@"[,;|\t]| +")]
     private static partial Regex CellBoundary();
 
-    [GeneratedRegex(@"(?<!\p{L})(band|channel)[ _:#-]*(?<name>[\p{L}0-9]+'?)|(?<![\p{L}0-9])(?<name>B[0-9]{1,2}A?)(?![\p{L}0-9])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"(?<!\p{L})(band|channel)[ _:#-]*(?<name>[\p{L}0-9]+'?)|(?<![\p{L}0-9])(?<name>B[0-9]{1,2}A?)(?![\p{L}0-9])",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex BandTitle();
 
     private sealed record Line(int Number, string Text, bool IsComment, string[] Cells)

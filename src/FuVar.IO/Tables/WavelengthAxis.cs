@@ -28,5 +28,8 @@ internal static class WavelengthAxis
 
     /// <summary>Header cells as numbers; NaN for those that are not.</summary>
     public static double[] Parse(IEnumerable<string> names) =>
-        [.. names.Select(name => double.TryParse(name.Replace(',', '.').TrimEnd('n', 'u', 'µ', 'm', ' '), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN)];
+    [
+        .. names.Select(name => name.Replace(',', '.').TrimEnd('n', 'u', 'µ', 'm', ' '))
+            .Select(number => double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN),
+    ];
 }

@@ -81,7 +81,8 @@ public sealed class AlignmentTests : IDisposable
         AssertRefused(() => Open(coarse, Plain("many.img", 12, 12, 9)), "swapped");
         AssertRefused(() => Open(coarse, Plain("odd.img", 13, 13, 2)), "AlignmentOptions.Ratio");
         AssertRefused(() => Open(coarse, fine, new AlignmentOptions { Ratio = 4 }), "contradicts");
-        string far = Ground("far.img", At(1120, 2000, 10).Georeference!, 12, 12), swath = _folder.WriteEnvi("geo points = {1, 1, 50, 10}", Counting(new RasterShape(4, 4, 2)));
+        string far = Ground("far.img", At(1120, 2000, 10).Georeference!, 12, 12),
+            swath = _folder.WriteEnvi("geo points = {1, 1, 50, 10}", Counting(new RasterShape(4, 4, 2)));
         AssertRefused(() => Open(coarse, far), "do not overlap", "IgnoreGeoreferencing");
         AssertRefused(() => Open(swath, fine), "swath", "Orthorectify");
         using ImagePair forced = Open(coarse, far, new AlignmentOptions { IgnoreGeoreferencing = true });
@@ -97,7 +98,9 @@ public sealed class AlignmentTests : IDisposable
         // The cube has 50 columns from x = 1000, and the fine image 150 from the cube's 31st.
         string coarse = Ground("hs.img", At(1000, 2000, 30).Georeference!, 8, 50), fine = Ground("ms.img", At(1900, 2000, 10).Georeference!, 24, 150);
         using ImagePair pair = Open(coarse, fine, AfterAligning with { SearchMargin = margin });
-        Assert.Equal((20 + kept, 60 + (3 * kept), true), (pair.Problem.Hyperspectral.Shape.Columns, pair.Problem.Multispectral.Shape.Columns, pair.Problem.CutToCoverage));
+        Assert.Equal(
+            (20 + kept, 60 + (3 * kept), true),
+            (pair.Problem.Hyperspectral.Shape.Columns, pair.Problem.Multispectral.Shape.Columns, pair.Problem.CutToCoverage));
         AssertOnGround(pair, 1e-3);
     }
 
@@ -145,16 +148,38 @@ public sealed class AlignmentTests : IDisposable
         AssertPositions(pair, 0.1, 366_000, 5_810_000);
     }
 
+    [Fact]
+    public void TheResultsPlaceIsThatOfTheGroundThatTheCubeCovers()
+    {
+        // The cube covers the fine image from row 6 and column 60 on, which is further in than the margin reaches.
+        static double Scene(double row, double column, int band) => 2 + Math.Sin((row * (band + 1) / 7) + Math.Cos(column / 5)) + Math.Cos(row * column / 200);
+        Cube cube = Make(new RasterShape(10, 10, 5), (row, column, band) => Scene(7 + (3 * row), 61 + (3 * column), band));
+        using var pair = ImagePair.Open(
+            ImageInput.FromMemory("cube", cube, At(1600, 1940, 30)),
+            ImageInput.FromMemory("fine", Make(new RasterShape(40, 100, 2), (row, column, band) => Scene(row, column, band)), At(1000, 2000, 10)),
+            AfterAligning with { SearchMargin = 2 });
+        using var workspace = new FusionWorkspace(new FusionOptions { MaxShift = 0 });
+        SceneModel model = workspace.Fit(pair.Problem);
+        Assert.Equal(At(1600, 1940, 10).Georeference, pair.MetadataOf(model).Georeference);
+        Assert.Contains("30 × 30 pixels of fine that the coarse image covers, from row 7 and column 61", pair.DescribeCut(model), StringComparison.Ordinal);
+    }
+
     /// <summary>Checks that each coarse pixel's position on the fine grid is the place whose coordinates it holds.</summary>
     private static void AssertPositions(ImagePair pair, double tolerance, double x = 0, double y = 0)
     {
         (float[] positions, int pixels) = (pair.Problem.Positions!.Values(), (int)pair.Problem.Hyperspectral.Shape.Extent.PixelCount);
-        (double X, double Y)[] places = [.. Enumerable.Range(0, pixels).Select(at => pair.FusedMetadata.Georeference!.Transform.ToMap(positions[pixels + at], positions[at]))];
+        (double X, double Y)[] places =
+        [
+            .. Enumerable.Range(0, pixels).Select(at => pair.FusedMetadata.Georeference!.Transform.ToMap(positions[pixels + at], positions[at])),
+        ];
         Assert.Null(pair.Problem.Geometry);
-        AssertClose([.. places.Select(place => (float)(place.X - x)), .. places.Select(place => (float)(place.Y - y))], Strict.Finite(pair.Problem.Hyperspectral), tolerance);
+        AssertClose(
+            [.. places.Select(place => (float)(place.X - x)), .. places.Select(place => (float)(place.Y - y))], Strict.Finite(pair.Problem.Hyperspectral),
+            tolerance);
     }
 
-    private static ImagePair Open(string coarse, string fine, AlignmentOptions? options = null) => ImagePair.Open(new ImageInput(coarse), new ImageInput(fine), options);
+    private static ImagePair Open(string coarse, string fine, AlignmentOptions? options = null) =>
+        ImagePair.Open(new ImageInput(coarse), new ImageInput(fine), options);
 
     private static Cube Coordinates(GeoTransform grid, RasterShape shape, double x, double y) =>
         Make(shape, (row, column, band) => band == 0 ? grid.ToMap(column + 0.5, row + 0.5).X - x : grid.ToMap(column + 0.5, row + 0.5).Y - y);

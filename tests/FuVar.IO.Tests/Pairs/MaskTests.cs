@@ -28,7 +28,8 @@ public sealed class MaskTests : IDisposable
     [Fact]
     public void Udm2MarksShadowHeavyHazeCloudAndDefects()
     {
-        using InputImage image = Masked(new ImageMask(_folder.Image("3B_udm2.img", 10, (_, column, band) => band == 6 ? 90 : band == column ? 1 : 0, bands: 8)));
+        using InputImage image = Masked(
+            new ImageMask(_folder.Image("3B_udm2.img", 10, (_, column, band) => band == 6 ? 90 : band == column ? 1 : 0, bands: 8)));
         Assert.Equal([2, 4, 5, 7], Enumerable.Range(0, 12).Where(column => float.IsNaN(image.Pixel(0, column)[0])));
     }
 
@@ -36,7 +37,8 @@ public sealed class MaskTests : IDisposable
     public void SeveralMasksApplyTogetherAndOneMaySpeakForEachBand()
     {
         string byBand = _folder.Image("defects.img", 10, (row, _, band) => (row, band) == (0, 1) ? 1 : 0, bands: 2);
-        using InputImage image = Masked(new(byBand), new(_folder.Image("part.img", 30, (_, _, _) => 1, west: 90))), chosen = Masked(new ImageMask(byBand) { Bands = [2] });
+        using InputImage image = Masked(new(byBand), new(_folder.Image("part.img", 30, (_, _, _) => 1, west: 90))),
+            chosen = Masked(new ImageMask(byBand) { Bands = [2] });
         Assert.Equal([false, true, true, true], image.Pixel(0, 0).Concat(image.Pixel(5, 9)).Select(float.IsNaN));
         Assert.Equal(["4.2% of them.", "25% of them."], image.Notes.Select(note => note.Split(": ")[^1]));
         Assert.All(chosen.Pixel(0, 0), value => Assert.True(float.IsNaN(value)));
@@ -54,5 +56,6 @@ public sealed class MaskTests : IDisposable
         AssertRefused(() => InputImage.Open(ImageInput.FromMemory("array", Counting(Small), new() { Wavelengths = [500] })), "1 bands", "array has 4");
     }
 
-    private InputImage Masked(params ImageMask[] masks) => InputImage.Open(new ImageInput(_folder.Image("ms.img", 10, (_, _, _) => 1, bands: 2)) { Masks = masks });
+    private InputImage Masked(params ImageMask[] masks) =>
+        InputImage.Open(new ImageInput(_folder.Image("ms.img", 10, (_, _, _) => 1, bands: 2)) { Masks = masks });
 }

@@ -36,14 +36,18 @@ public sealed class ScreeningTests : IDisposable
     [InlineData("3-9")]
     [InlineData("3-1")]
     [InlineData("a")]
-    public void ImpossibleBandListsAreRefused(string selection) => AssertRefused(() => ImagePair.Open(_coarse with { Bands = selection }, _fine), "ImageInput.Bands");
+    public void ImpossibleBandListsAreRefused(string selection) =>
+        AssertRefused(() => ImagePair.Open(_coarse with { Bands = selection }, _fine), "ImageInput.Bands");
 
     [Fact]
     public void AMaskOnACoarserGridLeavesOutItsClassesEvenIfZeroIsItsNodata()
     {
-        string mask = _folder.WriteEnvi("data ignore value = 0\nmap info = {UTM, 1, 1, 20, 120, 20, 20, 33, North, WGS-84}", Make(new RasterShape(6, 5, 1), (row, column, _) => row == 1 ? column + 7 : 0));
+        string mask = _folder.WriteEnvi(
+            "data ignore value = 0\nmap info = {UTM, 1, 1, 20, 120, 20, 20, 33, North, WGS-84}",
+            Make(new RasterShape(6, 5, 1), (row, column, _) => row == 1 ? column + 7 : 0));
         Cube Without(Func<int, bool> columns) => Make(Fine, (row, column, _) => row / 2 == 1 && columns(column / 2) ? double.NaN : (row * 12) + column);
-        using ImagePair any = ImagePair.Open(_coarse, _fine with { Mask = mask }), clouds = ImagePair.Open(_coarse, _fine with { Mask = mask, MaskValues = [8, 9] });
+        using ImagePair any = ImagePair.Open(_coarse, _fine with { Mask = mask }),
+            clouds = ImagePair.Open(_coarse, _fine with { Mask = mask, MaskValues = [8, 9] });
         Assert.Equal(Without(column => column >= 1).Values(), any.Problem.Multispectral.Values());
         Assert.Equal(Without(column => column is 2 or 3).Values(), clouds.Problem.Multispectral.Values());
     }
@@ -69,7 +73,8 @@ public sealed class ScreeningTests : IDisposable
     public void AnInfiniteValueIsRefusedByPlaceUnlessItIsMasked()
     {
         var broken = new ImageInput(_folder.Save("inf.img", Make(Fine, (row, column, _) => (row, column) == (2, 5) ? double.PositiveInfinity : 1)));
-        using ImagePair pair = ImagePair.Open(_coarse, broken), masked = ImagePair.Open(_coarse, broken with { Mask = _folder.Save("mask.img", Make(Fine, (row, _, _) => row == 2 ? 1 : 0)) });
+        using ImagePair pair = ImagePair.Open(_coarse, broken),
+            masked = ImagePair.Open(_coarse, broken with { Mask = _folder.Save("mask.img", Make(Fine, (row, _, _) => row == 2 ? 1 : 0)) });
         AssertRefused(() => pair.Problem.Multispectral.Values(), "inf.img", "row 3, column 6");
         Assert.Equal(12, masked.Problem.Multispectral.Values().Count(float.IsNaN));
     }
@@ -98,7 +103,8 @@ public sealed class ScreeningTests : IDisposable
     public void EndmembersReadInEitherOrientationAndOnOtherWavelengths(string text)
     {
         File.WriteAllText(_folder["spectra.csv"], text);
-        Assert.Equal([0.4, 0.5, 0.7, 0.9, 8, 6, 4, 2], EndmemberFile.Load(_folder["spectra.csv"], [400, 500, 600, 700], 4, []).Select(value => Math.Round(value, 9)));
+        Assert.Equal([0.4, 0.5, 0.7, 0.9, 8, 6, 4, 2], EndmemberFile.Load(_folder["spectra.csv"], [400, 500, 600, 700], 4, [])
+            .Select(value => Math.Round(value, 9)));
     }
 
     [Theory]

@@ -40,7 +40,8 @@ public sealed class SeveralFilesTests : IDisposable
     public void EachBandCountsOnceAtItsFinestAndPreviewsAreNotLight()
     {
         using InputImage image = Open(
-            Flat("T_B02_20m", 20, 9), Flat("T_B02_10m", 10, 2), _folder.Image("T_TCI_10m.img", 10, (_, _, _) => 9, bands: 3), Flat("MSK_CLDPRB", 20, 9), Flat("T_SNW", 20, 9),
+            Flat("T_B02_20m", 20, 9), Flat("T_B02_10m", 10, 2), _folder.Image("T_TCI_10m.img", 10, (_, _, _) => 9, bands: 3), Flat("MSK_CLDPRB", 20, 9),
+            Flat("T_SNW", 20, 9),
             _folder.Image("T_B11_20m.img", 20, (_, column, _) => column), Flat("T_B11_60m", 60, 9), Flat("T_B09_60m", 60, 7));
         Assert.Equal(["T_B02_10m", "T_B11_20m", "T_B09_60m"], image.Metadata.BandNames);
         Assert.Equal([1, 2, 6], image.BandResolutions);
@@ -58,7 +59,8 @@ public sealed class SeveralFilesTests : IDisposable
     [Fact]
     public void UnnamedStacksAreMosaickedWithAGapBetweenThemMissing()
     {
-        using InputImage image = Open(_folder.Image("a.img", 30, (_, _, band) => band, bands: 2), _folder.Image("b.img", 30, (_, _, band) => 5 + band, bands: 2, west: 150));
+        using InputImage image = Open(
+            _folder.Image("a.img", 30, (_, _, band) => band, bands: 2), _folder.Image("b.img", 30, (_, _, band) => 5 + band, bands: 2, west: 150));
         AssertClose([0, float.NaN, 5, 1, float.NaN, 6], image.Values(new RasterWindow(0, 3, 1, 3)), 0);
     }
 
@@ -76,7 +78,8 @@ public sealed class SeveralFilesTests : IDisposable
     public void TilesWithUnlikeBandsAreRefusedUnlessTheyStack()
     {
         AssertRefused(() => Open(Flat("U_B02", 10, 2), Flat("U_B03", 10, 3), Flat("V_B02", 10, 2, west: 100)), "U_B02", "V_B02", "same bands");
-        using InputImage stacked = Open(Flat("U_B02", 10, 2), _folder.Save("wide_B03.img", Make(new RasterShape(40, 40, 1), (_, _, _) => 3), At(-100, 200, 10)));
+        using InputImage stacked = Open(
+            Flat("U_B02", 10, 2), _folder.Save("wide_B03.img", Make(new RasterShape(40, 40, 1), (_, _, _) => 3), At(-100, 200, 10)));
         Assert.Equal((new RasterShape(12, 12, 2), 3), (stacked.Shape, stacked.Pixel(0, 0)[1]));
     }
 
@@ -99,7 +102,8 @@ public sealed class SeveralFilesTests : IDisposable
 
     private ImagePair Stacked(string[] given, bool asDelivered) => ImagePair.Open(
         new ImageInput(_folder.Image("hs.img", 30, (_, _, _) => 1, bands: 4)),
-        new ImageInput(_folder.Save("ms.img", Counting(new RasterShape(12, 12, 3)), At(0, 120, 10) with { BandNames = ["B02", "SCL", "CLD"] })) { BandNames = given },
+        new ImageInput(
+            _folder.Save("ms.img", Counting(new RasterShape(12, 12, 3)), At(0, 120, 10) with { BandNames = ["B02", "SCL", "CLD"] })) { BandNames = given },
         new AlignmentOptions { CutAfterAligning = asDelivered });
 
     private string Flat(string name, int metres, double value, double west = 0) => _folder.Image($"{name}.img", metres, (_, _, _) => value, west: west);

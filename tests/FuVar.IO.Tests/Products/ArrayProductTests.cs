@@ -19,9 +19,11 @@ public sealed class ArrayProductTests : IDisposable
         static double Stored(int[] at) => at is [0, _, 0] or [1, 1, 1] ? 0 : 10_000 * (at[1] + 1);
         string path = _folder.Arrays(
             "PRS.he5",
-            Attribute("List_Cw_Vnir", 0, 950, 500), Attribute("List_Fwhm_Vnir", 0, 11, 10), Attribute("List_Cw_Swir", 2000, 940), Attribute("List_Fwhm_Swir", 13, 12),
+            Attribute("List_Cw_Vnir", 0, 950, 500), Attribute("List_Fwhm_Vnir", 0, 11, 10), Attribute("List_Cw_Swir", 2000, 940),
+            Attribute("List_Fwhm_Swir", 13, 12),
             Attribute("L2ScaleVnirMin", 0), Attribute("L2ScaleVnirMax", 0.65535), Attribute("L2ScaleSwirMin", 0.01), Attribute("L2ScaleSwirMax", 1.3207),
-            Attribute("L2ScalePanMin", 0), Attribute("L2ScalePanMax", 0.65535), Attribute("Epsg_Code", 32633), Attribute("Product_StartTime", "2023-06-01T10:14:04.5"),
+            Attribute("L2ScalePanMin", 0), Attribute("L2ScalePanMax", 0.65535), Attribute("Epsg_Code", 32633),
+            Attribute("Product_StartTime", "2023-06-01T10:14:04.5"),
             Attribute("Product_ULcorner_easting", 1015), Attribute("Product_ULcorner_northing", 1985),
             Attribute("Product_LRcorner_easting", 1105), Attribute("Product_LRcorner_northing", 1925.5),
             Group(
@@ -50,7 +52,9 @@ public sealed class ArrayProductTests : IDisposable
             "EMIT_L2A_RFL_001.nc",
             Variable("reflectance", [3, 4, 2], at => (0.1 * at[0]) + (0.01 * at[1])),
             Group("sensor_band_parameters", Variable("wavelengths", [2], at => 500 + (880 * at[0])), Variable("good_wavelengths", [2], at => 1 - at[0])),
-            Group("location", Variable("lon", [3, 4], at => at is [2, 3] ? -9999 : 13.0003 + (0.0006 * at[0])), Variable("lat", [3, 4], at => 51.9997 - (0.0006 * at[1]))));
+            Group(
+                "location", Variable("lon", [3, 4], at => at is [2, 3] ? -9999 : 13.0003 + (0.0006 * at[0])),
+                Variable("lat", [3, 4], at => 51.9997 - (0.0006 * at[1]))));
         _folder.Arrays(
             "EMIT_L2A_MASK_001.nc",
             Variable("mask", [3, 4, 8], at => at is [1, 1, 0] or [_, _, 2] ? 1 : 0), Variable("band_mask", [3, 4, 1], at => at is [0, 2, 0] ? 128 : 0));
@@ -63,7 +67,9 @@ public sealed class ArrayProductTests : IDisposable
 
         string far = _folder.Save("far.img", Counting(new RasterShape(12, 9, 1)), At(13.1, 52, 0.0002, "EPSG:4326"));
         AssertRefused(() => ImagePair.Open(new ImageInput(path), new ImageInput(far), AsDelivered), "do not overlap");
-        AssertRefused(() => ImagePair.Open(new ImageInput(path), new ImageInput(_folder.WriteEnvi("", Counting(new RasterShape(9, 12, 1)))), AsDelivered), "no map position");
+        AssertRefused(
+            () => ImagePair.Open(new ImageInput(path), new ImageInput(_folder.WriteEnvi("", Counting(new RasterShape(9, 12, 1)))), AsDelivered),
+            "no map position");
     }
 
     [SkippableFact]
@@ -72,7 +78,8 @@ public sealed class ArrayProductTests : IDisposable
         string path = _folder.Arrays("NEON_D17_SJER_DP1_20190401_181500_reflectance.h5", Group(
             "SJER/Reflectance",
             Attribute("Band_Window_1_Nanometers", 1340, 1445),
-            Variable("Reflectance_Data", [3, 4, 2], at => at is [0, 1, _] ? -9999 : 1200, Attribute("Scale_Factor", 10_000), Attribute("Data_Ignore_Value", -9999)),
+            Variable(
+                "Reflectance_Data", [3, 4, 2], at => at is [0, 1, _] ? -9999 : 1200, Attribute("Scale_Factor", 10_000), Attribute("Data_Ignore_Value", -9999)),
             Group(
                 "Metadata",
                 Group("Spectral_Data", Variable("Wavelength", [2], at => 500 + (880 * at[0]))),
@@ -93,7 +100,9 @@ public sealed class ArrayProductTests : IDisposable
                 Variable("surface_reflectance", [2, 3, 4], at => 0.1 * (at[0] + 1), Attribute("wavelengths", 500, 600), Attribute("fwhm", 5, 6)),
                 Variable("surface_reflectance_uncertainty", [2, 3, 4], _ => 9),
                 Variable("beta_cloud_mask", [3, 4], at => at[1] == 1 ? 1 : 0)),
-            Group("HDFEOS INFORMATION", Variable("StructMetadata.0", "GROUP=G\nUpperLeftPointMtrs=(1000.0,2000.0)\nLowerRightMtrs=(1120.0,1910.0)\nZoneCode=-19\nEND_GROUP=G")));
+            Group(
+                "HDFEOS INFORMATION",
+                Variable("StructMetadata.0", "GROUP=G\nUpperLeftPointMtrs=(1000.0,2000.0)\nLowerRightMtrs=(1120.0,1910.0)\nZoneCode=-19\nEND_GROUP=G")));
         using InputImage image = Open(path);
         Assert.Equal(new Georeference(new GeoTransform(1000, 30, 0, 2000, 0, -30), "EPSG:32719"), image.Metadata.Georeference);
         Assert.Equal([500, 600], image.Metadata.Wavelengths);

@@ -63,7 +63,9 @@ public sealed class FileProductTests : IDisposable
         _folder.Image("DESIS-HSI-L2A-QL_QUALITY-2.bsq", 30, (row, column, band) => band > 7 ? 40 : (4 * row) + column == band ? 1 : 0, bands: 10);
         const string Band = "<band><wavelengthCenterOfBand>500</wavelengthCenterOfBand><wavelengthWidthOfBand>3.5</wavelengthWidthOfBand>"
             + "<gainOfBand>0.0001</gainOfBand><offsetOfBand>0</offsetOfBand></band>";
-        _folder.Text("DESIS-HSI-L2A-METADATA.xml", $"<hsi_doc><interiorOrientation><band/></interiorOrientation><bandCharacterisation>{Band}{Band}</bandCharacterisation></hsi_doc>");
+        _folder.Text(
+            "DESIS-HSI-L2A-METADATA.xml",
+            $"<hsi_doc><interiorOrientation><band/></interiorOrientation><bandCharacterisation>{Band}{Band}</bandCharacterisation></hsi_doc>");
         using InputImage image = Open(_folder.Root);
         Assert.Equal("DESIS", image.Products[0].Kind);
         AssertClose([NaN, 0.05f, 0.05f, 0.05f, 0.05f, NaN, NaN, 0.05f, 0.05f], image.Values()[..9], 1e-6);
@@ -82,7 +84,8 @@ public sealed class FileProductTests : IDisposable
         AssertClose([0.1f, 0.1f, 0.1f, 0.1f, 0.11f, 0.11f], pair.Problem.Multispectral.Values(new RasterWindow(0, 1, 1, 3)), 1e-6);
         AssertClose([NaN, NaN, NaN, 0.12f], [.. pair.Problem.Multispectral.Pixel(3, 2), .. pair.Problem.Multispectral.Pixel(5, 5)], 1e-6);
 
-        using var bare = ImagePair.Open(new ImageInput(_folder.Image("bare.img", 30, (_, _, _) => 1, bands: 3)), new ImageInput(_folder["S2B.SAFE"]), AsDelivered);
+        using var bare = ImagePair.Open(
+            new ImageInput(_folder.Image("bare.img", 30, (_, _, _) => 1, bands: 3)), new ImageInput(_folder["S2B.SAFE"]), AsDelivered);
         Assert.Null(bare.DefaultResponse);
     }
 
@@ -117,6 +120,13 @@ public sealed class FileProductTests : IDisposable
         // The eastern tile's cloud lies where the two overlap, so the western one fills it.
         AssertClose([NaN, NaN, 0.1f, 0.15f, 0.1f, 0.1f], [.. image.Pixel(2, 2), .. image.Pixel(2, 10), .. image.Pixel(2, 8)], 1e-6);
         AssertRefused(() => Open(_folder.Root), "2 products");
+    }
+
+    [SkippableFact]
+    public void TwoProductsOfTheSameGroundAreNotStacked()
+    {
+        using InputImage image = Open(_folder.Sentinel2("first.SAFE"), _folder.Sentinel2("second.SAFE"));
+        Assert.Equal(new RasterShape(12, 12, 2), image.Shape);
     }
 
     [SkippableFact]

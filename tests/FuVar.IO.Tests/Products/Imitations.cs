@@ -60,7 +60,8 @@ internal static class Imitations
         Add("TCI", 10, (_, _, _) => 77);
         Add("SCL", 20, (row, column, _) => (row, column) == (1, 1) ? 9 : 4);
         return folder.Text($"{product}/MTD_MSIL2A.xml",
-            "<n1:Level-2A_User_Product xmlns:n1='urn:psd'><PRODUCT_START_TIME>2023-06-02T10:15:59.024Z</PRODUCT_START_TIME><SPACECRAFT_NAME>Sentinel-2B</SPACECRAFT_NAME>"
+            "<n1:Level-2A_User_Product "
+            + "xmlns:n1='urn:psd'><PRODUCT_START_TIME>2023-06-02T10:15:59.024Z</PRODUCT_START_TIME><SPACECRAFT_NAME>Sentinel-2B</SPACECRAFT_NAME>"
             + string.Concat(listed.Select(name => $"<IMAGE_FILE>{name}</IMAGE_FILE>"))
             + "<BOA_QUANTIFICATION_VALUE>10000</BOA_QUANTIFICATION_VALUE>"
             + string.Concat(Enumerable.Range(0, 13).Select(id => $"<BOA_ADD_OFFSET band_id='{id}'>{(id == 11 ? -2000 : -1000)}</BOA_ADD_OFFSET>"))
@@ -102,7 +103,8 @@ internal static class Imitations
     /// <summary>A netCDF-4 file, which is HDF5, from <see cref="Group"/>, <see cref="Variable"/> and <see cref="Attribute"/>.</summary>
     public static string Arrays(this ScratchFolder folder, string name, params string[] contents)
     {
-        string dimensions = string.Concat(Enumerable.Range(0, 3).SelectMany(axis => Enumerable.Range(1, 12).Select(size => $"<Dimension name='d{axis}_{size}' size='{size}'/>")));
+        string dimensions = string.Concat(Enumerable.Range(0, 3)
+            .SelectMany(axis => Enumerable.Range(1, 12).Select(size => $"<Dimension name='d{axis}_{size}' size='{size}'/>")));
         string vrt = folder.Text("arrays.vrt", $"<VRTDataset><Group name='/'>{dimensions}{string.Concat(contents)}</Group></VRTDataset>");
         GdalTools.Run("gdalmdimtranslate", "-q", "-of", "netCDF", vrt, folder["arrays.nc"]);
         File.Move(folder["arrays.nc"], folder[name]);
@@ -122,7 +124,8 @@ internal static class Imitations
     }
 
     public static string Variable(string name, string text) =>
-        $"<Array name='{name}'><DataType>String</DataType><DimensionRef ref='/d0_1'/><InlineValuesWithValueElement><Value>{text}</Value></InlineValuesWithValueElement></Array>";
+        $"<Array name='{name}'><DataType>String</DataType><DimensionRef "
+        + $"ref='/d0_1'/><InlineValuesWithValueElement><Value>{text}</Value></InlineValuesWithValueElement></Array>";
 
     public static string Attribute(string name, params double[] values) =>
         $"<Attribute name='{name}'><DataType>Float64</DataType>{string.Concat(values.Select(value => $"<Value>{Number(value)}</Value>"))}</Attribute>";

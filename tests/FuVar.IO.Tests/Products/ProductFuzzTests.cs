@@ -8,7 +8,10 @@ namespace FuVar.IO.Tests.Products;
 public sealed class ProductFuzzTests : IDisposable
 {
     private static readonly string[] Tokens =
-        ["", "0", "-1", "1e999", "1e-320", "NaN", "=", "\n", "\"", "<", ">", "&", "/", "..", "\0", "\uFFFF", "(", ",", ":", "GROUP = ", "END_GROUP = A\n", "99999999999", " "];
+    [
+        "", "0", "-1", "1e999", "1e-320", "NaN", "=", "\n", "\"", "<", ">", "&", "/", "..", "\0", "\uFFFF", "(", ",", ":",
+        "GROUP = ", "END_GROUP = A\n", "99999999999", " ",
+    ];
 
     private readonly ScratchFolder _folder = new();
 
@@ -25,7 +28,8 @@ public sealed class ProductFuzzTests : IDisposable
 
     [Fact]
     public void StructureText() => Fuzz(
-        "GROUP=A\n\tOBJECT=B\n\t\tCorner=(1.5,2)\n\tEND_OBJECT=B\nEND_GROUP=A\nEND\n", text => Assert.NotEmpty(OdlText.Parse("a.h5", text).Require("Corner").Numbers()));
+        "GROUP=A\n\tOBJECT=B\n\t\tCorner=(1.5,2)\n\tEND_OBJECT=B\nEND_GROUP=A\nEND\n",
+        text => Assert.NotEmpty(OdlText.Parse("a.h5", text).Require("Corner").Numbers()));
 
     [Fact]
     public void MaskRules() => Fuzz("a.tif:values=3,8:bits=1,2:bands=4", text => Assert.InRange(ImageMask.Parse(text).Rule.Bits, 0, 0xFF_FFFF));

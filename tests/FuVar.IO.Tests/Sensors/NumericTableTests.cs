@@ -104,7 +104,9 @@ public sealed class NumericTableTests : IDisposable
             File.WriteAllText(_folder["t.csv"], text);
             Exception?[] errors =
             [
-                Record.Exception(() => Assert.True(SpectralResponse.Load(_folder["t.csv"], bands).Weights.ToArray() is { Length: 8 } weights && weights.All(double.IsFinite))),
+                Record.Exception(
+                    () => Assert.True(
+                        SpectralResponse.Load(_folder["t.csv"], bands).Weights.ToArray() is { Length: 8 } weights && weights.All(double.IsFinite))),
                 Record.Exception(() => PointSpreadFile.Load(_folder["t.csv"])),
             ];
             Assert.All(errors, error => Assert.True(error is null or FusionInputException, $"{text}\n{error}"));

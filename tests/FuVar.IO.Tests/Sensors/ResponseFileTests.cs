@@ -28,7 +28,8 @@ public class ResponseFileTests
     [InlineData(";; BAND 1\n440 0\n450 1\n460 -0.001\n\n;; BAND 2\n490 0\n500 1\n510 0\n;; end")]
     [InlineData("Band 1\nnm,rsr\n440,0\n450,1\n460,0\nBand 2\nnm,rsr\n490,0\n500,1\n510,0")]
     public void EveryLayoutOfCurvesGivesTheSameWeights(string text) =>
-        Assert.All(Load(Curves, Bands).Weights.ToArray().Zip(Load(text, Bands).Weights.ToArray()), pair => Assert.Equal(pair.First, pair.Second, tolerance: 1e-4));
+        Assert.All(Load(Curves, Bands).Weights.ToArray()
+            .Zip(Load(text, Bands).Weights.ToArray()), pair => Assert.Equal(pair.First, pair.Second, tolerance: 1e-4));
 
     [Fact]
     public void WeightsAverageALinearSpectrumThoughBandsOverlap()
