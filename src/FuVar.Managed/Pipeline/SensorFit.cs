@@ -31,10 +31,9 @@ internal static class SensorFit
         Span<double> full = fitted.SensorResponse.Resize(job.Frame.Fine.Bands, job.Frame.Coarse.Bands);
         full.Clear();
         job.Problem.Response.Span.CopyTo(full);
-        checks.ResponseIsEstimated = job.Problem.Response.IsEmpty;
-        if (checks.ResponseIsEstimated)
+        if (job.Problem.Response.IsEmpty)
         {
-            EstimateResponse(worker, survey, samples, fitted.SensorResponse);
+            checks.Response = EstimateResponse(worker, survey, samples, fitted.SensorResponse);
         }
         else
         {
@@ -81,9 +80,10 @@ internal static class SensorFit
                 + $"and would over-sharpen the result. A Gaussian with {widths} and the same centre was used instead.");
         }
 
-        if (checks.ResponseIsEstimated)
+        if (checks.Response != ResponseSource.Given)
         {
-            string advice = $" Ψ and the cube on the multispectral date are surer with {Caller.Names("--response", "a given Response")}.";
+            string doubt = checks.Response == ResponseSource.Fitted ? " It is no common sensor's, and a change between the dates can misplace its bands." : "";
+            string advice = $"{doubt} Ψ and the cube on the multispectral date are surer with {Caller.Names("--response", "a given Response")}.";
             findings.Notes.Add("The spectral response was estimated from the pair." + (fitted.Method.Gives(FusionProduct.MultispectralDate) ? advice : ""));
         }
 
@@ -105,7 +105,7 @@ internal static class SensorFit
         {
             findings.Warnings.Add(
                 "The multispectral bands are not in the order that the response assumes. The images clearly fit another order, "
-                + $"which was used: counting the bands in use from 1, it takes {string.Join(", ", moves)}. "
+                + $"which was used: counting the bands in use from 1, it takes {string.Join(", ", moves)}. Neighbouring bands may still be confused. "
                 + Caller.Names("Check the stack, and name its bands with --ms-bands.", "Check the order of the bands and of the Response's rows."));
         }
     }
@@ -122,7 +122,7 @@ internal static class SensorFit
         else
         {
             Blur given = fitted.Blur(worker.Arena);
-            if (!job.Method.Gives(FusionProduct.Uncertainty) || SpreadEstimator.Narrower(worker, samples.Patches, given, fitted.SpreadTable.Rows == 0) is not { } narrower)
+            if (!job.Method.NarrowsSpread || SpreadEstimator.Narrower(worker, samples.Patches, given, fitted.SpreadTable.Rows == 0) is not { } narrower)
             {
                 return;
             }
@@ -136,11 +136,11 @@ internal static class SensorFit
     }
 
     /// <summary>Writes the estimate in the images' own units. Its rows sum to one, like a sensor's own, so that Ψ takes up the gain between the dates.</summary>
-    private static void EstimateResponse(Worker worker, in SceneSurvey survey, in SceneSamples samples, Table<double> full)
+    private static ResponseSource EstimateResponse(Worker worker, in SceneSurvey survey, in SceneSamples samples, Table<double> full)
     {
         using var scope = worker.Arena.Scope();
         Matrix scaled = worker.Arena.Matrix(survey.Fine.Count, survey.Coarse.Count);
-        ResponseEstimator.Estimate(worker, samples.Patches, survey.Wavelengths, scaled);
+        bool known = ResponseEstimator.Estimate(worker, samples.Patches, survey.Wavelengths, survey.Coarse.Scales, scaled);
         for (int b = 0; b < scaled.Rows; b++)
         {
             Span<double> row = full.Row(survey.Fine.Bands[b]);
@@ -151,6 +151,8 @@ internal static class SensorFit
 
             TensorPrimitives.Divide(row, TensorPrimitives.Sum<double>(row), row);
         }
+
+        return known ? ResponseSource.Recognised : ResponseSource.Fitted;
     }
 
     /// <summary>Moves the rows of a given response to the bands that they clearly describe.</summary>

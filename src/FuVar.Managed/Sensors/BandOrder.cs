@@ -25,6 +25,9 @@ internal static class BandOrder
     // Once it is known to be, they still tell twins apart, down to the second, and prices count less.
     private const double ChangeMisfit = 0.02, TwinMisfit = 1e-3, PriceOnceWrong = 0.25;
 
+    // Sentinel-2's 10 m bands before its 20 m ones: so common that it wins where it differs from the best order only by twins.
+    private static ReadOnlySpan<int> FinestFirst => [0, 1, 2, 6, 3, 4, 5, 7, 8, 9];
+
     /// <summary>Whether another order fits clearly better. Band b is then the one that row <c>order[b]</c> describes.</summary>
     /// <param name="arena">Scratch memory.</param>
     /// <param name="samples">Seen through the PSF.</param>
@@ -63,6 +66,11 @@ internal static class BandOrder
         }
 
         Search(arena, costs, order, PriceOnceWrong);
+        if (order.Length == FinestFirst.Length && Misfit(costs, FinestFirst) < Misfit(costs, order) + (MovePrice * order.Length))
+        {
+            FinestFirst.CopyTo(order);
+        }
+
         return Moved(order) > 0;
     }
 

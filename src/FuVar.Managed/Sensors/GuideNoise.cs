@@ -17,7 +17,7 @@ internal static class GuideNoise
     private const int Block = 6;
 
     // The quantile of the blocks' energies that is taken, and its value for unit white noise.
-    private const double Quantile = 0.15, QuantileOfNoise = 0.62;
+    private const double Quantile = 0.15, QuantileOfNoise = 0.6;
 
     // Bounds on the noise as a share of a band's variance.
     private const double LeastShare = 1e-6, MostShare = 0.9;
@@ -74,33 +74,40 @@ internal static class GuideNoise
         return noise;
     }
 
-    /// <summary>The diagonal Haar detail of every block that has no gap, one block per row.</summary>
+    /// <summary>
+    /// The second difference down of the second difference across, in every block that has no gap, one block per row.
+    /// It passes little but the checkerboard itself, where a sensor's blur leaves least signal.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static Image CheckerboardBlocks(Arena arena, ReadOnlySpan<MaskedImage> images)
     {
+        // The differences reach two pixels past a block, and multiply the deviation of white noise by six.
+        const int Reach = Block + 2;
+        const float NoiseGain = 6;
         int most = 0, count = 0;
         foreach ((Image image, _) in images)
         {
-            most += (image.Rows - 1) / Block * ((image.Columns - 1) / Block);
+            most += (image.Rows - 2) / Block * ((image.Columns - 2) / Block);
         }
 
         Image blocks = arena.ImageUncleared(most, Block * Block, images[0].Image.Channels);
-        int length = Block * blocks.Stride;
-        Span<float> step = arena.Take<float>(length + blocks.Stride);
+        int stride = blocks.Stride, length = Block * stride;
+        Span<float> down = arena.Take<float>(Reach * stride);
         foreach ((Image image, Slab<bool> valid) in images)
         {
-            for (int top = 0; top + Block < image.Rows; top += Block)
+            for (int top = 0; top + Reach <= image.Rows; top += Block)
             {
-                for (int left = 0; left + Block < image.Columns; left += Block)
+                for (int left = 0; left + Reach <= image.Columns; left += Block)
                 {
                     bool whole = true;
-                    for (int row = 0; row < Block; row++)
+                    for (int row = 0, at = (top * image.Columns) + left; row < Reach; row++, at += image.Columns)
                     {
-                        int above = ((top + row) * image.Columns) + left, below = above + image.Columns;
-                        whole &= Masks.Count(valid.Slice(above, Block + 1)) == Block + 1;
-                        whole &= Masks.Count(valid.Slice(below, Block + 1)) == Block + 1;
-                        TensorPrimitives.Subtract<float>(image.SlicePixels(below, Block + 1).Values, image.SlicePixels(above, Block + 1).Values, step);
-                        TensorPrimitives.Subtract<float>(step[blocks.Stride..], step[..length], blocks.Row(count).Slice(row * length, length));
+                        whole &= Masks.Count(valid.Slice(at, Reach)) == Reach;
+                        if (row < Block)
+                        {
+                            SecondDifference(image.Values.Span[(at * stride)..], image.RowLength, down);
+                            SecondDifference(down, stride, blocks.Row(count).Slice(row * length, length));
+                        }
                     }
 
                     // A flat block is saturated or painted in, and says nothing about noise.
@@ -110,8 +117,14 @@ internal static class GuideNoise
         }
 
         blocks = blocks.SliceRows(0, count);
-        TensorPrimitives.Multiply<float>(blocks.Values, 0.5f, blocks.Values);
+        TensorPrimitives.Multiply<float>(blocks.Values, 1 / NoiseGain, blocks.Values);
         return blocks;
+    }
+
+    private static void SecondDifference(ReadOnlySpan<float> values, int step, Span<float> difference)
+    {
+        TensorPrimitives.Add(values[..difference.Length], values.Slice(2 * step, difference.Length), difference);
+        TensorPrimitives.MultiplyAdd(values.Slice(step, difference.Length), -2, difference, difference);
     }
 
     /// <summary>One column per band that gives its residual on the other bands, and a last one for the weakest direction.</summary>

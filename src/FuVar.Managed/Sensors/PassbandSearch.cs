@@ -18,7 +18,7 @@ internal static class PassbandSearch
     private const double BackwardCost = 1.5;
 
     // Bands that are free to move also fit the change between the dates, so they must beat a common layout by this much each.
-    private const double FreedomCost = 1;
+    private const double FreedomCost = 1.3;
 
     /// <param name="arena">Scratch memory.</param>
     /// <param name="gram">Sums of products of the hyperspectral bands.</param>
@@ -26,25 +26,28 @@ internal static class PassbandSearch
     /// <param name="positions">The bands' places along the spectrum, from 0 to 1.</param>
     /// <param name="wavelengths">Rising, or empty.</param>
     /// <param name="passbands">Gets one per multispectral band.</param>
-    /// <returns>Whether the bands follow one of the <see cref="BandLayouts"/>.</returns>
-    public static bool Locate(
+    /// <returns>Which of the <see cref="BandLayouts"/> the bands follow, if any.</returns>
+    public static int? Locate(
         Arena arena, Matrix gram, Matrix cross, ReadOnlySpan<double> positions, ReadOnlySpan<double> wavelengths, Span<Passband> passbands)
     {
         using var scope = arena.Scope();
         Slab<Passband> centred = BestAtEachCentre(arena, gram, cross, positions);
         PlaceFreely(arena, centred, cross.Columns, passbands);
-        double free = Cost(centred, passbands) + (FreedomCost * passbands.Length), least = free;
+        double least = Cost(centred, passbands) + (FreedomCost * passbands.Length);
         Span<Passband> guess = arena.Take<Passband>(passbands.Length);
+        int? best = null;
         for (int layout = 0; layout < BandLayouts.Count; layout++)
         {
-            if (BandLayouts.TryPlace(layout, wavelengths, cross.Columns, guess) && Cost(centred, guess) < least)
+            bool applies = BandLayouts.TryPlace(layout, wavelengths, cross.Columns, guess);
+            double cost = applies ? Cost(centred, guess) + (BandLayouts.Rarity(layout) * guess.Length) : double.PositiveInfinity;
+            if (cost < least)
             {
-                least = Cost(centred, guess);
+                (least, best) = (cost, layout);
                 guess.CopyTo(passbands);
             }
         }
 
-        return least < free;
+        return best;
     }
 
     // By the centres alone: noise makes a wide run fit better than the true one.

@@ -23,9 +23,9 @@ internal static class ResponseEstimator
 
     /// <summary>
     /// Fills fine bands × coarse bands with non-negative weights, every row with a positive sum, in the samples' scale.
-    /// Wavelengths rise, or are empty.
+    /// Wavelengths rise, or are empty; the scales took the cube to the samples' scale. Returns whether the bands follow a known layout.
     /// </summary>
-    public static void Estimate(Worker worker, Slab<Patch> samples, ReadOnlySpan<double> wavelengths, Matrix response)
+    public static bool Estimate(Worker worker, Slab<Patch> samples, ReadOnlySpan<double> wavelengths, ReadOnlySpan<float> scales, Matrix response)
     {
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
@@ -39,7 +39,7 @@ internal static class ResponseEstimator
 
         Slab<double> positions = Positions(arena, wavelengths, bands);
         Span<Passband> passbands = arena.Take<Passband>(fineBands);
-        bool known = PassbandSearch.Locate(arena, gram, cross, positions, wavelengths, passbands);
+        int? layout = PassbandSearch.Locate(arena, gram, cross, positions, wavelengths, passbands);
         response.Values.Span.Clear();
         for (int band = 0; band < fineBands; band++)
         {
@@ -49,16 +49,29 @@ internal static class ResponseEstimator
             if (!(gain > 0))
             {
                 // The pair says nothing of this band, which still needs a row.
-                (passband, gain, scale) = (known ? passband : BandLayouts.EvenShare(band, fineBands, bands), 1, 1);
+                (passband, gain, scale) = (layout is not null ? passband : BandLayouts.EvenShare(band, fineBands, bands), 1, 1);
             }
 
-            if (known || passband.Misfit == 1 || !TryFit(arena, gram, cross.Row(band), passband, gain, positions, row))
+            if (layout is { } known)
+            {
+                // A sensor's weights are on the cube's own units.
+                BandLayouts.Weigh(known, band, passband, wavelengths, row);
+                for (int i = 0; i < bands; i++)
+                {
+                    row[i] /= scales[i];
+                }
+
+                TensorPrimitives.Multiply(row, gain / TensorPrimitives.Sum<double>(row), row);
+            }
+            else if (passband.Misfit == 1 || !TryFit(arena, gram, cross.Row(band), passband, gain, positions, row))
             {
                 row[passband.First..passband.End].Fill(gain / passband.Count);
             }
 
             TensorPrimitives.Multiply(row, scale, row);
         }
+
+        return layout is not null;
     }
 
     // The least-squares factor on the passband's average.

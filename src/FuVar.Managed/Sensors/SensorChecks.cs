@@ -13,6 +13,18 @@ internal enum SpreadSource
     Narrowed,
 }
 
+/// <summary>Where a fit's response came from.</summary>
+internal enum ResponseSource
+{
+    Given,
+
+    /// <summary>The bands lie as in one of the <see cref="BandLayouts"/>.</summary>
+    Recognised,
+
+    /// <summary>Each band was placed on its own.</summary>
+    Fitted,
+}
+
 /// <summary>What a fit made of the sensors, as a view of a run of numbers that can be stored.</summary>
 internal readonly ref struct SensorChecks(Span<double> values)
 {
@@ -29,10 +41,10 @@ internal readonly ref struct SensorChecks(Span<double> values)
     /// <summary>The sigma of the Gaussian that is as wide as a PSF that was narrowed, in fine pixels.</summary>
     public ref double GivenSigma => ref _values[GivenSigmaAt];
 
-    public bool ResponseIsEstimated
+    public ResponseSource Response
     {
-        get => _values[ResponseAt] != 0;
-        set => _values[ResponseAt] = value ? 1 : 0;
+        get => (ResponseSource)_values[ResponseAt];
+        set => _values[ResponseAt] = (int)value;
     }
 
     /// <summary>Per multispectral band, how many places further on the row of a given response lay that it took.</summary>

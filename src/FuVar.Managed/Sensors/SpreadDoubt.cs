@@ -11,11 +11,11 @@ internal static class SpreadDoubt
 
     // Displacements that vary from place to place look like blur. Their variance in coarse pixels is at most the unexplained share of
     // the detail over its mean squared frequency, about four. Much of that share is change instead, so only a part of the blur is taken back.
-    private const double DisplacementPerUnexplained = 0.25, MostDisplacement = 0.1;
+    private const double DisplacementPerUnexplained = 0.25, MostDisplacement = 0.08;
 
     // In coarse pixels. A sensor's own bands disagree by the first, however many pixels there are. Where the images differ,
     // shadows and parallax move what they show, in step with the root of the unexplained share and up to the second.
-    private const double BandMisregistration = 0.01, MostApparentShift = 0.03, ApparentShiftPerUnexplained = 0.1;
+    private const double BandMisregistration = 0.01, MostApparentShift = 0.04, ApparentShiftPerUnexplained = 0.15;
 
     // A spread that is not a Gaussian has a second moment of up to so many times its best Gaussian's.
     private const double ShapeMargin = 1.08;

@@ -53,7 +53,9 @@ internal sealed class SampledPair : IDisposable
     public Matrix EstimateResponse(bool withWavelengths = true)
     {
         Matrix response = _arena.Matrix(Patch.Fine.Channels, Bands);
-        ResponseEstimator.Estimate(_team.Leader, _samples, withWavelengths ? Scene.Wavelengths : default(ReadOnlySpan<double>), response);
+        Span<float> unscaled = stackalloc float[Bands];
+        unscaled.Fill(1);
+        ResponseEstimator.Estimate(_team.Leader, _samples, withWavelengths ? Scene.Wavelengths : default(ReadOnlySpan<double>), unscaled, response);
         return response;
     }
 

@@ -19,6 +19,8 @@ internal sealed class GuidedMethod : Method
 
     public override FusionMethod Kind => FusionMethod.Guided;
 
+    public override bool NarrowsSpread => true;
+
     /// <summary>Fits the estimate and stores it with its basis. The model stays in the worker's arena.</summary>
     public static GuidedModel FitModel(Worker worker, in FitInputs inputs, FittedScene fitted)
     {

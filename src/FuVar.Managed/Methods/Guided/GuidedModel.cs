@@ -144,7 +144,9 @@ internal readonly struct GuidedModel
         Regression.Predict(arena, new Features(arena, Guide, Centres), guide, prediction);
         worker.ThrowIfCancelled();
 
-        LocalCorrections.Apply(arena, new DetailComparison(arena, intact, Regression.Misfit), Regression.LocalPrior, guide, prediction, estimate);
+        // A model of version 1 can understate the noise, which the softening would take for error.
+        bool softens = !Errors.Values.IsEmpty;
+        LocalCorrections.Apply(arena, new DetailComparison(arena, intact, Regression.Misfit), Regression.LocalPrior, softens, guide, prediction, estimate);
         UncertaintyMap? map = uncertainty.IsEmpty ? null : new UncertaintyMap(arena, Errors, aligned, estimate);
         if (FineGaps.AreIn(aligned))
         {

@@ -14,14 +14,14 @@ internal static unsafe class LocalCorrections
     /// <summary>The channels of the factors that all components share: a, b and the gain.</summary>
     public const int StepDown = 0, StepAcross = 1, Gain = 2;
 
-    public static void Apply(Arena arena, in DetailComparison comparison, Matrix prior, Image guide, Image prediction, Image estimate)
+    public static void Apply(Arena arena, in DetailComparison comparison, Matrix prior, bool softens, Image guide, Image prediction, Image estimate)
     {
         using var scope = arena.Scope();
         SpatialOperator spatial = comparison.Operator;
         Image coarse = spatial.Down(arena, prediction), coarseGuide = spatial.Down(arena, guide), shared = arena.Image(coarse.Rows, coarse.Columns, Gain + 1);
         LocalShift.Find(arena, comparison, prediction, coarse, shared);
         Image present = comparison.Detail(arena, coarse), error = comparison.Error(arena, coarse);
-        Image softening = LocalSoftening.Find(arena, present, error);
+        Image softening = softens ? LocalSoftening.Find(arena, present, error) : arena.Image(error.Rows, error.Columns, error.Channels);
         LocalGain.Find(arena, comparison, present, error, shared);
         Image maps = LocalRegression.Solve(arena, comparison.Detail(arena, coarseGuide), error, prior, comparison.UsualError);
 

@@ -14,7 +14,7 @@ internal static class LocalSoftening
     // In coarse pixels, as for the local regression.
     private const double WindowSigma = 1.2;
 
-    // How much the error's energy grows against the detail's from the coarse grid's top octave to the fine grid's.
+    // How much the error's energy above the noise grows against the detail's from the coarse grid's top octave to the fine grid's.
     private const float ErrorGrowth = 3;
 
     // The multiple of the five-point Laplacian that removes nine tenths of a checkerboard and turns no frequency over.
@@ -32,6 +32,8 @@ internal static class LocalSoftening
         Image squares = arena.ImageUncleared(error.Rows, error.Columns, error.Channels);
         TensorPrimitives.Multiply<float>(error.Values, error.Values, squares.Values);
         window.Apply(arena, squares, steps);
+        TensorPrimitives.Subtract<float>(steps.Values, DetailComparison.NoiseShare, steps.Values);
+        TensorPrimitives.Max<float>(steps.Values, 0, steps.Values);
         TensorPrimitives.Multiply<float>(present.Values, present.Values, squares.Values);
         Span<float> total = window.Apply(arena, squares).Values;
         TensorPrimitives.MultiplyAdd<float>(steps.Values, ErrorGrowth, total, total);

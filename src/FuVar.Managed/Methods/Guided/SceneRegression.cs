@@ -20,7 +20,7 @@ internal readonly record struct SceneRegression(Matrix Weights, Slab<double> Off
     private const double IndependentShare = 0.8;
 
     // Penalties per unit of weight: on the noise left in the guide, and on fine texture made by the distances.
-    private const double NoisePenalty = 0.0016, RoughnessPenalty = 0.007;
+    private const double NoisePenalty = 0.0016, RoughnessPenalty = 0.0035;
 
     // A window's own regression is held to this map by such a share of an average pixel's detail, and far more firmly in a scene of few pixels.
     private const double LocalPull = 0.048, FewPixels = 40;

@@ -108,12 +108,14 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
     /// <summary>With few bands, the finest detail of quiet ground shows the noise. What the other bands leave unexplained bounds it.</summary>
     private static void RaiseToSpatialNoise(Worker worker, in BandMoments moments, Slab<Patch> samples, Span<double> deviations)
     {
+        // The quietest ground is also the least noisy, and too little noise costs more than too much.
+        const double Margin = 1.12;
         using var scope = worker.Arena.Scope();
         Span<double> spatial = GuideNoise.Deviations(worker, samples, coarse: true, moments.Covariance);
         Matrix precision = Covariances.Precision(worker, moments.Covariance);
         for (int band = 0; band < deviations.Length; band++)
         {
-            deviations[band] = Math.Max(deviations[band], Math.Min(spatial[band], 1 / Math.Sqrt(precision[band, band])));
+            deviations[band] = Math.Max(deviations[band], Math.Min(Margin * spatial[band], 1 / Math.Sqrt(precision[band, band])));
         }
     }
 
