@@ -1,3 +1,5 @@
+using FuVar.Alignment;
+
 namespace FuVar.Assessment;
 
 /// <summary>One place of the result at full resolution, with the inputs there. Every cube is band-sequential.</summary>
@@ -16,32 +18,32 @@ internal sealed record CloseUp(RasterWindow Window, CubeSample Sample, Cube Fine
     public required int[] Owners { get; init; }
 
     /// <summary>Null if the place holds no whole pixel of the cube.</summary>
-    public static CloseUp? Take(FittedPair pair, SceneGlance glance, SampledResult result, RasterWindow window, int index)
+    public static CloseUp? Take(FittedPair pair, SampledResult result, RasterWindow window, int index)
     {
         // Past two standard deviations the PSF has too little weight for the window's edge to matter.
-        if (CubeSample.Take(pair, glance, window, (pair.Ratio / 2) + (2 * pair.Sigma)) is not { } sample)
+        if (CubeSample.Take(pair, window, (pair.Ratio / 2) + (2 * pair.Sigma)) is not { } sample)
         {
             return null;
         }
 
         int reach = (int)Math.Ceiling(Math.Max(pair.Footprint.RatioY, pair.Footprint.RatioX));
         var wider = new RasterWindow(window.Row - reach, window.Column - reach, window.Rows + (2 * reach), window.Columns + (2 * reach));
-        CubeSample around = CubeSample.Take(pair, glance, wider, 0)!;
+        CubeSample around = CubeSample.Take(pair, wider, 0)!;
         return new CloseUp(
             window, sample, pair.Fine.Crop(window), result.At(FusionProduct.Fused, index)!, result.At(FusionProduct.Change, index),
             result.At(FusionProduct.Uncertainty, index))
         {
             Surroundings = around,
-            Owners = Nearest(window, around.Centres.Select(centre => new FinePoint(centre.Y + pair.Centroid.Y, centre.X + pair.Centroid.X)), reach),
+            Owners = Nearest(window, around.Centres.Select(centre => centre + pair.Centroid), reach),
         };
     }
 
-    private static int[] Nearest(RasterWindow window, IEnumerable<FinePoint> centres, int reach)
+    private static int[] Nearest(RasterWindow window, IEnumerable<Place> centres, int reach)
     {
         (double Distance, int Owner)[] nearest = [.. Enumerable.Repeat(((double)reach, -1), (int)window.PixelCount)];
-        foreach ((int owner, FinePoint centre) in centres.Index().Where(pixel => !double.IsNaN(pixel.Item.Y)))
+        foreach ((int owner, Place centre) in centres.Index().Where(pixel => pixel.Item.IsFinite))
         {
-            RasterWindow near = Windows.Around([centre], reach).Within(window);
+            RasterWindow near = Windows.Around([centre], reach).Intersect(window);
             for (int i = 0; i < near.PixelCount; i++)
             {
                 (int row, int column) = (near.Row + (i / near.Columns), near.Column + (i % near.Columns));

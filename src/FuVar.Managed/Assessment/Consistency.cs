@@ -1,3 +1,4 @@
+using FuVar.Alignment;
 using FuVar.Patches;
 using FuVar.Quality;
 using FuVar.Spatial;
@@ -18,7 +19,8 @@ internal sealed class Consistency(FittedPair pair, TrialFusion trial)
         int rows = places.Max(place => place.Sample.Window.Rows), columns = places.Max(place => place.Sample.Window.Columns);
         Cube?[] estimates =
         [
-            Stack(Enlarged), Stack(place => pair.See(place.Fused, place.Window, place.Sample)), .. others.Select(method => Stack(place => Fused(place, method))),
+            Stack(Enlarged), Stack(place => pair.See(place.Fused, place.Window, place.Sample)),
+            .. others.Select(method => Stack(place => Fused(place, method))),
         ];
         return Mosaic.Score(estimates, Stack(place => place.Sample.Values)!, pair.Ratio, _ => true, pair.Cancellation);
 
@@ -41,16 +43,16 @@ internal sealed class Consistency(FittedPair pair, TrialFusion trial)
     {
         (double ratioY, double ratioX) = (pair.Footprint.RatioY, pair.Footprint.RatioX);
         RasterWindow coarse = place.Sample.Window;
-        FinePoint[] corners = [.. pair.Locate(coarse).Select((pixel, i) =>
-            new FinePoint(pixel.Found.Y - (((i / coarse.Columns) + 0.5) * ratioY), pixel.Found.X - (((i % coarse.Columns) + 0.5) * ratioX)))];
-        var corner = new FinePoint(corners.Average(point => point.Y), corners.Average(point => point.X));
-        if (!corners.All(point => double.Hypot(point.Y - corner.Y, point.X - corner.X) < pair.Ratio))
+        Place[] corners = [.. pair.Locate(coarse).Select((centre, i) =>
+            centre - new Place(((i / coarse.Columns) + 0.5) * ratioY, ((i % coarse.Columns) + 0.5) * ratioX))];
+        var corner = new Place(corners.Average(point => point.Y), corners.Average(point => point.X));
+        if (!corners.All(point => (point - corner).Length < pair.Ratio))
         {
             return null;
         }
 
         (int top, int left) = ((int)Math.Round(corner.Y), (int)Math.Round(corner.X));
-        RasterWindow fine = new RasterWindow(top, left, (int)(coarse.Rows * ratioY), (int)(coarse.Columns * ratioX)).Within(pair.Fine.Shape.Extent);
+        RasterWindow fine = new RasterWindow(top, left, (int)(coarse.Rows * ratioY), (int)(coarse.Columns * ratioX)).Intersect(pair.Fine.Shape.Extent);
         var grid = new GridGeometry(new(ratioY, corner.Y - fine.Row), new(ratioX, corner.X - fine.Column));
         if (trial.Run(method, pair.Cube.Crop(coarse), pair.Fine.Crop(fine), grid, pair.Spread) is not { } fused)
         {

@@ -1,49 +1,47 @@
+using FuVar.Alignment;
 using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Pipeline;
 using FuVar.Reading;
-using FuVar.Simulation;
 using FuVar.Spatial;
 
 namespace FuVar.Assessment;
 
-/// <summary>A point on the result's grid, whose first pixel's centre is (0.5, 0.5).</summary>
-internal readonly record struct FinePoint(double Y, double X)
-{
-    /// <summary>A negative margin widens the window. An unknown point is inside nothing.</summary>
-    public bool IsInside(RasterWindow window, double margin = 0) =>
-        Y >= window.Row + margin && Y < window.EndRow - margin && X >= window.Column + margin && X < window.EndColumn - margin;
-}
-
-/// <summary>A pair as its fit understood it: flawed pixels screened, the PSF known, and each cube pixel in its true place. For one thread.</summary>
+/// <summary>
+/// A pair as its fit understood it: flawed pixels screened, the PSF known, and each cube pixel in its true place. Places
+/// and fine windows are on the result's grid. For one thread.
+/// </summary>
 internal sealed class FittedPair : IDisposable
 {
     private readonly WorkerTeam _team;
     private readonly FusionProblem _problem;
+    private readonly CubePlacement _placement;
+    private readonly RasterWindow _cubePart;
 
     public FittedPair(FusionProblem problem, SceneModel model, CancellationToken cancellation)
     {
         (_problem, Model, Cancellation) = (problem, model, cancellation);
         _team = new WorkerTeam(1, ComputeBackend.Managed) { Cancellation = cancellation };
-        var cleaning = new InputCleaning();
-        cleaning.Bind(_team.Leader, problem, model.Fitted);
-        Cube = new Screened(this, cleaning.Coarse, cleaning.Coarse.Shape.Extent, model.DroppedHyperspectralBands.ToArray());
-        Fine = new Screened(this, cleaning.Fine, model.Window, model.DroppedMultispectralBands.ToArray());
-        Footprint = new Footprint(model.Fitted.Blur(Arena), model.Geometry.Y.Ratio, model.Geometry.X.Ratio);
+        var images = new SceneImages();
+        _placement = images.Bind(_team.Leader, problem, model.Fitted);
+        _cubePart = Reaching(model.Extent).Intersect(problem.Hyperspectral.Shape.Extent);
+        Cube = new Screened(this, images.Cleaning.Coarse, _cubePart, model.DroppedHyperspectralBands.ToArray());
+        Fine = new Screened(this, images.Cleaning.Fine, model.Window, model.DroppedMultispectralBands.ToArray());
+        Footprint = new(model.Fitted.Blur(Arena), model.Geometry.Y.Ratio, model.Geometry.X.Ratio);
     }
 
     public SceneModel Model { get; }
 
     public CancellationToken Cancellation { get; }
 
-    /// <summary>On its own grid: the cube is aliased, so an interpolated one could not serve as a truth.</summary>
+    /// <summary>The part round the result, on its own grid: the cube is aliased, so an interpolated one could not serve as a truth.</summary>
     public IRasterSource Cube { get; }
 
     /// <summary>The part that the result covers.</summary>
     public IRasterSource Fine { get; }
 
-    public Footprint Footprint { get; }
+    public Simulation.Footprint Footprint { get; }
 
     public Arena Arena => _team.Leader.Arena;
 
@@ -63,19 +61,27 @@ internal sealed class FittedPair : IDisposable
     public double Sigma => Math.Sqrt(Math.Max(0, (Excess(Footprint.Blur.Y, Footprint.RatioY) + Excess(Footprint.Blur.X, Footprint.RatioX)) / 2));
 
     /// <summary>How far the PSF's centre of mass lies from the pixel's centre.</summary>
-    public FinePoint Centroid => new(Footprint.Blur.Y.Centroid, Footprint.Blur.X.Centroid);
+    public Place Centroid => new(Footprint.Blur.Y.Centroid, Footprint.Blur.X.Centroid);
 
-    /// <summary>The centres of a window of the cube, row by row: where they were said to lie, and where the fit found them.</summary>
-    public (FinePoint Nominal, FinePoint Found)[] Locate(RasterWindow window)
+    private Place Origin => new(Model.Window.Row, Model.Window.Column);
+
+    /// <summary>The centres of a window of <see cref="Cube"/>, row by row; NaN where unknown.</summary>
+    public Place[] Locate(RasterWindow window)
     {
-        GridGeometry grid = Model.Geometry;
-        return [.. Enumerable.Range(0, (int)window.PixelCount).Select(i =>
-        {
-            var point = new FinePoint(
-                grid.Y.Offset + ((window.Row + (i / window.Columns) + 0.5) * grid.Y.Ratio), grid.X.Offset + ((window.Column + (i % window.Columns) + 0.5) * grid.X.Ratio));
-            return (point, point);
-        })];
+        using var scope = Arena.Scope();
+
+        // A regridded cube's places are those of its PSF's centre of mass, which the footprint would add a second time.
+        Place origin = Origin + (Model.Alignment.IsRegridded ? _placement.Facts.Centroid : default);
+        RasterWindow pixels = window with { Row = _cubePart.Row + window.Row, Column = _cubePart.Column + window.Column };
+        return [.. PositionReader.Places(Arena, _problem.Positions, _placement, pixels).Span.ToArray().Select(place => place - origin)];
     }
+
+    /// <summary>How far a pixel of <see cref="Cube"/> was found from its stated place, with the part that was left to the PSF.</summary>
+    public Place ShiftAt(int row, int column) => _placement.Shift.At(new Place(_cubePart.Row + row, _cubePart.Column + column))
+        + (Model.EstimatedSpread is { } spread ? new Place(spread.ShiftY, spread.ShiftX) : default);
+
+    /// <summary>A window of <see cref="Cube"/> that holds every pixel which lies in a fine one.</summary>
+    public RasterWindow CubeAround(RasterWindow fine) => Reaching(fine).Intersect(_cubePart).From(_cubePart);
 
     /// <summary>What a sample's pixels would record of an image that covers <paramref name="extent"/> of the result's grid.</summary>
     public Cube See(IRasterSource image, RasterWindow extent, CubeSample sample)
@@ -83,21 +89,17 @@ internal sealed class FittedPair : IDisposable
         // So many fine pixels a side are held at once.
         const int BlockSide = 192;
         using var scope = Arena.Scope();
-        Image seen = Arena.Image(sample.Window.Rows, sample.Window.Columns, image.Shape.Bands);
+        Image seen = Arena.ImageUncleared(sample.Window.Rows, sample.Window.Columns, image.Shape.Bands);
         Blur blur = Footprint.Blur;
         double reach = Math.Max(Reach(blur.Y), Reach(blur.X));
-        foreach (var block in sample.Centres.Index().GroupBy(pixel => double.IsNaN(pixel.Item.Y) ? (-1, -1) : ((int)pixel.Item.Y / BlockSide, (int)pixel.Item.X / BlockSide)))
+        seen.Values.Span.Fill(float.NaN);
+        var known = sample.Centres.Index().Where(pixel => pixel.Item.IsFinite);
+        foreach (var block in known.GroupBy(pixel => ((int)pixel.Item.Y / BlockSide, (int)pixel.Item.X / BlockSide)))
         {
-            if (block.Key == (-1, -1))
-            {
-                block.ToList().ForEach(pixel => seen.Pixel(pixel.Index).Fill(float.NaN));
-                continue;
-            }
-
             using var blockScope = Arena.Scope();
-            RasterWindow read = Windows.Around(block.Select(pixel => pixel.Item), reach).Within(extent);
+            RasterWindow read = Windows.Around(block.Select(pixel => pixel.Item), reach).Intersect(extent);
             Image ground = image.ToImage(Arena, read.From(extent));
-            foreach ((int index, FinePoint centre) in block)
+            foreach ((int index, Place centre) in block)
             {
                 Footprint.See(Arena, ground, centre.Y - read.Row, centre.X - read.Column, seen.Pixel(index));
             }
@@ -115,6 +117,16 @@ internal sealed class FittedPair : IDisposable
         double[] taps = axis.Taps.Span.ToArray();
         double mean = taps.Select((tap, t) => tap * t).Sum() / taps.Sum();
         return (taps.Select((tap, t) => tap * (t - mean) * (t - mean)).Sum() / taps.Sum()) + (((axis.Box * axis.Box) - (ratio * ratio)) / 12);
+    }
+
+    private RasterWindow Reaching(RasterWindow fine)
+    {
+        // The shift is smooth, so a few points each way find its extremes.
+        const int Points = 9;
+        Place first = Origin + new Place(fine.Row, fine.Column), step = new Place(fine.Rows, fine.Columns) / new Place(Points - 1, Points - 1);
+        return Windows.Around(
+            Enumerable.Range(0, Points * Points).Select(i => _placement.PixelAt(first + (step * new Place(i / Points, i % Points)))),
+            1 + _placement.Facts.Roughness);
     }
 
     /// <summary>A part of a stage as a source, with NaN in the bands that the fit dropped.</summary>

@@ -18,12 +18,12 @@ public sealed class FusionAssessment
     private FusionAssessment(
         FusionWorkspace workspace, FusionProblem problem, FittedPair pair, FusionMethod[] others, IProgress<FusionProgress>? progress)
     {
-        (Model, Ratio, Centroid, Wavelengths) = (pair.Model, pair.Ratio, pair.Centroid, problem.Wavelengths.ToArray());
+        (Model, Ratio, Wavelengths) = (pair.Model, pair.Ratio, problem.Wavelengths.ToArray());
         Glance = new SceneGlance(pair);
         RasterWindow[] places = SamplePlaces.Choose(Glance.Ground, Model, SamplePlaces.CloseUpSide(Ratio));
         var result = new SampledResult(workspace, problem, Model, places, progress, pair.Cancellation);
         (SampledShare, ChangeMap, UncertaintyMap) = (result.Share, result.MapOf(FusionProduct.Change), result.MapOf(FusionProduct.Uncertainty));
-        CloseUps = [.. places.Select((place, index) => CloseUp.Take(pair, Glance, result, place, index)).OfType<CloseUp>()];
+        CloseUps = [.. places.Select((place, index) => CloseUp.Take(pair, result, place, index)).OfType<CloseUp>()];
 
         var trial = new TrialFusion(pair, workspace.Options);
         QualityScores?[] consistency = new Consistency(pair, trial).Score(CloseUps, others);
@@ -34,14 +34,14 @@ public sealed class FusionAssessment
         (GainDb, FineImageGainDb) = (ScaleDown.Gain(down.Scores[1], down.Scores[0]), down.FineImageGain);
         ChangedShare = Measured(ChangeMap).Average(change => (double?)(change > ChangeLimit ? 1 : 0));
         ExpectedError = Measured(UncertaintyMap).Average(error => (double?)error * error) is { } squared ? Math.Sqrt(squared) : null;
-        Matches = FineImageGainDb is not < Judgement.LeastGainDb;
+        Matches = Model.Alignment.IsTested ? Model.Alignment.Matches : FineImageGainDb is not < Judgement.LeastGainDb;
         (Verdict, Summary) = Judgement.Of(this);
     }
 
     /// <summary>The fit that fusing the pair would use, with the alignment that it found and its notes and warnings.</summary>
     public SceneModel Model { get; }
 
-    /// <summary>Whether the two images show the same ground.</summary>
+    /// <summary>False if the two images were found not to show the same ground: by co-registration, or else one scale down.</summary>
     public bool Matches { get; }
 
     /// <summary>The method's PSNR less bicubic enlargement's, one scale down. Null if the scene is too small to degrade.</summary>
@@ -84,8 +84,6 @@ public sealed class FusionAssessment
     public IReadOnlyList<string> Notes { get; }
 
     internal double Ratio { get; }
-
-    internal FinePoint Centroid { get; }
 
     internal double[] Wavelengths { get; }
 

@@ -21,8 +21,10 @@ internal static class Judgement
         string gain = Invariant($"One scale down, fusion is {Math.Abs(found.GainDb ?? 0):0.0} dB {side} than bicubic enlargement");
         (AssessmentVerdict verdict, string reason) = found switch
         {
+            { Matches: false, FineImageGainDb: < -ClearGainDb } => (AssessmentVerdict.Mismatch,
+                "The images do not match as they are, but fit far better with one turned half round. Check their orientation and georeferencing."),
             { Matches: false } => (AssessmentVerdict.Mismatch,
-                "The images do not match, so the result is at best an enlargement of the cube. Check that they show the same ground, and their georeferencing."),
+                "The images do not match, so the result is at best the cube enlarged. Check that they show the same ground, and their georeferencing."),
             { GainDb: null } or { FineImageGainDb: null } => (AssessmentVerdict.Unknown,
                 "The images share too few measured pixels to be tested one scale down. Look at the result before you rely on it."),
             { GainDb: < 0 } => (AssessmentVerdict.Poor, $"{gain}. Try the default method, or a fine image that is nearer in date."),

@@ -17,7 +17,8 @@ internal static class Mosaic
                 (int band, int row) = Math.DivRem(line, height);
                 if (row < rows)
                 {
-                    part.Values.Span.Slice(line * width, Math.Min(width, columns)).CopyTo(values.AsSpan(((((band * parts.Count) + index) * rows) + row) * columns));
+                    part.Values.Span.Slice(line * width, Math.Min(width, columns))
+                        .CopyTo(values.AsSpan(((((band * parts.Count) + index) * rows) + row) * columns));
                 }
             }
         }

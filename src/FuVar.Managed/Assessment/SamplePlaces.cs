@@ -1,3 +1,5 @@
+using FuVar.Alignment;
+
 namespace FuVar.Assessment;
 
 /// <summary>Spreads the samples evenly over the ground that both images show.</summary>
@@ -9,7 +11,7 @@ internal static class SamplePlaces
     public static int CloseUpSide(double ratio) => (int)Math.Clamp(12 * ratio, 96, 256);
 
     /// <summary>Squares in up to three rows. Each row is centred on a strip, so that few strips have to be solved.</summary>
-    public static RasterWindow[] Choose(FinePoint[] ground, SceneModel model, int side)
+    public static RasterWindow[] Choose(Place[] ground, SceneModel model, int side)
     {
         RasterWindow extent = model.ShapeOf(FusionProduct.Fused).Extent;
         RasterWindow[] strips = [.. Enumerable.Range(0, model.StripCount).Select(model.GetStrip)];
@@ -17,11 +19,11 @@ internal static class SamplePlaces
         foreach (double y in Spread([.. ground.Select(point => point.Y)], side))
         {
             RasterWindow strip = strips.First(strip => y < strip.EndRow);
-            RasterWindow rows = Windows.Centred(new FinePoint(y, 0), side, strip.Rows >= side ? strip : extent);
+            RasterWindow rows = Windows.Centred(new Place(y, 0), side, strip.Rows >= side ? strip : extent);
             foreach (double x in Spread([.. ground.Where(point => point.Y >= rows.Row && point.Y < rows.EndRow).Select(point => point.X)], side))
             {
-                RasterWindow place = Windows.Centred(new FinePoint(y, x), side, extent) with { Row = rows.Row };
-                if (places.All(other => 2 * place.Within(other).PixelCount < place.PixelCount))
+                RasterWindow place = Windows.Centred(new Place(y, x), side, extent) with { Row = rows.Row };
+                if (places.All(other => 2 * place.Intersect(other).PixelCount < place.PixelCount))
                 {
                     places.Add(place);
                 }

@@ -11,14 +11,16 @@ internal sealed class SampledResult
     private readonly Dictionary<FusionProduct, Capture> _captures;
 
     public SampledResult(
-        FusionWorkspace workspace, FusionProblem problem, SceneModel model, RasterWindow[] places, IProgress<FusionProgress>? progress, CancellationToken cancellation)
+        FusionWorkspace workspace, FusionProblem problem, SceneModel model, RasterWindow[] places,
+        IProgress<FusionProgress>? progress, CancellationToken cancellation)
     {
         long pixels = model.Window.PixelCount;
         int[] strips = [.. Enumerable.Range(0, model.StripCount)
-            .Where(strip => pixels <= MostPixelsToSolve || places.Any(place => place.Within(model.GetStrip(strip)).PixelCount > 0))];
+            .Where(strip => pixels <= MostPixelsToSolve || places.Any(place => place.Intersect(model.GetStrip(strip)).PixelCount > 0))];
         Share = (double)strips.Sum(strip => model.GetStrip(strip).PixelCount) / pixels;
         FusionProduct[] products = [FusionProduct.Fused, FusionProduct.Change, FusionProduct.Uncertainty];
-        _captures = products.Where(product => SceneModel.Gives(model.Method, product)).ToDictionary(product => product, product => new Capture(model.ShapeOf(product), places));
+        _captures = products.Where(product => SceneModel.Gives(model.Method, product))
+            .ToDictionary(product => product, product => new Capture(model.ShapeOf(product), places));
         workspace.Solve(problem, model, [.. _captures.Select(capture => new FusionOutput(capture.Key, capture.Value))], strips, null, progress, cancellation);
     }
 
@@ -53,10 +55,11 @@ internal sealed class SampledResult
         {
             foreach ((RasterWindow place, float[] kept) in _places.Zip(_values))
             {
-                RasterWindow part = window.Within(place);
+                RasterWindow part = window.Intersect(place);
                 for (int row = part.Row; row < part.EndRow && part.Columns > 0; row++)
                 {
-                    values.Slice(window.IndexOf(row, part.Column), part.Columns).CopyTo(kept.AsSpan((band * (int)place.PixelCount) + place.IndexOf(row, part.Column)));
+                    values.Slice(window.IndexOf(row, part.Column), part.Columns)
+                        .CopyTo(kept.AsSpan((band * (int)place.PixelCount) + place.IndexOf(row, part.Column)));
                 }
             }
 

@@ -28,7 +28,7 @@ internal sealed record ScaleDown(int Reduction, QualityScores?[] Scores, double?
         RasterWindow extent = pair.Fine.Shape.Extent;
         bool whole = extent.PixelCount <= Math.Pow(SamplePlaces.MostPerAxis * Side * pair.Ratio, 2);
         RasterWindow[] places = whole ? [extent] : SamplePlaces.Choose(glance.Ground, pair.Model, (int)(Side * pair.Ratio));
-        CubeSample[] samples = [.. places.Select(place => CubeSample.Take(pair, glance, place, pair.Ratio / 4)).OfType<CubeSample>()];
+        CubeSample[] samples = [.. places.Select(place => CubeSample.Take(pair, place, pair.Ratio / 4)).OfType<CubeSample>()];
         int rows = samples.Max(sample => (int?)sample.Window.Rows) ?? 0, columns = samples.Max(sample => (int?)sample.Window.Columns) ?? 0;
         int largest = Math.Min((int)Math.Sqrt(samples.Length * rows * columns) / EnoughPixels, Math.Min(rows, columns) / FewestPixels);
         int reduction = Math.Max(2, Math.Min((int)Math.Round(pair.Ratio), largest));

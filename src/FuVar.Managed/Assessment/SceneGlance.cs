@@ -1,3 +1,4 @@
+using FuVar.Alignment;
 using FuVar.Pictures;
 
 namespace FuVar.Assessment;
@@ -11,26 +12,24 @@ internal sealed class SceneGlance
     // The cube's rows are the costly ones to read.
     private const int CubeSide = 200;
 
-    private readonly FittedPair _pair;
-    private readonly int _cubeStep;
-
     public SceneGlance(FittedPair pair)
     {
-        (_pair, _cubeStep) = (pair, StepOf(pair.Cube.Shape, CubeSide));
+        int cubeStep = StepOf(pair.Cube.Shape, CubeSide);
         RasterWindow extent = pair.Fine.Shape.Extent;
         double[] wavelengths = pair.Wavelengths.ToArray();
         CubeBands = CompositeBands.Choose(pair.Cube, wavelengths, []);
         FineBands = CompositeBands.Choose(pair.Fine, CompositeBands.Centres(pair.Model.Response.ToArray(), wavelengths), []);
         int fineStep = StepOf(pair.Fine.Shape, FineSide), cubeBands = pair.Cube.Shape.Bands - pair.Model.DroppedHyperspectralBands.Length;
-        (Cube, bool[] cubeMeasured) = Read(pair.Cube, _cubeStep, CubeBands.All, (cubeBands + 1) / 2);
+        (Cube, bool[] cubeMeasured) = Read(pair.Cube, cubeStep, CubeBands.All, (cubeBands + 1) / 2);
         (Fine, bool[] fineMeasured) = Read(pair.Fine, fineStep, FineBands.All, pair.Fine.Shape.Bands - pair.Model.DroppedMultispectralBands.Length);
-        Places = [.. Enumerable.Range(0, Cube.Rows).SelectMany(row =>
-            pair.Locate(new RasterWindow(row * _cubeStep, 0, 1, pair.Cube.Shape.Columns)).Where((_, column) => column % _cubeStep == 0))];
+        Place[] places = [.. Enumerable.Range(0, Cube.Rows).SelectMany(row =>
+            pair.Locate(new RasterWindow(row * cubeStep, 0, 1, pair.Cube.Shape.Columns)).Where((_, column) => column % cubeStep == 0))];
 
-        int[] shared = [.. Enumerable.Range(0, Places.Length).Where(i => Places[i].Found.IsInside(extent))];
+        int[] shared = [.. Enumerable.Range(0, places.Length).Where(i => places[i].IsInside(extent))];
+        Shifts = [.. shared.Select(i => (places[i], pair.ShiftAt(i / Cube.Columns * cubeStep, i % Cube.Columns * cubeStep)))];
         CubeMasked = shared.Length == 0 ? 1 : (double)shared.Count(i => !cubeMeasured[i]) / shared.Length;
         FineMasked = (double)fineMeasured.Count(measured => !measured) / fineMeasured.Length;
-        Ground = [.. shared.Where(i => cubeMeasured[i]).Select(i => Places[i].Found)
+        Ground = [.. shared.Where(i => cubeMeasured[i]).Select(i => places[i])
             .Where(point => fineMeasured[((int)point.Y / fineStep * Fine.Columns) + ((int)point.X / fineStep)])];
     }
 
@@ -44,11 +43,11 @@ internal sealed class SceneGlance
     /// <summary>The planes of <see cref="FineBands"/>.</summary>
     public Overview Fine { get; }
 
-    /// <summary>Where each point of <see cref="Cube"/> lies.</summary>
-    public (FinePoint Nominal, FinePoint Found)[] Places { get; }
+    /// <summary>Where the cube's points lie on the result, and how far from their stated places.</summary>
+    public (Place At, Place Shift)[] Shifts { get; }
 
     /// <summary>The points at which both images are measured.</summary>
-    public FinePoint[] Ground { get; }
+    public Place[] Ground { get; }
 
     /// <summary>Of the cube's pixels that lie on the result, the share that lack most bands.</summary>
     public double CubeMasked { get; }
@@ -57,15 +56,6 @@ internal sealed class SceneGlance
     public double FineMasked { get; }
 
     public static int StepOf(RasterShape shape, int side) => ((Math.Max(shape.Rows, shape.Columns) - 1) / side) + 1;
-
-    /// <summary>A window of the cube that holds every pixel which lies in a window of the result.</summary>
-    public RasterWindow CubeAround(RasterWindow place)
-    {
-        double spacing = _cubeStep * Math.Max(_pair.Footprint.RatioY, _pair.Footprint.RatioX);
-        FinePoint[] near = [.. Places.Index().Where(point => point.Item.Found.IsInside(place, -spacing))
-            .Select(point => new FinePoint(point.Index / Cube.Columns * _cubeStep, point.Index % Cube.Columns * _cubeStep))];
-        return near.Length == 0 ? default : Windows.Around(near, _cubeStep).Within(_pair.Cube.Shape.Extent);
-    }
 
     private static (Overview Planes, bool[] Measured) Read(IRasterSource image, int step, int[] bands, int fewestBands)
     {

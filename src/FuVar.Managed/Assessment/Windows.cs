@@ -1,32 +1,25 @@
+using FuVar.Alignment;
+
 namespace FuVar.Assessment;
 
 /// <summary>Choosing and reading windows.</summary>
 internal static class Windows
 {
     /// <summary>The smallest window that holds the points with a margin round each.</summary>
-    public static RasterWindow Around(IEnumerable<FinePoint> points, double margin)
-    {
-        FinePoint[] all = [.. points];
-        (int row, int column) = ((int)Math.Floor(all.Min(point => point.Y) - margin), (int)Math.Floor(all.Min(point => point.X) - margin));
-        return new RasterWindow(
-            row, column, (int)Math.Floor(all.Max(point => point.Y) + margin) + 1 - row, (int)Math.Floor(all.Max(point => point.X) + margin) + 1 - column);
-    }
+    public static RasterWindow Around(IEnumerable<Place> points, double margin) =>
+        points.Aggregate(Bounds.Empty, (bounds, point) => bounds.With(point)).Pixels((int)Math.Ceiling(margin), (int)Math.Ceiling(margin));
+
+    /// <summary>An unknown place is inside nothing.</summary>
+    public static bool IsInside(this Place place, RasterWindow window, double margin = 0) =>
+        place.Y >= window.Row + margin && place.Y < window.EndRow - margin && place.X >= window.Column + margin && place.X < window.EndColumn - margin;
 
     /// <summary>A square round a point, moved and if need be cut to lie inside the extent.</summary>
-    public static RasterWindow Centred(FinePoint centre, int side, RasterWindow extent)
+    public static RasterWindow Centred(Place centre, int side, RasterWindow extent)
     {
         (int rows, int columns) = (Math.Min(side, extent.Rows), Math.Min(side, extent.Columns));
         return new RasterWindow(
             Math.Clamp((int)centre.Y - (rows / 2), extent.Row, extent.EndRow - rows),
             Math.Clamp((int)centre.X - (columns / 2), extent.Column, extent.EndColumn - columns), rows, columns);
-    }
-
-    /// <summary>The part that lies in the other window, which may have no pixels.</summary>
-    public static RasterWindow Within(this RasterWindow window, RasterWindow other)
-    {
-        (int row, int column) = (Math.Max(window.Row, other.Row), Math.Max(window.Column, other.Column));
-        return new RasterWindow(
-            row, column, Math.Max(0, Math.Min(window.EndRow, other.EndRow) - row), Math.Max(0, Math.Min(window.EndColumn, other.EndColumn) - column));
     }
 
     /// <summary>The same window, counted from the other's corner.</summary>

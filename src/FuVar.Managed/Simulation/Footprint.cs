@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using FuVar.Memory;
 using FuVar.Spatial;
 
@@ -6,9 +7,10 @@ namespace FuVar.Simulation;
 /// <summary>What one coarse pixel records, wherever on the fine grid it lies.</summary>
 internal readonly record struct Footprint(Blur Blur, double RatioY, double RatioX)
 {
-    /// <summary>Adds to <paramref name="pixel"/> the ground around the centre (y, x), which is mirrored past its edges.</summary>
+    /// <summary>Fills <paramref name="pixel"/> from the ground around the centre (y, x), which is mirrored past its edges.</summary>
     public void See(Arena arena, Image ground, double y, double x, Span<float> pixel)
     {
+        pixel.Clear();
         foreach ((AxisBlur blurY, AxisBlur blurX) in Blur.Terms.Span)
         {
             using var scope = arena.Scope();
@@ -18,7 +20,7 @@ internal readonly record struct Footprint(Blur Blur, double RatioY, double Ratio
             for (int tap = 0; tap < down.Taps; tap++)
             {
                 along.AlongRow(ground.Row(down.Start(0) + tap), lines.Row(tap), ground.Stride);
-                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(lines.Row(tap), down.Weights(0)[tap], pixel, pixel);
+                TensorPrimitives.MultiplyAdd(lines.Row(tap), down.Weights(0)[tap], pixel, pixel);
             }
         }
     }

@@ -29,7 +29,7 @@ public sealed record AssessRequest(InputRequest Inputs)
 
     internal FuseRequest AsFusion => FuseRequest.Empty with { Inputs = Inputs, Method = Method };
 
-    /// <summary>As <see cref="FuseRequest.With"/>, for the inputs and the method, and for <c>methods</c>, <c>output</c> (the page) and <c>overwrite</c>.</summary>
+    /// <summary>As <see cref="FuseRequest.With"/>, for inputs and method, and for <c>methods</c>, <c>output</c> (the page) and <c>overwrite</c>.</summary>
     /// <exception cref="FusionInputException">The name is unknown, or the value is not of its kind.</exception>
     public AssessRequest With(string name, params IReadOnlyList<string> values)
     {
@@ -45,7 +45,8 @@ public sealed record AssessRequest(InputRequest Inputs)
         {
             "--output" => this with { Page = set.Outputs.Fused },
             "--overwrite" => this with { Overwrite = set.Outputs.Overwrite },
-            _ when Settings.Outputs.Contains(setting) => throw new FusionInputException($"'{name}' is about the files of a fusion, and an assessment writes none."),
+            _ when Settings.Outputs.Contains(setting) =>
+                throw new FusionInputException($"'{name}' is about the files of a fusion, and an assessment writes none."),
             _ => this with { Inputs = set.Inputs, Method = set.Method },
         };
     }

@@ -24,12 +24,15 @@ internal sealed class AssessmentPage(FusionAssessment found)
             "No truth is known, so the cube stands in for it. Consistency shows only that the result keeps to the cube; the test one scale down shows "
                 + "whether the added detail is right. The cube's noise caps both.",
             string.Concat(AssessmentText.Tables(found).Select(Table))),
-        Section("Notes", "What was assumed, applied or changed.", notes.Count == 0 ? "" : $"<ul>{string.Concat(notes.Select(note => $"<li>{Text(note)}</li>"))}</ul>"));
+        Section(
+            "Notes", "What was assumed, applied or changed.",
+            notes.Count == 0 ? "" : $"<ul>{string.Concat(notes.Select(note => $"<li>{Text(note)}</li>"))}</ul>"));
 
     private static string Table((string Title, string[][] Rows) table) =>
         $"<div class=\"scroll\"><table class=\"narrow\"><caption>{Text(table.Title)}</caption>"
         + $"<thead><tr>{string.Concat(table.Rows[0].Select(cell => $"<th>{Text(cell)}</th>"))}</tr></thead><tbody>"
-        + string.Concat(table.Rows[1..].Select(row => $"\n<tr><th scope=\"row\">{Text(row[0])}</th>{string.Concat(row[1..].Select(cell => $"<td>{Text(cell)}</td>"))}</tr>"))
+        + string.Concat(table.Rows[1..].Select(row =>
+            $"\n<tr><th scope=\"row\">{Text(row[0])}</th>{string.Concat(row[1..].Select(cell => $"<td>{Text(cell)}</td>"))}</tr>"))
         + "</tbody></table></div>";
 
     private string Pair()
@@ -77,7 +80,8 @@ internal sealed class AssessmentPage(FusionAssessment found)
             + Map("uncertainty", found.UncertaintyMap, _uncertaintyScale, AssessmentText.Amount(_uncertaintyScale));
         return Section(
             "Change and uncertainty",
-            $"Change is how far the dates disagree, as a share of the scene's brightness; above {Percent(FusionAssessment.ChangeLimit)} the ground counts as changed. "
+            $"Change is how far the dates disagree, as a share of the scene's brightness; "
+                + $"above {Percent(FusionAssessment.ChangeLimit)} the ground counts as changed. "
                 + "Uncertainty is the expected error over the bands, in the cube's units. The close-ups have the same scales."
                 + (found.SampledShare < 1 ? " Only the strips that were solved are drawn." : ""),
             maps.Length == 0 ? "" : $"<div class=\"gallery halves\">{maps}</div>");
@@ -88,6 +92,11 @@ internal sealed class AssessmentPage(FusionAssessment found)
 
     private string Shifts()
     {
+        if (!found.Model.Alignment.IsMeasured)
+        {
+            return "";
+        }
+
         (ShiftPlot whole, ShiftPlot varying) = (new(found, aroundMean: false), new(found, aroundMean: true));
         string rest = varying.Longest > VisibleShift ? varying.Figure("less its mean", _ground) : "";
         return Section(

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using FuVar.Runs.Assessing;
 
 namespace FuVar.Runs;
@@ -9,7 +10,10 @@ public sealed class AssessmentReport
 
     /// <summary>Reports on an assessment of images in memory.</summary>
     public AssessmentReport(FusionAssessment assessment)
-        : this(assessment ?? throw new ArgumentNullException(nameof(assessment)), [.. assessment.Model.Notes, .. assessment.Notes], assessment.Model.Warnings, "A pair")
+        : this(
+            assessment ?? throw new ArgumentNullException(nameof(assessment)),
+            [.. Reports.ModelNotes.DroppedBands(assessment.Model, []), .. assessment.Model.Notes, .. assessment.Notes],
+            assessment.Model.Warnings, "Two images in memory")
     {
     }
 
@@ -47,6 +51,7 @@ public sealed class AssessmentReport
             json.WriteObject("consistency", method.Consistency, json.WriteScores);
             json.WriteObject("reduced", method.Reduced, json.WriteScores);
         });
+        WriteAlignment(json, found.Model.Alignment);
         json.WriteStartObject("shares");
         json.WriteFinite("hsMasked", found.HyperspectralMaskedShare);
         json.WriteFinite("msMasked", found.MultispectralMaskedShare);
@@ -57,4 +62,18 @@ public sealed class AssessmentReport
         json.WriteStrings("notes", Notes);
         json.WriteStrings("warnings", Warnings);
     }) + "\n";
+
+    private static void WriteAlignment(Utf8JsonWriter json, AlignmentReport alignment)
+    {
+        json.WriteStartObject("alignment");
+        json.WriteFinite("matchedShare", alignment.IsTested ? alignment.MatchedShare : null);
+        json.WriteObject<(double Y, double X)>("offset", alignment.IsMeasured ? (alignment.OffsetY, alignment.OffsetX) : null, offset =>
+        {
+            json.WriteFinite("y", offset.Y);
+            json.WriteFinite("x", offset.X);
+        });
+        json.WriteFinite("fieldRange", alignment.IsMeasured ? alignment.FieldRange : null);
+        json.WriteFinite("residual", alignment.IsMeasured ? alignment.Residual : null);
+        json.WriteEndObject();
+    }
 }

@@ -10,7 +10,8 @@ internal static class AssessmentText
 
     public static string Render(FusionAssessment found) => string.Join('\n',
     [
-        .. Tables(found).SelectMany<(string Title, string[][] Rows), string>(table => [table.Title, .. table.Rows.Select(row => Score.Row(row[0], row[1..])), ""]),
+        .. Tables(found).SelectMany<(string Title, string[][] Rows), string>(table =>
+            [table.Title, .. table.Rows.Select(row => Score.Row(row[0], row[1..])), ""]),
         .. Facts(found).Select(fact => $"{fact.Name,-15} {fact.Value}"),
         "",
         $"Verdict: {Word(found.Verdict)}. {found.Summary}",
@@ -23,7 +24,8 @@ internal static class AssessmentText
         return
         [
             ("Consistency: the result, seen through the PSF, against the cube", Rows(method => method.Consistency)),
-            ($"One scale down: the pair{(found.Reduction > 0 ? $" reduced by {found.Reduction} and" : "")} fused again, against the cube", Rows(method => method.Reduced)),
+            ($"One scale down: the pair{(found.Reduction > 0 ? $" reduced by {found.Reduction} and" : "")} fused again, against the cube",
+                Rows(method => method.Reduced)),
         ];
 
         string[][] Rows(Func<MethodAssessment, QualityScores?> of) =>
@@ -42,7 +44,8 @@ internal static class AssessmentText
         }
 
         yield return ("Alignment", Alignment(found));
-        yield return ("Masked", $"{Html.Percent(found.HyperspectralMaskedShare)} of the cube, {Html.Percent(found.MultispectralMaskedShare)} of the fine image");
+        yield return (
+            "Masked", $"{Html.Percent(found.HyperspectralMaskedShare)} of the cube, {Html.Percent(found.MultispectralMaskedShare)} of the fine image");
         if (found.ChangedShare is { } changed)
         {
             yield return ("Changed", $"{Html.Percent(changed)} of the ground");
@@ -59,7 +62,12 @@ internal static class AssessmentText
     /// <summary>To about three digits, without an exponent for counts in the thousands.</summary>
     public static string Amount(double value) => value >= 100 ? Invariant($"{value:0}") : Invariant($"{value:G3}");
 
-    public static string Alignment(FusionAssessment found) => found.Model.EstimatedSpread is { } spread
-        ? Invariant($"{spread.ShiftY:0.00} down and {spread.ShiftX:0.00} right, in fine pixels")
-        : "not measured";
+    public static string Alignment(FusionAssessment found) => found.Model.Alignment switch
+    {
+        { Matches: false } => "none found",
+        { IsTested: false } => "not tested, for want of measured pixels",
+        { IsMeasured: false } => "taken as stated",
+        var shift => Invariant($"{shift.OffsetY:0.00;-0.00;0.00} down and {shift.OffsetX:0.00;-0.00;0.00} right, varying by {shift.FieldRange:0.00}, ")
+            + Invariant($"with a residual of {shift.Residual:0.00} (fine pixels)"),
+    };
 }

@@ -66,5 +66,6 @@ internal sealed class CloseUpPanels(FusionAssessment found, CloseUp place)
         return new Overview([.. bands.Select(band => image.Values.Slice(band * rows * columns, rows * columns).ToArray())], rows, columns);
     }
 
-    private float CubeValue(int band, int pixel) => pixel < 0 ? float.NaN : place.Surroundings.Values.Values.Span[(band * place.Surroundings.Centres.Length) + pixel];
+    private float CubeValue(int band, int pixel) =>
+        pixel < 0 ? float.NaN : place.Surroundings.Values.Values.Span[(band * place.Surroundings.Centres.Length) + pixel];
 }

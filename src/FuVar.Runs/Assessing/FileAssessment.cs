@@ -31,7 +31,8 @@ public static class FileAssessment
         ModelNotes.Tell(found.Model, inputs, log);
         log.Note(found.Notes);
 
-        var report = new AssessmentReport(found, log.Notes, log.Warnings, $"{NameOf(request.Inputs.Hyperspectral)} with {NameOf(request.Inputs.Multispectral)}");
+        var report = new AssessmentReport(
+            found, log.Notes, log.Warnings, $"{NameOf(request.Inputs.Hyperspectral)} with {NameOf(request.Inputs.Multispectral)}");
         if (request.Page is not null)
         {
             using var page = StagedFile.Create(request.Page, request.Overwrite);
