@@ -11,7 +11,8 @@ internal static class Strict
     {
         int first = Array.FindIndex(values, value => !float.IsFinite(value));
         Assert.True(values.Length > 0, "There are no values.");
-        Assert.True(first < 0, $"{values.Count(value => !float.IsFinite(value))} of {values.Length} values are missing or infinite, the first at index {first}.");
+        Assert.True(
+            first < 0, $"{values.Count(value => !float.IsFinite(value))} of {values.Length} values are missing or infinite, the first at index {first}.");
         return values;
     }
 

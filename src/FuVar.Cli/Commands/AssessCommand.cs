@@ -28,7 +28,8 @@ internal static class AssessCommand
                 Page = parsed.GetValue(output),
                 Overwrite = parsed.GetValue(overwrite),
             };
-            AssessmentReport report = ProgressDisplay.Watch(terminal, machine.Read(parsed), watched => FileAssessment.Run(request, watched, terminal.Cancellation));
+            AssessmentReport report =
+                ProgressDisplay.Watch(terminal, machine.Read(parsed), watched => FileAssessment.Run(request, watched, terminal.Cancellation));
             if (request.Page is not null)
             {
                 terminal.Error.WriteLine($"Wrote {Terminal.Printable(request.Page)}.");

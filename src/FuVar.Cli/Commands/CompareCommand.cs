@@ -12,7 +12,10 @@ internal static class CompareCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var folder = new Argument<string>("SCENE_FOLDER") { Description = "Holds hs, ms and reference, and may hold response.csv, psf.csv and reference-ms-date." };
+        var folder = new Argument<string>("SCENE_FOLDER")
+        {
+            Description = "Holds hs, ms and reference, and may hold response.csv, psf.csv and reference-ms-date.",
+        };
         var output = Flag.Text("--output", "FILE.html", "The page. Left out, SCENE-comparison.html in the current folder.");
         var methods = Flag.Text("--methods", "LIST", "Run only these, separated by commas. Bicubic is always shown.");
         var sweep = Flag.Switch("--sweep", "Also vary each of the FuVar methods' three weights from 0.001 to 1000 times its default.");
@@ -20,7 +23,10 @@ internal static class CompareCommand
         var json = Flag.Switch("--json", "Print JSON instead of the tables.");
         var run = new ExperimentFlags("Seeds the endmember extraction.");
         Option<bool> overwrite = Flag.Overwrite();
-        var command = new Command("compare", "Run every method on a scene with a known truth; print the scores and write a page of pictures.") { folder, output, methods, sweep, blind, json, overwrite };
+        var command = new Command("compare", "Run every method on a scene with a known truth; print the scores and write a page of pictures.")
+        {
+            folder, output, methods, sweep, blind, json, overwrite,
+        };
         command.AddAll(run.Options);
         command.SetAction(parsed =>
         {

@@ -26,20 +26,25 @@ internal static class DemoCommand
         var command = new Command("demo", "Make a synthetic scene, fuse it, and print the scores beside bicubic enlargement's.") { output, overwrite };
         command.AddAll(run.Options);
         command.SetAction(parsed => Run(
-            new SceneFolder(parsed.GetValue(output) ?? (parsed.GetValue(overwrite) ? DefaultFolder : FreeFolder())), run.Read(parsed), parsed.GetValue(overwrite), terminal));
+            new SceneFolder(parsed.GetValue(output) ?? (parsed.GetValue(overwrite) ? DefaultFolder : FreeFolder())),
+            run.Read(parsed), parsed.GetValue(overwrite), terminal));
         return command;
     }
 
-    private static string FreeFolder() => Enumerable.Range(1, int.MaxValue).Select(n => n == 1 ? DefaultFolder : $"{DefaultFolder}-{n}").First(name => !Path.Exists(name));
+    private static string FreeFolder() =>
+        Enumerable.Range(1, int.MaxValue).Select(n => n == 1 ? DefaultFolder : $"{DefaultFolder}-{n}").First(name => !Path.Exists(name));
 
     private static void Run(SceneFolder folder, FusionOptions options, bool overwrite, Terminal terminal)
     {
         using var outputs = new StagedOutputs(terminal, overwrite);
         outputs.MakeFolder(folder.Root);
-        OutputPaths.Require([.. folder.Files, .. Products.SelectMany(product => RasterWriter.FilesOf(folder[product.File])), folder[PictureFile]], [], overwrite);
+        OutputPaths.Require(
+            [.. folder.Files, .. Products.SelectMany(product => RasterWriter.FilesOf(folder[product.File])), folder[PictureFile]], [], overwrite);
         SimulatedScene scene = SyntheticScene.Create(options: new SimulationOptions { Seed = options.Seed });
-        terminal.Error.WriteLine($"Fusing a {scene.Hyperspectral.Shape} cube with a {scene.Multispectral.Shape} image of another season, on the {options.Backend.Name} backend.");
-        var comparison = new Comparison(new KnownScene("demo", scene.Problem, scene.Reference, scene.MultispectralDateReference), options, terminal.Cancellation);
+        terminal.Error.WriteLine(
+            $"Fusing a {scene.Hyperspectral.Shape} cube with a {scene.Multispectral.Shape} image of another season, on the {options.Backend.Name} backend.");
+        var comparison = new Comparison(
+            new KnownScene("demo", scene.Problem, scene.Reference, scene.MultispectralDateReference), options, terminal.Cancellation);
         FusionResult result = comparison.Add(options.Method);
 
         var spectral = new RasterMetadata { Wavelengths = scene.Wavelengths };

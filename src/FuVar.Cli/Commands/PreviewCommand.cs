@@ -17,14 +17,18 @@ internal static class PreviewCommand
     public static Command Create(Terminal terminal)
     {
         var file = new Argument<string>("FILE") { Description = "An image." };
-        var output = Flag.Text("--output", "NAME.png", "The true-colour picture, or a folder for it; NAME-infrared.png goes beside it. Left out, the image's name in the current folder.");
+        var output = Flag.Text(
+            "--output", "NAME.png",
+            "The true-colour picture, or a folder for it; NAME-infrared.png goes beside it. Left out, the image's name in the current folder.");
         var bands = Flag.Text("--bands", "R,G,B", "Draw one picture from these bands, counted from 1.");
         var size = Flag.Integer("--max-size", $"Average a larger image down to this many pixels a side; {DefaultSide} if left out.");
         Option<bool> overwrite = Flag.Overwrite();
         var command = new Command("preview", "Draw an image as true-colour and infrared PNGs.") { file, output, bands, size, overwrite };
         command.SetAction(parsed =>
         {
-            int side = (parsed.GetValue(size) ?? DefaultSide) is >= 1 and <= LongestSide and var valid ? valid : throw new FusionInputException($"--max-size must be from 1 to {LongestSide}.");
+            int side = (parsed.GetValue(size) ?? DefaultSide) is >= 1 and <= LongestSide and var valid
+                ? valid
+                : throw new FusionInputException($"--max-size must be from 1 to {LongestSide}.");
             using RasterFile image = RasterFile.Open(parsed.GetRequiredValue(file));
             int[] chosen = parsed.GetValue(bands) is { } list ? Parse(list, image) : Choose(image, terminal);
             Draw(image, chosen, side, PictureName(parsed.GetValue(output), image), parsed.GetValue(overwrite), terminal);
@@ -50,7 +54,8 @@ internal static class PreviewCommand
             terminal.Out.WriteLine($"{Terminal.Printable(path)}: bands {string.Join(", ", triple.Select(Describe))}");
         }
 
-        string Describe(int band) => image.Metadata.Wavelengths.Count > 0 ? FormattableString.Invariant($"{band + 1} ({image.Metadata.Wavelengths[band]:F0} nm)") : $"{band + 1}";
+        string Describe(int band) =>
+            image.Metadata.Wavelengths.Count > 0 ? FormattableString.Invariant($"{band + 1} ({image.Metadata.Wavelengths[band]:F0} nm)") : $"{band + 1}";
     }
 
     private static int[] Choose(RasterFile image, Terminal terminal)

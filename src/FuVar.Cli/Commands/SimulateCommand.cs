@@ -22,11 +22,16 @@ internal sealed class SimulateCommand(Terminal terminal)
     private readonly Option<string> _output = new("--output") { Description = "The scene folder to write.", HelpName = "FOLDER", Required = true };
     private readonly InstrumentFlags _instruments = new();
     private readonly Option<int?> _ratio = Flag.Integer("--ratio", $"Fine pixels across a coarse one; {Defaults.Ratio} if left out.");
-    private readonly Option<double?> _sigma = Flag.Number("--sigma", $"The Gaussian that blurs the coarse pixel, in fine pixels; {Defaults.Sigma} if left out.");
-    private readonly Option<double?> _coarseSnr = Flag.Number("--hs-snr", $"The hyperspectral image's signal-to-noise ratio, in dB; {Defaults.HyperspectralSnr} if left out.");
-    private readonly Option<double?> _fineSnr = Flag.Number("--ms-snr", $"The multispectral image's signal-to-noise ratio, in dB; {Defaults.MultispectralSnr} if left out.");
-    private readonly Option<double?> _change = Flag.Number("--change", "How far the seasonal gains stray from one, 0 to 1. Left out, 0.3 for a synthetic scene and 0 for a reference.");
-    private readonly Option<string?> _response = Flag.Text("--response", "FILE|PRESET", "The multispectral sensor. Left out, each band averages a run of neighbouring bands.");
+    private readonly Option<double?> _sigma =
+        Flag.Number("--sigma", $"The Gaussian that blurs the coarse pixel, in fine pixels; {Defaults.Sigma} if left out.");
+    private readonly Option<double?> _coarseSnr =
+        Flag.Number("--hs-snr", $"The hyperspectral image's signal-to-noise ratio, in dB; {Defaults.HyperspectralSnr} if left out.");
+    private readonly Option<double?> _fineSnr =
+        Flag.Number("--ms-snr", $"The multispectral image's signal-to-noise ratio, in dB; {Defaults.MultispectralSnr} if left out.");
+    private readonly Option<double?> _change =
+        Flag.Number("--change", "How far the seasonal gains stray from one, 0 to 1. Left out, 0.3 for a synthetic scene and 0 for a reference.");
+    private readonly Option<string?> _response =
+        Flag.Text("--response", "FILE|PRESET", "The multispectral sensor. Left out, each band averages a run of neighbouring bands.");
     private readonly Option<int?> _fineBands = Flag.Integer("--ms-band-count", "How many multispectral bands. Left out, 16, or the response's usual bands.");
     private readonly Option<string?> _selection = Flag.Text("--ms-bands", "LIST", "The response's bands to use, such as B2,B3,B4,B8.");
     private readonly Option<int?> _seed = Flag.Integer("--seed", $"Seeds everything random; {Defaults.Seed} if left out.");
@@ -34,7 +39,8 @@ internal sealed class SimulateCommand(Terminal terminal)
     private readonly Option<int?> _columns = Flag.Integer("--columns", $"Synthetic: the width in fine pixels; {SyntheticScene.DefaultSide} if left out.");
     private readonly Option<int?> _bands = Flag.Integer("--band-count", $"Synthetic: how many hyperspectral bands; {SyntheticScene.DefaultBands} if left out.");
     private readonly Option<int?> _materials = Flag.Integer("--materials", $"Synthetic: how many materials; {SyntheticScene.DefaultMaterials} if left out.");
-    private readonly Option<double?> _leastSnr = Flag.Number("--min-band-snr", $"Reference: drop bands that are noisier than this, in dB; {ReferenceProtocol.DefaultLeastBandSnr} if left out.");
+    private readonly Option<double?> _leastSnr =
+        Flag.Number("--min-band-snr", $"Reference: drop bands that are noisier than this, in dB; {ReferenceProtocol.DefaultLeastBandSnr} if left out.");
     private readonly Option<bool> _keepNoise = Flag.Switch("--no-denoise", "Reference: do not denoise it.");
     private readonly Option<bool> _overwrite = Flag.Overwrite();
 
@@ -83,22 +89,26 @@ internal sealed class SimulateCommand(Terminal terminal)
         var folder = new SceneFolder(parsed.GetRequiredValue(_output));
         using var outputs = new StagedOutputs(terminal, parsed.GetValue(_overwrite));
         outputs.MakeFolder(folder.Root);
-        OutputPaths.Require(folder.Files, [.. reference?.Files ?? [], .. new[] { parsed.GetValue(_response) }.Where(File.Exists).OfType<string>()], parsed.GetValue(_overwrite));
+        OutputPaths.Require(
+            folder.Files, [.. reference?.Files ?? [], .. new[] { parsed.GetValue(_response) }.Where(File.Exists).OfType<string>()], parsed.GetValue(_overwrite));
         (SimulatedScene scene, RasterMetadata metadata) = reference is null ? Synthesise(parsed, options) : Degrade(parsed, reference, options);
         folder.Write(outputs, scene, metadata);
         outputs.Commit();
-        terminal.Error.WriteLine($"Wrote {Terminal.Printable(folder.Root)}: hs {scene.Hyperspectral.Shape}, ms {scene.Multispectral.Shape}, reference {scene.Reference.Shape}.");
+        terminal.Error.WriteLine(
+            $"Wrote {Terminal.Printable(folder.Root)}: hs {scene.Hyperspectral.Shape}, ms {scene.Multispectral.Shape}, reference {scene.Reference.Shape}.");
     }
 
     private (SimulatedScene, RasterMetadata) Synthesise(ParseResult parsed, SimulationOptions options)
     {
         Refuse(parsed, "applies only to a reference cube", _leastSnr, _keepNoise);
         var shape = new RasterShape(
-            parsed.GetValue(_rows) ?? SyntheticScene.DefaultSide, parsed.GetValue(_columns) ?? SyntheticScene.DefaultSide, parsed.GetValue(_bands) ?? SyntheticScene.DefaultBands);
+            parsed.GetValue(_rows) ?? SyntheticScene.DefaultSide, parsed.GetValue(_columns) ?? SyntheticScene.DefaultSide,
+            parsed.GetValue(_bands) ?? SyntheticScene.DefaultBands);
         RasterWindow whole = options.WholeCoarsePixels(shape);
         var metadata = new RasterMetadata { Wavelengths = SyntheticScene.Wavelengths(shape.Bands) };
         ReadOnlyMemory<double> response = Response(parsed, shape.Bands, metadata);
-        SimulatedScene scene = SyntheticScene.Create(whole.Rows, whole.Columns, shape.Bands, options, parsed.GetValue(_materials) ?? SyntheticScene.DefaultMaterials, response);
+        SimulatedScene scene = SyntheticScene.Create(
+            whole.Rows, whole.Columns, shape.Bands, options, parsed.GetValue(_materials) ?? SyntheticScene.DefaultMaterials, response);
         NoteCut(shape, scene);
         return (scene, metadata);
     }
@@ -119,7 +129,8 @@ internal sealed class SimulateCommand(Terminal terminal)
         (SimulatedScene scene, int[] kept) = protocol.Simulate(options, terminal.Cancellation);
         if (kept.Length < reference.Shape.Bands)
         {
-            terminal.Note($"Dropped bad, constant or noisy bands: {string.Join(", ", Enumerable.Range(0, reference.Shape.Bands).Except(kept).Select(band => band + 1))}.");
+            terminal.Note(
+                $"Dropped bad, constant or noisy bands: {string.Join(", ", Enumerable.Range(0, reference.Shape.Bands).Except(kept).Select(band => band + 1))}.");
         }
 
         NoteCut(reference.Shape, scene);
@@ -132,7 +143,8 @@ internal sealed class SimulateCommand(Terminal terminal)
     {
         if (asked.Extent != scene.Reference.Shape.Extent)
         {
-            terminal.Note($"Cut {asked.Rows} × {asked.Columns} to {scene.Reference.Shape.Rows} × {scene.Reference.Shape.Columns}, a whole number of coarse pixels.");
+            terminal.Note(
+                $"Cut {asked.Rows} × {asked.Columns} to {scene.Reference.Shape.Rows} × {scene.Reference.Shape.Columns}, a whole number of coarse pixels.");
         }
     }
 

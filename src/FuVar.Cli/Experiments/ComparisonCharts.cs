@@ -13,7 +13,8 @@ internal sealed class ComparisonCharts(Comparison comparison)
     public static OxyColor ColourOf(MethodRun run) => run.Method is { } method ? LineChart.Palette[(int)method % LineChart.Palette.Count] : LineChart.Grey;
 
     public LineChart PsnrByBand() => new(
-        "PSNR by band", _axis.Title, "PSNR (dB)", [.. comparison.Runs.Select(run => new ChartLine(run.Name, ColourOf(run), _axis.Points(run.Errors.PsnrByBand)))]);
+        "PSNR by band", _axis.Title, "PSNR (dB)",
+        [.. comparison.Runs.Select(run => new ChartLine(run.Name, ColourOf(run), _axis.Points(run.Errors.PsnrByBand)))]);
 
     public IEnumerable<LineChart> Spectra() => comparison.SpectraOf(comparison.Scene.Reference).Select((truth, i) => new LineChart(
         $"{comparison.Pixels[i].Label} pixel: row {comparison.Pixels[i].Place.Row}, column {comparison.Pixels[i].Place.Column}", _axis.Title, "Value",
@@ -55,8 +56,10 @@ internal sealed class ComparisonCharts(Comparison comparison)
         int[] others = [.. ranked.Skip(LineChart.Palette.Count)];
         return
         [
-            .. others.Select((p, i) => new ChartLine(i == 0 ? $"{others.Length} more" : null, OxyColor.FromAColor(110, LineChart.Grey), _axis.Points(curves[p]), 1)),
-            .. ranked.Zip(LineChart.Palette, (p, colour) => new ChartLine($"endmember {p + 1} ({Html.Percent(run.EndmemberShares[p])})", colour, _axis.Points(curves[p]))),
+            .. others.Select((p, i) =>
+                new ChartLine(i == 0 ? $"{others.Length} more" : null, OxyColor.FromAColor(110, LineChart.Grey), _axis.Points(curves[p]), 1)),
+            .. ranked.Zip(LineChart.Palette, (p, colour) =>
+                new ChartLine($"endmember {p + 1} ({Html.Percent(run.EndmemberShares[p])})", colour, _axis.Points(curves[p]))),
         ];
     }
 }

@@ -47,7 +47,8 @@ internal sealed class ComparisonPage(Comparison comparison, IReadOnlyList<Sweep>
         ("Threads", Invariant($"{comparison.Options.Threads ?? Environment.ProcessorCount}")));
 
     private string ScoreTables() =>
-        ScoreTable(later: false) + (_scene.LaterReference is null ? "" : $"{ScoreTable(later: true)}<p>{ScoreText.BorrowedMark} {ScoreText.BorrowedMeaning}</p>");
+        ScoreTable(later: false)
+        + (_scene.LaterReference is null ? "" : $"{ScoreTable(later: true)}<p>{ScoreText.BorrowedMark} {ScoreText.BorrowedMeaning}</p>");
 
     private string ScoreTable(bool later)
     {

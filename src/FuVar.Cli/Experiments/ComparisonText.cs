@@ -18,7 +18,8 @@ internal static class ComparisonText
 
         foreach (Sweep sweep in sweeps)
         {
-            output.WriteLine(Invariant($"{sweep.Method,-12} {sweep.Weight,-9} {sweep.DefaultText,8}{string.Concat(sweep.Psnr.Select(psnr => Invariant($" {psnr,6:F2}")))}"));
+            output.WriteLine(
+                Invariant($"{sweep.Method,-12} {sweep.Weight,-9} {sweep.DefaultText,8}{string.Concat(sweep.Psnr.Select(psnr => Invariant($" {psnr,6:F2}")))}"));
         }
 
         return output.ToString();

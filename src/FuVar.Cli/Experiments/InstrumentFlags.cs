@@ -9,7 +9,8 @@ namespace FuVar.Cli.Experiments;
 internal sealed class InstrumentFlags
 {
     private readonly Option<double?> _mtf = Flag.Number("--mtf", "The cube's contrast at its Nyquist frequency, in place of --sigma: 0.25 is like EnMAP.");
-    private readonly Option<string?> _resolutions = Flag.Text("--ms-resolutions", "LIST", "Each multispectral band's pixel size in fine pixels, as in 1,1,2,6.");
+    private readonly Option<string?> _resolutions =
+        Flag.Text("--ms-resolutions", "LIST", "Each multispectral band's pixel size in fine pixels, as in 1,1,2,6.");
     private readonly Option<string?> _enlargement =
         Flag.Choice("--ms-enlargement", ["nearest", "bilinear", "cubic"], "How bands with larger pixels come onto the fine grid; nearest if left out.");
 

@@ -34,7 +34,8 @@ internal sealed record KnownScene(string Name, FusionProblem Problem, Cube Refer
             Response = Has(folder.Response) ? SpectralResponse.Load(folder.Response, pair.Bands).Weights : default,
             PointSpread = Has(folder.Psf) ? PointSpreadFile.Load(folder.Psf) : null,
         };
-        return new KnownScene(folder.Name, problem, Truth(folder.Require(SceneFolder.Reference)), folder.Find(SceneFolder.LaterReference) is { } later ? Truth(later) : null)
+        return new KnownScene(
+            folder.Name, problem, Truth(folder.Require(SceneFolder.Reference)), folder.Find(SceneFolder.LaterReference) is { } later ? Truth(later) : null)
         {
             Files = files,
         };
@@ -53,7 +54,9 @@ internal sealed record KnownScene(string Name, FusionProblem Problem, Cube Refer
         {
             using RasterFile file = RasterFile.Open(path);
             files.AddRange(file.Files);
-            return file.Shape == shape ? Cube.Load(file) : throw new FusionInputException($"{path} is {file.Shape}, but the pair fuses to {shape} (rows × columns × bands).");
+            return file.Shape == shape
+                ? Cube.Load(file)
+                : throw new FusionInputException($"{path} is {file.Shape}, but the pair fuses to {shape} (rows × columns × bands).");
         }
     }
 }

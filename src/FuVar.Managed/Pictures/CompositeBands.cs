@@ -25,7 +25,9 @@ internal sealed record CompositeBands(int[] TrueColour, int[] Infrared)
             return new([.. first.Select(Closest)], [.. last.Select(Closest)]);
         }
 
-        double[] centres = wavelengths.Count > 0 ? [.. wavelengths] : [.. Enumerable.Range(0, count).Select(band => double.Lerp(Shortest, Longest, band / (count - 1.0)))];
+        double[] centres = wavelengths.Count > 0
+            ? [.. wavelengths]
+            : [.. Enumerable.Range(0, count).Select(band => double.Lerp(Shortest, Longest, band / (count - 1.0)))];
         return new(Nearest(Visible), Nearest(usable.Max(band => centres[band]) > ShortWave[1] ? ShortWave : NearInfrared));
 
         int Closest(int wanted) => usable.MinBy(band => Math.Abs(band - wanted));
@@ -36,7 +38,8 @@ internal sealed record CompositeBands(int[] TrueColour, int[] Infrared)
     /// <summary>The centre of each multispectral band, from a response over bands of known wavelength; empty without either.</summary>
     public static double[] Centres(ReadOnlyMemory<double> response, IReadOnlyList<double> wavelengths) => wavelengths.Count == 0
         ? []
-        : [.. response.ToArray().Chunk(wavelengths.Count).Select(row => row.Sum() > 0 ? row.Zip(wavelengths, (weight, centre) => weight * centre).Sum() / row.Sum() : -Longest)];
+        : [.. response.ToArray().Chunk(wavelengths.Count)
+            .Select(row => row.Sum() > 0 ? row.Zip(wavelengths, (weight, centre) => weight * centre).Sum() / row.Sum() : -Longest)];
 
     // Judged on a few rows, so that choosing costs no pass over a large image.
     private static IEnumerable<int> VaryingBands(IRasterSource image)

@@ -16,7 +16,8 @@ internal static class Observation
         Image coarse = Coarse(arena, firstDate, options);
         AddNoise(coarse, NoiseDeviation(coarse, options.HyperspectralSnr), ref random);
         Image fine = Fine(arena, new ChannelMap(arena, response.Transposed(arena)).Apply(arena, secondDate), options, ref random);
-        return new SimulatedScene(coarse.ToCube(), fine.ToCube(), firstDate.ToCube(), secondDate.ToCube(), response.Values.Span.ToArray(), wavelengths, options);
+        return new SimulatedScene(
+            coarse.ToCube(), fine.ToCube(), firstDate.ToCube(), secondDate.ToCube(), response.Values.Span.ToArray(), wavelengths, options);
     }
 
     /// <summary>The Gaussian, in fine pixels, that leaves a pixel of this size that contrast at its Nyquist frequency.</summary>

@@ -38,7 +38,9 @@ internal sealed record ReferenceProtocol(IRasterSource Cube)
         using var team = new WorkerTeam(1, ComputeBackend.Managed) { Cancellation = cancellation };
         Arena arena = team.Leader.Arena;
         Image firstDate = Clean(team.Leader, Cube.ToImage(arena, options.WholeCoarsePixels(Cube.Shape)), out int[] bands);
-        Matrix response = Response.IsEmpty ? Observation.UniformResponse(arena, options.MultispectralBands, bands.Length) : Observation.GivenResponse(arena, Response, Cube.Shape.Bands, bands);
+        Matrix response = Response.IsEmpty
+            ? Observation.UniformResponse(arena, options.MultispectralBands, bands.Length)
+            : Observation.GivenResponse(arena, Response, Cube.Shape.Bands, bands);
         double[] wavelengths = Wavelengths.IsEmpty ? [] : [.. bands.Select(band => Wavelengths.Span[band])];
         var random = new SeededRandom(options.Seed);
         Image secondDate = options.Change > 0 ? Changed(arena, firstDate, options.Change, ref random) : firstDate;
@@ -50,7 +52,8 @@ internal sealed record ReferenceProtocol(IRasterSource Cube)
     private static Image Changed(Arena arena, Image scene, double change, ref SeededRandom random)
     {
         int bands = scene.Channels;
-        int[] measured = [.. Enumerable.Range(0, scene.PixelCount).Where(i => !float.IsNaN(scene.Pixel(i)[0])).OrderBy(i => TensorPrimitives.Sum<float>(scene.Pixel(i)))];
+        int[] measured = [.. Enumerable.Range(0, scene.PixelCount).Where(i => !float.IsNaN(scene.Pixel(i)[0]))
+            .OrderBy(i => TensorPrimitives.Sum<float>(scene.Pixel(i)))];
         Matrix curves = RandomSpectra.Gains(arena, Clusters, bands, change, ref random);
         Image changed = arena.Copy(scene);
         Span<double> gain = arena.Take<double>(bands);
@@ -78,7 +81,9 @@ internal sealed record ReferenceProtocol(IRasterSource Cube)
 
     private Image Clean(Worker worker, Image cube, out int[] bands)
     {
-        bands = RequireSome([.. ReferenceCleaning.UsableBands(cube, out double[] scales).Where(band => !BadBands.ElementAtOrDefault(band))], "is usable: each is flagged as bad, constant, negative or missing");
+        bands = RequireSome(
+            [.. ReferenceCleaning.UsableBands(cube, out double[] scales).Where(band => !BadBands.ElementAtOrDefault(band))],
+            "is usable: each is flagged as bad, constant, negative or missing");
         if (bands.Length < FewestToRegress)
         {
             return ReferenceCleaning.Scaled(worker.Arena, cube, bands, scales);
@@ -93,6 +98,7 @@ internal sealed record ReferenceProtocol(IRasterSource Cube)
         Image scaled = ReferenceCleaning.Scaled(worker.Arena, cube, bands, scales);
         return Denoise && bands.Length >= FewestToRegress ? ReferenceCleaning.Denoised(worker, scaled, out _) : scaled;
 
-        static int[] RequireSome(int[] bands, string quality) => bands.Length > 0 ? bands : throw new FusionInputException($"No band of the reference {quality}.");
+        static int[] RequireSome(int[] bands, string quality) =>
+            bands.Length > 0 ? bands : throw new FusionInputException($"No band of the reference {quality}.");
     }
 }

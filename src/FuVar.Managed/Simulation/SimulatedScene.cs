@@ -43,6 +43,8 @@ internal sealed record SimulatedScene(
     public QualityScores Score(IRasterSource fused)
     {
         QualityScores scores = ImageQuality.Measure(fused, Reference, Options.Ratio);
-        return scores.Coverage == 1 ? scores : throw new FusionInputException($"The estimate lacks {100 * (1 - scores.Coverage):G3}% of the reference's values.");
+        return scores.Coverage == 1
+            ? scores
+            : throw new FusionInputException($"The estimate lacks {100 * (1 - scores.Coverage):G3}% of the reference's values.");
     }
 }

@@ -74,9 +74,12 @@ internal static class Html
         const int PageWidth = 1140;
         string figures = string.Concat(charts.Select((chart, i) =>
             $"\n<figure><figcaption>{Text(chart.Title)}</figcaption>{chart.ToSvg(Invariant($"{id}{i}"), PageWidth / perRow, height)}"
-            + $"<div class=\"legend\">{string.Concat(chart.Lines.Where(line => line.Name is not null).Select(line => Key(line.Name!, line.Colour)))}</div></figure>"));
+            + $"<div class=\"legend\">{Legend(chart)}</div></figure>"));
         return figures.Length == 0 ? "" : Invariant($"<div class=\"charts\" style=\"--across:{perRow}\">{figures}</div>");
     }
+
+    private static string Legend(LineChart chart) =>
+        string.Concat(chart.Lines.Where(line => line.Name is not null).Select(line => Key(line.Name!, line.Colour)));
 
     private static string Style()
     {

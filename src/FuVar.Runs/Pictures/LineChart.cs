@@ -6,7 +6,8 @@ using OxyPlot.Series;
 namespace FuVar.Runs.Pictures;
 
 /// <summary>A line whose points without a finite value are gaps. Lines without a name stay out of the legend.</summary>
-internal sealed record ChartLine(string? Name, OxyColor Colour, IEnumerable<DataPoint> Points, double Thickness = 1.5, bool Dashed = false, bool Marked = false);
+internal sealed record ChartLine(
+    string? Name, OxyColor Colour, IEnumerable<DataPoint> Points, double Thickness = 1.5, bool Dashed = false, bool Marked = false);
 
 /// <summary>Lines on two axes, drawn as SVG.</summary>
 internal sealed partial record LineChart(string Title, string XTitle, string YTitle, IReadOnlyList<ChartLine> Lines)

@@ -20,7 +20,10 @@ internal sealed class Picture(int rows, int columns)
     public static Picture Composite(Overview image, int first, (float Low, float High)[] stretch) => Paint(image, i =>
         float.IsNaN(image.Planes[first][i] + image.Planes[first + 1][i] + image.Planes[first + 2][i])
             ? OxyColors.Transparent
-            : OxyColor.FromRgb(Level(image.Planes[first][i], stretch[first]), Level(image.Planes[first + 1][i], stretch[first + 1]), Level(image.Planes[first + 2][i], stretch[first + 2])));
+            : OxyColor.FromRgb(
+                Level(image.Planes[first][i], stretch[first]),
+                Level(image.Planes[first + 1][i], stretch[first + 1]),
+                Level(image.Planes[first + 2][i], stretch[first + 2])));
 
     public static Picture HeatMap(Overview image, float top) =>
         Paint(image, i => float.IsNaN(image.Planes[0][i]) ? OxyColors.Transparent : Heat.Colors[Level(image.Planes[0][i], (0, top))]);

@@ -8,7 +8,8 @@ public sealed class EvaluateCommandTests : IDisposable
 
     private readonly ScratchFolder _folder = new();
 
-    private string Reference => File.Exists(_folder["truth.img"]) ? _folder["truth.img"] : SmallScene.Write(_folder["truth.img"], Shape, (_, _, column) => 3 + column);
+    private string Reference =>
+        File.Exists(_folder["truth.img"]) ? _folder["truth.img"] : SmallScene.Write(_folder["truth.img"], Shape, (_, _, column) => 3 + column);
 
     public void Dispose() => _folder.Dispose();
 

@@ -16,7 +16,8 @@ public sealed class PreviewCommandTests : IDisposable
     {
         // Band k is bright in column k alone. The band at 660 nm is dead, so red has to come from 655 nm.
         string image = SmallScene.Write(
-            _folder["cube.img"], new RasterShape(5, 8, 7), (band, _, column) => band == 3 || column == 7 ? float.NaN : band == column ? 900 : 100, new RasterMetadata { Wavelengths = Wavelengths });
+            _folder["cube.img"], new RasterShape(5, 8, 7), (band, _, column) => band == 3 || column == 7 ? float.NaN : band == column ? 900 : 100,
+            new RasterMetadata { Wavelengths = Wavelengths });
 
         CommandRun.Of("preview", image, "--output", _folder.Root).AssertDone();
 
@@ -66,6 +67,7 @@ public sealed class PreviewCommandTests : IDisposable
     private static string[] TopRow(string path)
     {
         PngImage png = PngReader.Decode(File.ReadAllBytes(path));
-        return [.. png.ToRgba8().Chunk(4).Take(png.Width).Select(pixel => pixel[3] == 0 ? " " : string.Concat("RGB".Where((_, k) => pixel[k] == 255).DefaultIfEmpty('.')))];
+        return [.. png.ToRgba8().Chunk(4).Take(png.Width)
+            .Select(pixel => pixel[3] == 0 ? " " : string.Concat("RGB".Where((_, k) => pixel[k] == 255).DefaultIfEmpty('.')))];
     }
 }

@@ -27,7 +27,8 @@ public sealed class SimulateCommandTests : IDisposable
     public void TheFaultsOfRealInstrumentsReachTheImages()
     {
         string scene = SmallScene.Simulate(
-            _folder.Root, "--mtf", "0.1", "--offset", "-2,1.5", "--rotation", "2", "--distortion", "1", "--ms-resolutions", "1,1,2,2,6", "--ms-enlargement", "cubic");
+            _folder.Root, "--mtf", "0.1", "--offset", "-2,1.5", "--rotation", "2", "--distortion", "1",
+            "--ms-resolutions", "1,1,2,2,6", "--ms-enlargement", "cubic");
 
         SimulatedScene expected = SyntheticScene.Create(36, 48, 30, new SimulationOptions
         {

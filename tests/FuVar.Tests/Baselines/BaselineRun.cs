@@ -52,7 +52,13 @@ internal sealed class BaselineRun : IDisposable
     public Matrix Spectra { get; }
 
     public long PromisedBytes => _method.Bytes(
-        new MethodSizes { Bands = Response.Columns, FineBands = Response.Rows, Settings = Settings, Window = new(Patch.Coarse.PixelCount, Patch.Fine.PixelCount) });
+        new MethodSizes
+        {
+            Bands = Response.Columns,
+            FineBands = Response.Rows,
+            Settings = Settings,
+            Window = new(Patch.Coarse.PixelCount, Patch.Fine.PixelCount),
+        });
 
     public void Solve()
     {

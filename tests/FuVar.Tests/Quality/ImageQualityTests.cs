@@ -11,7 +11,8 @@ public class ImageQualityTests
             (int rows, int columns, int bands, int tile, int seed) = test;
             (float[] fused, float[] reference) = NoisyPair(rows * columns * bands, seed);
 
-            QualityScores scores = ImageQuality.MeasureInTiles(new Cube(fused, rows, columns, bands), new Cube(reference, rows, columns, bands), 3, tile, default);
+            QualityScores scores = ImageQuality.MeasureInTiles(
+                new Cube(fused, rows, columns, bands), new Cube(reference, rows, columns, bands), 3, tile, default);
 
             AssertClose(ByDefinition(fused, reference, rows, columns, 3), scores);
         });

@@ -29,7 +29,9 @@ public class SyntheticSceneTests
     [InlineData(30, 31, 1.5, 20, 21)]
     [InlineData(1, 1, 4, 1, 1)]
     public void TheCoarseGridCoversAnySize(int rows, int columns, double ratio, int coarseRows, int coarseColumns) =>
-        Assert.Equal(new RasterShape(coarseRows, coarseColumns, 9), SyntheticScene.Create(rows, columns, 9, Noiseless with { Ratio = ratio }).Hyperspectral.Shape);
+        Assert.Equal(
+            new RasterShape(coarseRows, coarseColumns, 9),
+            SyntheticScene.Create(rows, columns, 9, Noiseless with { Ratio = ratio }).Hyperspectral.Shape);
 
     [Fact]
     public void TheSeedDecidesEveryValue()
@@ -48,7 +50,8 @@ public class SyntheticSceneTests
         (double[] weights, int side) = Observation.SpreadTable(scene.Options);
         int margin = (side - Ratio) / 2;
 
-        double blurred = weights.Select((weight, i) => weight * At(scene.Reference, Band, (Row * Ratio) - margin + (i / side), (Column * Ratio) - margin + (i % side))).Sum();
+        double blurred = weights
+            .Select((weight, i) => weight * At(scene.Reference, Band, (Row * Ratio) - margin + (i / side), (Column * Ratio) - margin + (i % side))).Sum();
         double mixed = Enumerable.Range(0, Bands).Sum(band => scene.Response[(2 * Bands) + band] * At(scene.MultispectralDateReference, band, Row, Column));
 
         Assert.Equal(blurred, At(scene.Hyperspectral, Band, Row, Column), 1e-6);
@@ -77,7 +80,8 @@ public class SyntheticSceneTests
     {
         SimulatedScene scene = SyntheticScene.Create(20, 20, 30, Noiseless with { Change = change });
 
-        double largest = scene.MultispectralDateReference.Values.ToArray().Zip(scene.Reference.Values.ToArray(), (later, first) => Math.Abs((later / first) - 1)).Max();
+        double largest = scene.MultispectralDateReference.Values.ToArray()
+            .Zip(scene.Reference.Values.ToArray(), (later, first) => Math.Abs((later / first) - 1)).Max();
 
         Assert.InRange(largest, change / 4, change);
     }
