@@ -1,134 +1,154 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using FuVar.Memory;
 
 namespace FuVar.Kernels;
 
 /// <summary>
-/// Lawson and Hanson's active-set method on a sweep tableau: minimises ½ xᵀG x − bᵀx over x ≥ 0 for one b after another.
-/// Each starts from the last solution, so neighbouring pixels need few sweeps. The searches run without branches, on
-/// values that carry their variable's index in their lowest bits.
+/// Lawson and Hanson's active-set method, one problem per lane: minimises ½ xᵀG x − bᵀx over x ≥ 0 for many b. A lane
+/// takes a run of them, each from the last solution, so neighbouring pixels need few sweeps. Lanes never mix, so the
+/// bits do not depend on the vectors' width.
 /// </summary>
-internal readonly unsafe struct ActiveSet
+internal static unsafe class ActiveSet
 {
-    private const int Width = SweepTableau.Width;
-    private const long IndexBits = 0xFF;
+    /// <summary>Problems that share a tableau: few, so that its rounding errors stay small.</summary>
+    public const int RunLength = 32;
 
-    private readonly SweepTableau _tableau;
-    private readonly double* _current, _free, _bounded, _swept, _others;
-    private readonly int _count;
-    private readonly double _tolerance;
+    // A solution takes about two sweeps per variable at worst. Only rounding could make it go round in circles.
+    private const int MostSweepsPerVariable = 20;
 
-    /// <param name="arena">Holds the tableau.</param>
-    /// <param name="system">G; or G bordered by a row and column of ones, which makes x sum to b's last entry.</param>
-    /// <param name="count">The size of G.</param>
+    /// <summary>Replaces each b by its x.</summary>
+    /// <param name="arena">Holds the tableaux.</param>
+    /// <param name="system">G, with entries of about unit size; or G bordered by ones, which makes x sum to one.</param>
     /// <param name="tolerance">Slopes below this share of b's largest entry count as none.</param>
-    public ActiveSet(Arena arena, Matrix system, int count, double tolerance)
+    /// <param name="rows">One b in each, as long as G.</param>
+    public static void Solve(Arena arena, Matrix system, double tolerance, Matrix rows)
     {
-        Simd.Require(count <= system.Rows && system.Rows <= IndexBits);
-        (_tableau, _count, _tolerance) = (new SweepTableau(arena, system), count, tolerance);
-        _current = Row();
-        _free = Row();
-        _bounded = Row();
-        _swept = Row();
-        _others = Row();
-        new Span<long>(_bounded, count).Fill(-1);
-        if (system.Rows > count)
-        {
-            // The sum's multiplier is always solved for. Its pivot is zero until one variable is in.
-            Move(0, 1);
-            Move(count, 1);
-            _current[0] = 1;
-        }
-
-        double* Row() => (double*)Unsafe.AsPointer(ref arena.Take<double>((system.Rows + Width - 1) & -Width)[0]);
+        Simd.Require(system.Rows == system.Columns && system.Rows - rows.Columns is 0 or 1);
+        DoubleLanes.Run(new Runs(arena, system, tolerance, rows));
     }
 
-    /// <summary>The length of a right side, with its padding.</summary>
-    public int Stride => _tableau.Stride;
-
-    [MethodImpl(Simd.Hot)]
-    public void Solve(ReadOnlySpan<double> rightSide, Span<float> solution)
+    private readonly struct Runs(Arena arena, Matrix system, double tolerance, Matrix rows) : IDoubleKernel
     {
-        Simd.Require(rightSide.Length == Stride && solution.Length >= _count);
-        Vector512<long> largest = default;
-        for (int j = 0; j < Stride; j += Width)
+        [MethodImpl(Simd.Hot)]
+        public void Run<T>()
+            where T : unmanaged, IDoubleLanes<T>
         {
-            Vector512<double> b = Vector512.Create(rightSide[j..]), free = Vector512.Load(_free + j);
-            (b & free).Store(_swept + j);
-            Vector512.AndNot(b, free).Store(_others + j);
-            largest = Vector512.Max(largest, (Vector512.Abs(b) & Vector512.Load(_bounded + j)).AsInt64());
+            nint count = rows.Columns;
+            for (int first = 0; first < rows.Rows; first += T.Count * RunLength)
+            {
+                using var scope = arena.Scope();
+                var lanes = new Lanes<T>(arena, system, rows.Columns);
+                for (int row = first; row < Math.Min(first + RunLength, rows.Rows); row++)
+                {
+                    // A lane whose run has ended keeps its last problem, which is solved.
+                    int used = Math.Min(T.Count, (rows.Rows - row + RunLength - 1) / RunLength);
+                    double* values = (double*)Unsafe.AsPointer(ref rows[row, 0]);
+                    Transpose(values, RunLength * count, 1, (double*)lanes.RightSide, 1, T.Count, used, count);
+                    lanes.Solve(tolerance);
+                    Transpose((double*)lanes.Current, 1, T.Count, values, RunLength * count, 1, used, count);
+                }
+            }
         }
 
-        _tableau.SetRightSide(_swept, _others);
-        long leastSlope = BitConverter.DoubleToInt64Bits(_tolerance * BitConverter.Int64BitsToDouble(Greatest(largest))) | IndexBits;
-        for (int sweeps = 0; sweeps < 20 * _count && Improve(leastSlope); sweeps++)
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Transpose(double* from, nint fromLane, nint fromEntry, double* to, nint toLane, nint toEntry, int lanes, nint count)
         {
-        }
-
-        for (int i = 0; i < _count; i++)
-        {
-            solution[i] = (float)_current[i];
+            for (int lane = 0; lane < lanes; lane++, from += fromLane, to += toLane)
+            {
+                for (nint i = 0; i < count; i++)
+                {
+                    to[i * toEntry] = from[i * fromEntry];
+                }
+            }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long Greatest(Vector512<long> values)
+    private readonly struct Lanes<T>
+        where T : unmanaged, IDoubleLanes<T>
     {
-        Vector256<long> half = Vector256.Max(values.GetLower(), values.GetUpper());
-        Vector128<long> quarter = Vector128.Max(half.GetLower(), half.GetUpper());
-        return Vector128.Max(quarter, Vector128.Shuffle(quarter, Vector128.Create(1L, 0L))).ToScalar();
-    }
+        private readonly SweepTableau<T> _tableau;
+        private readonly T* _isFree;
+        private readonly int _count;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<long> Indexed(Vector512<double> values, int first) =>
-        (values.AsInt64() & Vector512.Create(~IndexBits)) | (Vector512<long>.Indices + Vector512.Create<long>(first));
-
-    /// <summary>
-    /// Moves toward the unconstrained solution on the free set. If a variable reaches zero first, fixes it there; if
-    /// none does, frees the one with the steepest slope. Returns false at the optimum.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    private bool Improve(long leastSlope)
-    {
-        Vector512<long> shortfalls = default, slopes = default;
-        for (int j = 0; j < Stride; j += Width)
+        public Lanes(Arena arena, Matrix system, int count)
         {
-            Vector512<double> target = Vector512.Load(_tableau.Solution + j) & Vector512.Load(_bounded + j), free = Vector512.Load(_free + j);
-            Vector512<double> blocks = Vector512.LessThan(target, default) & free;
-            shortfalls = Vector512.Max(shortfalls, Indexed(target / (target - Vector512.Load(_current + j)), j) & blocks.AsInt64());
-            slopes = Vector512.Max(slopes, Indexed(Vector512.AndNot(target, free), j));
+            (_tableau, _count) = (new SweepTableau<T>(arena, system), count);
+            _isFree = SweepTableau<T>.Take(arena, system.Rows);
+            RightSide = SweepTableau<T>.Take(arena, system.Rows);
+            Current = SweepTableau<T>.Take(arena, count);
+            if (system.Rows > count)
+            {
+                // The sum's multiplier is always solved for. Its pivot is zero until one variable is in.
+                T one = Current[0] = RightSide[count] = T.Broadcast(1);
+                _tableau.Sweep(default, one, _isFree);
+                _tableau.Sweep(T.Broadcast(count), one, _isFree);
+                _tableau.Settle();
+            }
         }
 
-        // The share of the way to the target that cannot be gone.
-        long shortfall = Greatest(shortfalls), slope = Greatest(slopes);
-        Vector512<double> left = Vector512.Create(BitConverter.Int64BitsToDouble(shortfall));
-        for (int j = 0; j < Stride; j += Width)
+        public T* RightSide { get; }
+
+        public T* Current { get; }
+
+        [MethodImpl(Simd.Hot)]
+        public void Solve(double tolerance)
         {
-            Vector512<double> target = Vector512.Load(_tableau.Solution + j), moved = Vector512.MultiplyAddEstimate(left, Vector512.Load(_current + j) - target, target);
-            (Vector512.MaxNative(moved, default) & Vector512.Load(_free + j)).Store(_current + j);
+            T largest = default;
+            for (int i = 0; i < _count; i++)
+            {
+                largest = T.Max(largest, T.Max(RightSide[i], default(T) - RightSide[i]));
+            }
+
+            _tableau.SetRightSide(RightSide, _isFree);
+            T leastSlope = largest * T.Broadcast(tolerance);
+            int sweeps = 0;
+            while (sweeps < MostSweepsPerVariable * _count && Improve(leastSlope))
+            {
+                sweeps++;
+            }
+
+            if (sweeps > 0)
+            {
+                _tableau.Settle();
+            }
         }
 
-        if (shortfall == 0 && slope <= leastSlope)
+        /// <summary>
+        /// Moves toward the unconstrained solution on the free set. If a variable reaches zero first, fixes it there; if
+        /// none does, frees the one with the steepest slope. Returns false when every lane is at its optimum.
+        /// </summary>
+        [MethodImpl(Simd.Hot)]
+        private bool Improve(T leastSlope)
         {
-            return false;
+            // A shortfall is the share of the way to the target that cannot be gone.
+            T* solution = _tableau.Solution, isFree = _isFree, current = Current;
+            T minusOne = T.Broadcast(-1), place = default, shortfall = default, slope = leastSlope, blocking = minusOne, steepest = minusOne;
+            nint count = _count;
+            for (nint i = 0; i < count; i++, place -= minusOne)
+            {
+                T target = solution[i], free = isFree[i];
+                T share = (target / (target - current[i])) & T.Less(target, default) & free, rise = T.Select(free, default, target);
+                blocking = T.Select(T.Less(shortfall, share), place, blocking);
+                steepest = T.Select(T.Less(slope, rise), place, steepest);
+                shortfall = T.Max(shortfall, share);
+                slope = T.Max(slope, rise);
+            }
+
+            place = default;
+            for (nint i = 0; i < count; i++, place -= minusOne)
+            {
+                T moved = T.Max(T.MultiplyAdd(shortfall, current[i] - solution[i], solution[i]), default);
+                current[i] = T.Select(T.Equal(place, blocking), default, moved & isFree[i]);
+            }
+
+            T blocked = T.Less(minusOne, blocking), index = T.Select(blocked, blocking, steepest);
+            if (!T.Any(T.Less(minusOne, index)))
+            {
+                return false;
+            }
+
+            _tableau.Sweep(index, T.Select(blocked, minusOne, T.Broadcast(1)), isFree);
+            return true;
         }
-
-        Move((int)((shortfall == 0 ? slope : shortfall) & IndexBits), shortfall == 0 ? 1 : -1);
-        return true;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Move(int variable, int direction)
-    {
-        // Whole vectors are stored, because a load cannot be served from a narrower store that is still under way.
-        for (int j = 0; j < Stride; j += Width)
-        {
-            Vector512<double> free = Vector512.Load(_free + j) ^ Vector512.Equals(Vector512<long>.Indices, Vector512.Create<long>(variable - j)).AsDouble();
-            free.Store(_free + j);
-            (Vector512.Load(_current + j) & free).Store(_current + j);
-        }
-
-        _tableau.Sweep(variable, direction);
     }
 }

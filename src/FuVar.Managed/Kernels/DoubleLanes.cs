@@ -13,7 +13,27 @@ internal unsafe interface IDoubleLanes<T>
 
     static abstract T Load(double* source);
 
+    static abstract T operator -(T a, T b);
+
     static abstract T operator *(T a, T b);
+
+    static abstract T operator /(T a, T b);
+
+    static abstract T operator &(T a, T b);
+
+    static abstract T operator ^(T a, T b);
+
+    /// <summary>A mask: all bits set in the lanes where a &lt; b.</summary>
+    static abstract T Less(T a, T b);
+
+    static abstract T Equal(T a, T b);
+
+    /// <summary>a where the mask is set, and b elsewhere.</summary>
+    static abstract T Select(T mask, T a, T b);
+
+    static abstract T Max(T a, T b);
+
+    static abstract bool Any(T mask);
 
     /// <summary>a · b + c, fused where the processor can.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
@@ -70,7 +90,34 @@ internal readonly struct Doubles128(Vector128<double> value) : IDoubleLanes<Doub
     public static unsafe Doubles128 Load(double* source) => new(Vector128.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles128 operator -(Doubles128 a, Doubles128 b) => new(a._value - b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Doubles128 operator *(Doubles128 a, Doubles128 b) => new(a._value * b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles128 operator /(Doubles128 a, Doubles128 b) => new(a._value / b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles128 operator &(Doubles128 a, Doubles128 b) => new(a._value & b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles128 operator ^(Doubles128 a, Doubles128 b) => new(a._value ^ b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles128 Less(Doubles128 a, Doubles128 b) => new(Vector128.LessThan(a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles128 Equal(Doubles128 a, Doubles128 b) => new(Vector128.Equals(a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles128 Max(Doubles128 a, Doubles128 b) => new(Vector128.MaxNative(a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles128 Select(Doubles128 mask, Doubles128 a, Doubles128 b) => new(Vector128.ConditionalSelect(mask._value, a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Any(Doubles128 mask) => mask._value.ExtractMostSignificantBits() != 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Doubles128 MultiplyAdd(Doubles128 a, Doubles128 b, Doubles128 c) => new(Vector128.MultiplyAddEstimate(a._value, b._value, c._value));
@@ -96,7 +143,34 @@ internal readonly struct Doubles256(Vector256<double> value) : IDoubleLanes<Doub
     public static unsafe Doubles256 Load(double* source) => new(Vector256.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles256 operator -(Doubles256 a, Doubles256 b) => new(a._value - b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Doubles256 operator *(Doubles256 a, Doubles256 b) => new(a._value * b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles256 operator /(Doubles256 a, Doubles256 b) => new(a._value / b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles256 operator &(Doubles256 a, Doubles256 b) => new(a._value & b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles256 operator ^(Doubles256 a, Doubles256 b) => new(a._value ^ b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles256 Less(Doubles256 a, Doubles256 b) => new(Vector256.LessThan(a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles256 Equal(Doubles256 a, Doubles256 b) => new(Vector256.Equals(a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles256 Max(Doubles256 a, Doubles256 b) => new(Vector256.MaxNative(a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles256 Select(Doubles256 mask, Doubles256 a, Doubles256 b) => new(Vector256.ConditionalSelect(mask._value, a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Any(Doubles256 mask) => mask._value.ExtractMostSignificantBits() != 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Doubles256 MultiplyAdd(Doubles256 a, Doubles256 b, Doubles256 c) => new(Vector256.MultiplyAddEstimate(a._value, b._value, c._value));
@@ -122,7 +196,34 @@ internal readonly struct Doubles512(Vector512<double> value) : IDoubleLanes<Doub
     public static unsafe Doubles512 Load(double* source) => new(Vector512.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles512 operator -(Doubles512 a, Doubles512 b) => new(a._value - b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Doubles512 operator *(Doubles512 a, Doubles512 b) => new(a._value * b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles512 operator /(Doubles512 a, Doubles512 b) => new(a._value / b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles512 operator &(Doubles512 a, Doubles512 b) => new(a._value & b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles512 operator ^(Doubles512 a, Doubles512 b) => new(a._value ^ b._value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles512 Less(Doubles512 a, Doubles512 b) => new(Vector512.LessThan(a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles512 Equal(Doubles512 a, Doubles512 b) => new(Vector512.Equals(a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles512 Max(Doubles512 a, Doubles512 b) => new(Vector512.MaxNative(a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doubles512 Select(Doubles512 mask, Doubles512 a, Doubles512 b) => new(Vector512.ConditionalSelect(mask._value, a._value, b._value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Any(Doubles512 mask) => mask._value.ExtractMostSignificantBits() != 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Doubles512 MultiplyAdd(Doubles512 a, Doubles512 b, Doubles512 c) => new(Vector512.MultiplyAddEstimate(a._value, b._value, c._value));

@@ -25,7 +25,8 @@ public sealed class UnmixingTests
 
             // Nearly collinear, as real endmembers are, and at times more of them than bands.
             Mat<double> m = (random.Uniform(bands, 3) * random.Uniform(3, count)) + random.Uniform(bands, count, 0, 0.05);
-            Image pixels = ((m * random.Uniform(count, 70, -1.0 / count, 3.0 / count)) + random.Uniform(bands, 70, -0.02, 0.02)).ToImage(arena, 7), solved = arena.Image(7, 10, count);
+            Image pixels = ((m * random.Uniform(count, 70, -1.0 / count, 3.0 / count)) + random.Uniform(bands, 70, -0.02, 0.02)).ToImage(arena, 7);
+            Image solved = arena.Image(7, 10, count);
             NonNegativeSolver.Solve(team.Leader, (m.Transpose() * m).ToMatrix(arena), sumToOne, pixels, m.ToMatrix(arena), solved);
 
             Mat<double> a = solved.ToDense(), gradient = m.Transpose() * ((m * a) - pixels.ToDense());
@@ -41,6 +42,21 @@ public sealed class UnmixingTests
                 }
             }
         }, count: 60);
+    }
+
+    [Fact]
+    public void OneLargeProblemMeetsThemToo()
+    {
+        const int Count = 300;
+        using var arena = new Arena();
+        var random = new Random(1);
+        Mat<double> m = random.Uniform(400, Count, -1e3, 1e3), gram = m.Transpose() * m, target = m.Transpose() * random.Uniform(400, 1, -1, 1);
+        double[] x = new double[Count];
+        NonNegativeSolver.Solve(arena, gram.ToMatrix(arena), target.ToMatrix(arena).Values, x);
+
+        Mat<double> gradient = (gram * Dense.Of(Count, 1, (i, _) => x[i])) - target;
+        Assert.InRange(x.Count(value => value > 0), Count / 4, Count * 3 / 4);
+        Assert.All(x, (value, i) => Assert.True(value >= 0 && gradient[i, 0] > -1e-3 && (value == 0 || gradient[i, 0] < 1e-3)));
     }
 
     [Fact]
