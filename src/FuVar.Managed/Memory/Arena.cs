@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using static System.FormattableString;
 
@@ -117,6 +118,18 @@ internal sealed unsafe class Arena : IDisposable
     /// <summary>An image whose every float, padding included, the caller is about to write.</summary>
     public Image ImageUncleared(int rows, int columns, int channels) =>
         new(TakeUncleared<float>(checked(rows * columns * Memory.Image.StrideOf(channels))), rows, columns, channels);
+
+    /// <summary>A row of pixels, one for each row of a matrix.</summary>
+    public Image ImageOf(Matrix pixels)
+    {
+        Image image = Image(1, pixels.Rows, pixels.Columns);
+        for (int i = 0; i < pixels.Rows; i++)
+        {
+            TensorPrimitives.ConvertTruncating<double, float>(pixels.Row(i), image.Pixel(i));
+        }
+
+        return image;
+    }
 
     public Image Copy(Image image) => new(Copy<float>(image.Values), image.Rows, image.Columns, image.Channels);
 

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace FuVar.Memory;
 
 /// <summary>A dense row-major float64 matrix in arena memory. Spectra and other vectors are its rows.</summary>
@@ -22,6 +24,14 @@ internal readonly struct Matrix(Slab<double> values, int rows, int columns)
         for (int i = 0; i < rows; i++)
         {
             this[i, i] += value;
+        }
+    }
+
+    public void ScaleColumns(ReadOnlySpan<double> factors)
+    {
+        for (int i = 0; i < rows; i++)
+        {
+            TensorPrimitives.Multiply(Row(i), factors, Row(i));
         }
     }
 

@@ -34,15 +34,16 @@ internal sealed class Expansion
     public void SetWeight(int band, int factor, double weight) => _byBand.Row(band)[factor] = _byFactor.Row(factor)[band] = (float)weight;
 
     /// <summary>Sums of spectra that are rows over the selected bands and in their scale.</summary>
-    public void SetSpectra(FittedScene fitted, Table<double> spectra)
+    public void SetSpectra(FittedScene fitted, Table<double> spectra) => SetSpectra(fitted, spectra.Values);
+
+    public void SetSpectra(FittedScene fitted, ReadOnlySpan<double> spectra)
     {
-        SetSums(fitted.Frame.Coarse.Bands, spectra.Rows);
-        for (int l = 0; l < spectra.Columns; l++)
+        int selected = fitted.CoarseBands.Columns;
+        SetSums(fitted.Frame.Coarse.Bands, spectra.Length / selected);
+        for (int i = 0; i < spectra.Length; i++)
         {
-            for (int k = 0; k < spectra.Rows; k++)
-            {
-                SetWeight(fitted.CoarseBands.Values[l], k, 1.0 / fitted.CoarseScales.Values[l] * spectra.Row(k)[l]);
-            }
+            (int factor, int l) = Math.DivRem(i, selected);
+            SetWeight(fitted.CoarseBands.Values[l], factor, 1.0 / fitted.CoarseScales.Values[l] * spectra[i]);
         }
     }
 
@@ -74,7 +75,8 @@ internal sealed class Expansion
     {
         for (int row = 0; row < window.Rows && window.Columns > 0; row++)
         {
-            Span<float> from = factors.From(Math.Max(_firstCopied, 0), window.Row + row, window.Column), to = destination.Slice(row * window.Columns * Bands, window.Columns * Bands);
+            Span<float> from = factors.From(Math.Max(_firstCopied, 0), window.Row + row, window.Column);
+            Span<float> to = destination.Slice(row * window.Columns * Bands, window.Columns * Bands);
             if (_firstCopied < 0)
             {
                 MatrixProduct.Multiply(window.Columns, Bands, FactorsNeeded, from, 1, factors.PlaneLength, _byFactor.Values, Bands, to, Bands);

@@ -27,5 +27,7 @@ internal sealed class Expansions
 
     /// <exception cref="FusionInputException">The method does not give that product.</exception>
     public Expansion Require(Method method, FusionProduct product) =>
-        method.Gives(product) ? this[product] : throw new FusionInputException($"The {method.Kind} method does not give the {product} product.");
+        !method.Gives(product) ? throw new FusionInputException($"The {method.Kind} method does not give the {product} product.")
+        : this[product].Bands == 0 ? throw new FusionInputException($"This model is from a release without the {product} product. Fit the scene again.")
+        : this[product];
 }

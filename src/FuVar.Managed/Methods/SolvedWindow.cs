@@ -3,17 +3,26 @@ using FuVar.Patches;
 
 namespace FuVar.Methods;
 
-/// <summary>A window's factors on the fine grid, in the order in which they are stored. Any may be empty.</summary>
+/// <summary>A window's factors on the fine grid. Any may be empty.</summary>
 /// <param name="Coefficients">Weights of the model's basis spectra.</param>
-/// <param name="Abundances">Weights of its endmembers.</param>
-/// <param name="Change">The change map.</param>
-internal readonly record struct SolvedWindow(Image Coefficients, Image Abundances = default, Image Change = default)
+/// <param name="Uncertainty">The expected error of Zh.</param>
+internal readonly record struct SolvedWindow(Image Coefficients, Image Uncertainty = default)
 {
+    /// <summary>With <see cref="Hidden"/>, the weights of the spectra of a local change between the dates.</summary>
+    public Image Residual { get; init; }
+
+    public Image Hidden { get; init; }
+
+    /// <summary>Weights of the model's endmembers.</summary>
+    public Image Abundances { get; init; }
+
+    public Image Change { get; init; }
+
     /// <summary>Stores the fine pixels of a core of the coarse window that was solved.</summary>
     public void Store(in SceneFrame frame, RasterWindow window, RasterWindow core, FactorPlanes planes)
     {
         int channel = 0;
-        foreach (Image image in (ReadOnlySpan<Image>)[Coefficients, Abundances, Change])
+        foreach (Image image in (ReadOnlySpan<Image>)[Coefficients, Residual, Hidden, Uncertainty, Abundances, Change])
         {
             planes.Store(channel, image, frame.FineOf(window), frame.FineOf(core));
             channel += image.Channels;

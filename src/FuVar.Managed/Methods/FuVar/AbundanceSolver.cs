@@ -51,8 +51,16 @@ internal readonly struct AbundanceSolver
     private int Bands => _u5Above.Rows;
 
     /// <summary>A bound on the arena memory of <see cref="Run"/>, for a PSF of so many separable terms.</summary>
-    public static long Bytes(int endmembers, long coarsePixels, long finePixels, int terms) =>
-        Image.Bytes(((8 + terms) * finePixels) + (8 * coarsePixels), endmembers) + (1 << 20) + (200L * endmembers * endmembers);
+    public static long Bytes(int endmembers, long coarsePixels, long finePixels, int terms)
+    {
+        // Six whole arrays, the bands' edges and the fine image of conjugate gradients; four coarse arrays, and four for those.
+        const int FineArrays = 8, CoarseArrays = 8;
+
+        // The update's matrices of P × P, and the rows that a band works on.
+        const int Matrices = 25, RowBytes = 1 << 20;
+        return Image.Bytes(((FineArrays + terms) * finePixels) + (CoarseArrays * coarsePixels), endmembers)
+            + ((long)Matrices * sizeof(double) * endmembers * endmembers) + RowBytes;
+    }
 
     /// <summary>Improves the abundances in place, starting from B = the splits of A and zero duals.</summary>
     public static void Run(Worker worker, in AbundanceProblem problem, Matrix gram, Matrix mixing, in SolverSettings settings, Image abundances)
@@ -84,7 +92,8 @@ internal readonly struct AbundanceSolver
         (int first, int end) = RowsOf(band);
         for (int row = first; row < end; row++)
         {
-            _update.Constant(_patch.Fine.SliceRows(row, 1), _anchor.IsEmpty ? default : _anchor.SliceRows(row, 1), Measured(row), _constant.SliceRows(row, 1));
+            Image anchor = _anchor.IsEmpty ? default : _anchor.SliceRows(row, 1);
+            _update.Constant(_patch.Fine.SliceRows(row, 1), anchor, Measured(row), _constant.SliceRows(row, 1));
             _a.Row(row).CopyTo(_smooth.Row(row));
             TensorPrimitives.Max<float>(_a.Row(row), 0f, _t6.Row(row));
             _u3.Row(row).Clear();

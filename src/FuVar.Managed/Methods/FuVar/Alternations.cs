@@ -14,6 +14,8 @@ internal readonly ref struct Alternations
 {
     // A pixel counts as changed ground when its misfit's root is this many times the median's.
     private const double ChangeFactor = 4;
+
+    // The first fit finds the changed ground, and the second leaves it out.
     private const int RobustRounds = 2;
 
     private readonly Worker _worker;
@@ -38,6 +40,8 @@ internal readonly ref struct Alternations
 
     /// <summary>Ψ.</summary>
     public Matrix Scaling { get; }
+
+    public FuVarWindow FirstWindow => _windows[0];
 
     /// <summary>Kᵀ before each of so many alternations and after the last, stacked.</summary>
     public Matrix Mixings(int alternations) => _mixings.SliceRows(0, (alternations + 1) * _model.Count);
@@ -153,9 +157,9 @@ internal readonly ref struct Alternations
                 }
             }
 
-            int count = gram.Rows;
-            Masks.AddProducts(worker.Arena, abundances, abundances, problem.Patch.FineValid, Part(sums, item, 0, count, count));
-            Masks.AddProducts(worker.Arena, abundances, problem.Patch.Fine, problem.Patch.FineValid, Part(sums, item, count * count, count, problem.Patch.Fine.Channels));
+            (int count, Patch data) = (gram.Rows, problem.Patch);
+            Masks.AddProducts(worker.Arena, abundances, abundances, data.FineValid, Part(sums, item, 0, count, count));
+            Masks.AddProducts(worker.Arena, abundances, data.Fine, data.FineValid, Part(sums, item, count * count, count, data.Fine.Channels));
         }
     }
 }

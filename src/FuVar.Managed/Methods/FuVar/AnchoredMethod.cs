@@ -7,14 +7,22 @@ using FuVar.Reading;
 
 namespace FuVar.Methods.FuVar;
 
-/// <summary>The default: the FuVar solver, started from and anchored to the guided estimate.</summary>
+/// <summary>
+/// The default. Zh is the guided estimate, and Zm is that with the change of the whole scene and of each pixel. The FuVar
+/// solver, started from and anchored to Zh, gives the abundances, Ψ and the change map, and runs on a tile only for those.
+/// </summary>
 internal sealed class AnchoredMethod : FuVarMethod
 {
     private static GuidedMethod Start => GuidedMethod.Instance;
 
     public override FusionMethod Kind => FusionMethod.FuVar;
 
-    public override SolverSettings Bounds(FusionOptions options) => AnchoredStart.Fixed.OverriddenBy(options) with { Anchor = options.Anchor ?? AnchoredStart.Fixed.Anchor };
+    public override int FactorsPerFineBand => 1;
+
+    public override bool Gives(FusionProduct product) => base.Gives(product) || Start.Gives(product);
+
+    public override SolverSettings Bounds(FusionOptions options) =>
+        AnchoredStart.Fixed.OverriddenBy(options) with { Anchor = options.Anchor ?? AnchoredStart.Fixed.Anchor };
 
     public override FusionOptions Parameters(in SolverSettings used, FusionOptions options) => base.Parameters(used, options) with { Anchor = used.Anchor };
 
@@ -25,19 +33,30 @@ internal sealed class AnchoredMethod : FuVarMethod
         return new TileHalo(Math.Max(solver, Start.Halo(ratio, blurred).Read), solver);
     }
 
-    public override int MostFactors(in SolverSettings bounds, int bands) => Start.MostFactors(bounds, bands) + base.MostFactors(bounds, bands);
+    public override int MostFactors(in SolverSettings bounds, int bands) =>
+        Start.MostFactors(bounds, bands) + OtherDateModel.Hidden + base.MostFactors(bounds, bands);
 
     // The estimate of a tile's outer window lies beside that of its inner one for a while.
     public override MethodMemory Memory(in MethodSizes sizes)
     {
         MethodMemory start = Start.Memory(sizes);
-        return WithSolver(sizes, start with { Scratch = start.Scratch + Image.Bytes(sizes.Window.Fine, GuidedMethod.MostChannels) });
+        MethodMemory solver = WithSolver(sizes, start with { Scratch = start.Scratch + Image.Bytes(sizes.Window.Fine, GuidedMethod.MostChannels) });
+        long local = Image.Bytes(sizes.Window.Fine, sizes.FineBands) + Image.Bytes(sizes.Window.Fine, OtherDateModel.Hidden);
+        long fit = (sizes.Samples * start.Held) + OtherDateFit.Bytes(GuidedMethod.MostChannels, sizes.Bands, sizes.FineBands, sizes.Samples * sizes.Window.Fine);
+        return solver with
+        {
+            Model = solver.Model + (sizeof(double) * (long)OtherDateLength(sizes)) + LocalChange.Bytes(sizes.FineBands),
+            Fit = Math.Max(solver.Fit, fit),
+            Held = solver.Held + local,
+            Scratch = Math.Max(solver.Scratch, 2 * LocalChange.Bytes(sizes.FineBands)),
+        };
     }
 
     public override void Reserve(FittedScene fitted, in MethodSizes sizes)
     {
         Start.Reserve(fitted, sizes);
         base.Reserve(fitted, sizes);
+        fitted.OtherDate.Reserve(OtherDateLength(sizes));
     }
 
     public override SolvedWindow Fit(Worker worker, in FitInputs inputs, FittedScene fitted)
@@ -55,7 +74,8 @@ internal sealed class AnchoredMethod : FuVarMethod
             pixels += Masks.Count(tiles[i].FineValid);
         }
 
-        worker.For(tiles.Length, new Estimates(guided, tiles, estimates));
+        Image uncertainty = inputs.Finish ? arena.ImageUncleared(tiles[0].Fine.Rows, tiles[0].Fine.Columns, 1) : default;
+        worker.For(tiles.Length, new Estimates(guided, tiles, estimates, uncertainty));
         FusionOptions options = inputs.Job.Options;
         SolverSettings settings = AnchoredStart.Settings(guided, pixels).OverriddenBy(options) with { Anchor = fitted.Settings.Anchor };
         Matrix endmembers = GivenEndmembers(arena, inputs);
@@ -70,32 +90,58 @@ internal sealed class AnchoredMethod : FuVarMethod
         }
 
         fitted.Settings = settings with { EndmemberCount = endmembers.Rows };
+        OtherDateModel otherDate = FitOtherDate(worker, inputs, fitted, tiles, estimates, basis, endmembers);
         var model = new MixingModel(worker, endmembers, response, basis);
-        Alternations alternations = Begin(worker, inputs, fitted, model, endmembers, tiles, estimates, out FuVarWindow first);
+        Alternations alternations = Begin(worker, inputs, fitted, model, endmembers, tiles, estimates);
         (double misfit, fitted.MisfitLimit) = alternations.FitScalingToStart(fitted.Settings with { InnerIterations = AnchoredStart.FirstScalingIterations });
         fitted.Settings = fitted.Settings with { Anchor = options.Anchor ?? AnchoredStart.AnchorWeight(guided, response.Rows, misfit) };
-        return Alternate(worker, inputs, fitted, model, alternations, first);
+        SolvedWindow solved = Alternate(worker, inputs, fitted, model, alternations) with { Uncertainty = uncertainty };
+        return inputs.Finish ? new LocalChange(arena, otherDate).AddTo(worker, tiles[0], solved) : solved;
     }
 
     public override TileModel Prepare(Worker worker, FittedScene fitted)
     {
         TileModel start = Start.Prepare(worker, fitted);
-        return TileModel.Of(worker.Arena, start.Projection, new Shared(start.As<GuidedModel>(), FittedMixing.Of(worker, fitted)));
+        LocalChange local = FactorLayout.Of(fitted).Local > 0 ? new LocalChange(worker.Arena, new OtherDateModel(fitted.OtherDate.ToSlab(worker.Arena))) : default;
+        return TileModel.Of(worker.Arena, start.Projection, new Shared(start.As<GuidedModel>(), local, FittedMixing.Of(worker, fitted)));
     }
 
     public override SolvedWindow Solve(Worker worker, FittedScene fitted, in TileModel model, in Tile tile, int factors)
     {
         ref readonly Shared shared = ref model.As<Shared>();
-        Image estimate = GuidedMethod.Estimate(worker, shared.Guided, tile);
-        return shared.Mixing.Repeat(worker, fitted, tile.PatchOf(worker.Arena, tile.Inner), estimate, factors);
+        var layout = FactorLayout.Of(fitted);
+        (Image estimate, Image uncertainty) = GuidedMethod.Estimate(worker, shared.Guided, tile, layout.Uncertainties > 0 && factors > layout.Uncertainty);
+
+        // In version 1 the solver's step is part of Zh.
+        bool local = layout.Local > 0 && factors > layout.Basis, unmixes = layout.Local == 0 || factors > layout.FirstAbundance;
+        Patch patch = local || unmixes ? tile.PatchOf(worker.Arena, tile.Inner) : default;
+        SolvedWindow solved = unmixes ? shared.Mixing.Repeat(worker, fitted, patch, estimate, factors) : new SolvedWindow(estimate);
+        solved = solved with { Uncertainty = uncertainty };
+        return local ? shared.Local.AddTo(worker, patch, solved) : solved;
     }
 
     public override void Tell(FittedScene fitted, Findings findings) => Start.Tell(fitted, findings);
 
-    private readonly record struct Shared(GuidedModel Guided, FittedMixing Mixing);
+    private static int OtherDateLength(in MethodSizes sizes) => OtherDateModel.Length(GuidedMethod.MostChannels, sizes.FineBands, sizes.Bands);
 
-    private readonly struct Estimates(GuidedModel guided, Slab<Patch> tiles, Slab<Image> estimates) : IJob
+    /// <summary>Stores the model of Zm, which also stays in the worker's arena.</summary>
+    private static OtherDateModel FitOtherDate(
+        Worker worker, in FitInputs inputs, FittedScene fitted, Slab<Patch> tiles, Slab<Image> estimates, Matrix basis, Matrix endmembers)
     {
-        public void Run(int item, Worker worker) => GuidedMethod.Estimate(worker, guided, tiles[item], estimates[item]);
+        using var stage = Telemetry.Measure(Stage.OtherDate);
+        var model = OtherDateModel.Empty(worker.Arena, basis.Rows, fitted.FineBands.Columns, basis.Columns);
+        using var scope = worker.Arena.Scope();
+        var sample = DateSample.Of(worker, tiles, estimates, fitted.FineScales.Values);
+        OtherDateFit.Run(worker, sample, DateSpectrum.Of(worker, fitted, inputs.Survey.Wavelengths), basis, endmembers, model);
+        fitted.OtherDate.Set(model.Values.Span);
+        return model;
+    }
+
+    private readonly record struct Shared(GuidedModel Guided, LocalChange Local, FittedMixing Mixing);
+
+    /// <summary>The uncertainty is empty unless there is one sample.</summary>
+    private readonly struct Estimates(GuidedModel guided, Slab<Patch> tiles, Slab<Image> estimates, Image uncertainty) : IJob
+    {
+        public void Run(int item, Worker worker) => GuidedMethod.Estimate(worker, guided, tiles[item], estimates[item], uncertainty);
     }
 }

@@ -10,16 +10,27 @@ namespace FuVar.Methods.FuVar;
 /// <summary>What the default method takes from the guided estimate: endmembers and weights.</summary>
 internal static class AnchoredStart
 {
-    /// <summary>One 512-bit vector per pixel. More endmembers would double the solver's work for no gain in Zh.</summary>
+    /// <summary>One 512-bit vector per pixel. More endmembers would double the solver's work.</summary>
     public const int MostEndmembers = 16;
 
     /// <summary>ADMM iterations for the first Ψ, which starts far from its optimum.</summary>
     public const int FirstScalingIterations = 30;
 
+    /// <summary>The fine pixels that VCA searches: about as many as the survey's coarse ones.</summary>
     public const int MostCandidates = 8192;
 
-    /// <summary>The settings whose values do not depend on the data.</summary>
-    public static SolverSettings Fixed { get; } = SolverSettings.Published with { EndmemberCount = MostEndmembers, Anchor = 16, Rho = 4, OuterIterations = 1, InnerIterations = 5 };
+    // The threshold λA/ρ then shrinks differences of about the noise in a whole spectrum, and leaves edges.
+    private const double VariationPerNoise = 0.6;
+
+    // Per pixel of the fit, at 200 bands. Their ratio lets Ψ bend over about a tenth of the spectrum.
+    private const double PullToOne = 2e-4, Smoothness = 0.1, UsualBands = 200;
+
+    // Ψ's misfit may move the mixtures by a thirtieth of the noise. Past the largest anchor they no longer move at all.
+    private const double NoisePerMove = 30, LargestAnchor = 1e4;
+
+    /// <summary>The settings whose values do not depend on the data. The start is so near the optimum that five iterations do.</summary>
+    public static SolverSettings Fixed { get; } =
+        SolverSettings.Published with { EndmemberCount = MostEndmembers, Anchor = 16, Rho = 4, OuterIterations = 1, InnerIterations = 5 };
 
     /// <summary>
     /// P follows the signal's dimension and λA the noise. Ψ's weights follow the pixels in its data term and the number
@@ -31,21 +42,22 @@ internal static class AnchoredStart
         return Fixed with
         {
             EndmemberCount = Math.Min(guided.Components + 1, MostEndmembers),
-            LambdaA = 0.6 * noise * Math.Sqrt(bands),
-            Lambda1 = 2e-4 * finePixels / bands,
-            Lambda2 = 0.1 * finePixels * Math.Pow(bands / 200, 3),
+            LambdaA = VariationPerNoise * noise * Math.Sqrt(bands),
+            Lambda1 = PullToOne * finePixels / bands,
+            Lambda2 = Smoothness * finePixels * Math.Pow(bands / UsualBands, 3),
         };
     }
 
     /// <summary>
-    /// μ, given the typical mean square by which Ψ misses the multispectral image. That misfit moves Zh by about
+    /// μ, given the typical mean square by which Ψ misses the multispectral image. That misfit moves Mh A by about
     /// fine bands / (μ · bands) of its size, which must stay well below the noise.
     /// </summary>
     public static double AnchorWeight(in GuidedModel guided, int fineBands, double misfit) =>
-        Math.Clamp(30 * Math.Sqrt(misfit) * fineBands / (guided.Mean.Length * NoiseOf(guided)), Fixed.Anchor, 1e4);
+        Math.Clamp(NoisePerMove * Math.Sqrt(misfit) * fineBands / (guided.Mean.Length * NoiseOf(guided)), Fixed.Anchor, LargestAnchor);
 
     /// <summary>Takes endmembers from the estimates' fine pixels, which are purer than coarse ones, and from coarse pixels all over the scene.</summary>
-    public static void ExtractEndmembers(Worker worker, Matrix basis, Slab<Patch> tiles, Slab<Image> estimates, Image coarsePixels, int seed, Matrix endmembers)
+    public static void ExtractEndmembers(
+        Worker worker, Matrix basis, Slab<Patch> tiles, Slab<Image> estimates, Image coarsePixels, int seed, Matrix endmembers)
     {
         using var scope = worker.Arena.Scope();
         int components = basis.Rows - 1, count = coarsePixels.PixelCount;

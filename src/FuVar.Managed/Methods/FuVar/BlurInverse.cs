@@ -12,7 +12,10 @@ namespace FuVar.Methods.FuVar;
 /// </summary>
 internal readonly struct BlurInverse
 {
+    // Past this side, two dense products cost more per pixel than the few steps of conjugate gradients.
     private const int LargestDenseSide = 160;
+
+    // The system's eigenvalues lie between 1 and 2, so about eight steps reach float32's precision. The cap is only a guard.
     private const int MostSteps = 60;
     private const double Tolerance = 1e-6;
 
@@ -36,6 +39,9 @@ internal readonly struct BlurInverse
             _gains[i] = (float)(1 / (1 + (powerY[i / x.Outputs] * powerX[i % x.Outputs])));
         }
     }
+
+    /// <summary>What the inverse holds: a gain for each coarse pixel, and at most two dense bases with their eigenvalues.</summary>
+    public static long Bytes(long coarsePixels) => sizeof(double) * (coarsePixels + (2 * LargestDenseSide * LargestDenseSide));
 
     /// <summary>Solves in place, on one thread. The three steps below do the same in pieces that threads can share.</summary>
     public void Solve(Worker worker, Image image)

@@ -6,10 +6,7 @@ using FuVar.Reading;
 
 namespace FuVar.Methods.FuVar;
 
-/// <summary>
-/// Algorithm 1: endmembers, then abundances and Ψ in turn. The two FuVar methods differ in their start and anchor.
-/// The factors are the weights of the basis if there is one, the abundances, and the change map.
-/// </summary>
+/// <summary>Algorithm 1: endmembers, then abundances and Ψ in turn. The two FuVar methods differ in their start and anchor.</summary>
 internal abstract class FuVarMethod : Method
 {
     public sealed override bool TakesEndmembers => true;
@@ -34,7 +31,7 @@ internal abstract class FuVarMethod : Method
 
     public override int MostFactors(in SolverSettings bounds, int bands) => bounds.EndmemberCount + 1;
 
-    public override int FactorCount(FittedScene fitted) => fitted.Basis.Rows + fitted.Endmembers.Rows + 1;
+    public override int FactorCount(FittedScene fitted) => FactorLayout.Of(fitted).Count;
 
     public override void Reserve(FittedScene fitted, in MethodSizes sizes)
     {
@@ -47,30 +44,29 @@ internal abstract class FuVarMethod : Method
 
     public override void Describe(FittedScene fitted, Expansions products)
     {
-        int bands = fitted.Frame.Coarse.Bands, basis = fitted.Basis.Rows, count = fitted.Endmembers.Rows;
-        Expansion later = products[FusionProduct.MultispectralDate];
-        products[FusionProduct.Fused].SetSpectra(fitted, basis > 0 ? fitted.Basis : fitted.Endmembers);
-        products[FusionProduct.Abundances].SetCopy(basis, count);
-        products[FusionProduct.Change].SetCopy(basis + count, 1);
-        later.SetSums(bands, basis + count);
-        products.Endmembers.Resize(count, bands).Fill(double.NaN);
-        products.Scaling.Resize(count, bands).Fill(double.NaN);
+        (int bands, FactorLayout layout) = (fitted.Frame.Coarse.Bands, FactorLayout.Of(fitted));
+        products[FusionProduct.Fused].SetSpectra(fitted, layout.Basis > 0 ? fitted.Basis : fitted.Endmembers);
+        products[FusionProduct.Abundances].SetCopy(layout.FirstAbundance, layout.Endmembers);
+        products[FusionProduct.Change].SetCopy(layout.Change, 1);
+        products[FusionProduct.Uncertainty].SetCopy(layout.Uncertainty, layout.Uncertainties);
+        products.Endmembers.Resize(layout.Endmembers, bands).Fill(double.NaN);
+        products.Scaling.Resize(layout.Endmembers, bands).Fill(double.NaN);
         for (int l = 0; l < fitted.CoarseBands.Columns; l++)
         {
-            (int band, double unit, double gain) = (fitted.CoarseBands.Values[l], 1.0 / fitted.CoarseScales.Values[l], fitted.Gain.Values[l]);
-            for (int k = 0; k < basis; k++)
+            for (int p = 0, band = fitted.CoarseBands.Values[l]; p < layout.Endmembers; p++)
             {
-                later.SetWeight(band, k, gain * unit * fitted.Basis.Row(k)[l]);
+                products.Endmembers.Row(p)[band] = 1.0 / fitted.CoarseScales.Values[l] * fitted.Endmembers.Row(p)[l];
+                products.Scaling.Row(p)[band] = fitted.Gain.Values[l] * fitted.Scaling.Row(p)[l];
             }
+        }
 
-            for (int p = 0; p < count; p++)
-            {
-                double endmember = products.Endmembers.Row(p)[band] = unit * fitted.Endmembers.Row(p)[l];
-                double scaling = products.Scaling.Row(p)[band] = gain * fitted.Scaling.Row(p)[l];
-
-                // With a basis, its factors already hold Zh, and the abundances add only the change.
-                later.SetWeight(band, basis + p, (basis > 0 ? scaling - gain : scaling) * endmember);
-            }
+        if (layout.Local > 0)
+        {
+            products[FusionProduct.MultispectralDate].SetSpectra(fitted, OtherDateModel.SpectraOf(fitted.OtherDate.Values));
+        }
+        else
+        {
+            DescribeScaledMixtures(fitted, layout, products);
         }
     }
 
@@ -83,14 +79,15 @@ internal abstract class FuVarMethod : Method
         long scratch = Math.Max(start.Scratch, solver);
 
         // VCA holds its points in both precisions.
-        long points = (sizeof(float) + sizeof(double)) * Image.StrideOf(Math.Max(count, GuidedMethod.MostChannels)) * (sizes.Points + AnchoredStart.MostCandidates);
+        long pointBytes = (sizeof(float) + sizeof(double)) * Image.StrideOf(Math.Max(count, GuidedMethod.MostChannels));
+        long points = pointBytes * (sizes.Points + AnchoredStart.MostCandidates);
         long fit = (sizes.Samples * held) + Math.Max(points + (sizes.Samples * fine), scratch);
         return start with { Fit = Math.Max(start.Fit, fit), Held = held, Scratch = scratch };
     }
 
     /// <summary>The samples as the solver's windows. The estimates are empty unless the method is anchored.</summary>
     protected static Alternations Begin(
-        Worker worker, in FitInputs inputs, FittedScene fitted, in MixingModel model, Matrix endmembers, Slab<Patch> tiles, Slab<Image> estimates, out FuVarWindow first)
+        Worker worker, in FitInputs inputs, FittedScene fitted, in MixingModel model, Matrix endmembers, Slab<Patch> tiles, Slab<Image> estimates)
     {
         Arena arena = worker.Arena;
         Slab<FuVarWindow> windows = arena.Take<FuVarWindow>(tiles.Length);
@@ -99,14 +96,14 @@ internal abstract class FuVarMethod : Method
             windows[i] = new FuVarWindow(worker, model, tiles[i], estimates[i]);
         }
 
-        first = windows[0];
         fitted.Endmembers.Set(endmembers);
         var smoothness = SpectralSmoothness.Bands(arena, endmembers.Columns, inputs.Survey.Wavelengths);
-        return new Alternations(worker, windows, model, new ScalingSolver(endmembers, fitted.Response.ToMatrix(arena), smoothness), fitted.Settings.OuterIterations);
+        var scaling = new ScalingSolver(endmembers, fitted.Response.ToMatrix(arena), smoothness);
+        return new Alternations(worker, windows, model, scaling, fitted.Settings.OuterIterations);
     }
 
     /// <summary>Alternates, stores what that found, and finishes the first window if the fit must.</summary>
-    protected static SolvedWindow Alternate(Worker worker, in FitInputs inputs, FittedScene fitted, in MixingModel model, Alternations alternations, in FuVarWindow first)
+    protected static SolvedWindow Alternate(Worker worker, in FitInputs inputs, FittedScene fitted, in MixingModel model, Alternations alternations)
     {
         Span<Alternation> history = worker.Arena.Take<Alternation>(fitted.Settings.OuterIterations);
         int count = alternations.Run(fitted.Settings, history, inputs.Progress);
@@ -115,7 +112,8 @@ internal abstract class FuVarMethod : Method
         fitted.History.Set(history[..count]);
         fitted.Scaling.Set(alternations.Scaling);
         fitted.Mixings.Set(mixings);
-        return inputs.Finish ? first.Finish(worker, model, mixings.SliceRows(count * model.Count, model.Count), fitted.Brightness, fitted.FactorCount) : default;
+        Matrix last = mixings.SliceRows(count * model.Count, model.Count);
+        return inputs.Finish ? alternations.FirstWindow.Finish(worker, model, last, fitted.Brightness, withChange: true) : default;
     }
 
     protected static Matrix GivenEndmembers(Arena arena, in FitInputs inputs)
@@ -138,6 +136,27 @@ internal abstract class FuVarMethod : Method
         return endmembers;
     }
 
+    /// <summary>Zm = (Ψ∘Mh) A. With a basis, its factors already hold Zh, and the abundances add only the change.</summary>
+    private static void DescribeScaledMixtures(FittedScene fitted, FactorLayout layout, Expansions products)
+    {
+        Expansion later = products[FusionProduct.MultispectralDate];
+        later.SetSums(fitted.Frame.Coarse.Bands, layout.Change);
+        for (int l = 0; l < fitted.CoarseBands.Columns; l++)
+        {
+            (int band, double unit, double gain) = (fitted.CoarseBands.Values[l], 1.0 / fitted.CoarseScales.Values[l], fitted.Gain.Values[l]);
+            for (int k = 0; k < layout.Basis; k++)
+            {
+                later.SetWeight(band, k, gain * unit * fitted.Basis.Row(k)[l]);
+            }
+
+            for (int p = 0; p < layout.Endmembers; p++)
+            {
+                double scaling = products.Scaling.Row(p)[band] - (layout.Basis > 0 ? gain : 0);
+                later.SetWeight(band, layout.FirstAbundance + p, scaling * products.Endmembers.Row(p)[band]);
+            }
+        }
+    }
+
     /// <summary>The endmembers, and Kᵀ before each alternation and after the last.</summary>
     protected readonly record struct FittedMixing(MixingModel Model, Matrix Mixings)
     {
@@ -151,6 +170,7 @@ internal abstract class FuVarMethod : Method
         /// <summary>Repeats the fit's alternations on one window, with the K that the fit found for each.</summary>
         public SolvedWindow Repeat(Worker worker, FittedScene fitted, in Patch patch, Image estimate, int factors)
         {
+            var layout = FactorLayout.Of(fitted);
             var window = new FuVarWindow(worker, Model, patch, estimate);
             window.Start(worker, Model);
             if (Model.IsAnchored)
@@ -164,7 +184,14 @@ internal abstract class FuVarMethod : Method
                 AbundanceSolver.Run(worker, window.Problem, Model.Gram, Mixing(i), fitted.Settings, window.Abundances);
             }
 
-            return window.Finish(worker, Model, Mixing(alternations), fitted.Brightness, factors);
+            if (Model.IsAnchored && layout.Local == 0)
+            {
+                window.AddStepToEstimate(Model);
+            }
+
+            return factors > layout.FirstAbundance
+                ? window.Finish(worker, Model, Mixing(alternations), fitted.Brightness, withChange: factors > layout.Change)
+                : new SolvedWindow(estimate);
         }
 
         private Matrix Mixing(int alternation) => Mixings.SliceRows(alternation * Model.Count, Model.Count);

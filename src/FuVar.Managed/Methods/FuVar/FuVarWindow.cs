@@ -11,7 +11,7 @@ namespace FuVar.Methods.FuVar;
 /// <summary>
 /// One window's way through the solver, the same for a sample and a tile: a start, abundance steps, and a finish.
 /// The anchored method starts from the guided estimate Z0. The part of it that the endmembers' cone cannot express,
-/// Z0 − Mh A0, is taken out of both images before solving and put back afterwards.
+/// Z0 − Mh A0, is taken out of both images before solving.
 /// </summary>
 internal readonly struct FuVarWindow
 {
@@ -37,7 +37,8 @@ internal readonly struct FuVarWindow
         }
 
         data.FineValid = arena.Take<bool>(patch.FineValid.Length);
-        Problem = new AbundanceProblem(data, model.IsAnchored ? arena.ImageUncleared(rows, columns, model.Count) : default, new BlurInverse(worker, patch.Operator));
+        Image anchor = model.IsAnchored ? arena.ImageUncleared(rows, columns, model.Count) : default;
+        Problem = new AbundanceProblem(data, anchor, new BlurInverse(worker, patch.Operator));
     }
 
     public AbundanceProblem Problem { get; }
@@ -46,7 +47,24 @@ internal readonly struct FuVarWindow
 
     /// <summary>What a window holds from its start on.</summary>
     public static long Bytes(int endmembers, int fineBands, long coarsePixels, long finePixels) =>
-        Image.Bytes((2 * finePixels) + coarsePixels, endmembers) + MaskedImage.Bytes(finePixels, fineBands) + (8 * coarsePixels) + (1 << 19);
+        Image.Bytes((2 * finePixels) + coarsePixels, endmembers) + MaskedImage.Bytes(finePixels, fineBands) + BlurInverse.Bytes(coarsePixels);
+
+    /// <summary>The multispectral term counts where both images were measured: elsewhere A is only a fill.</summary>
+    public static void MarkMeasuredInBoth(in Patch patch, Span<bool> used)
+    {
+        patch.FineValid.Span.CopyTo(used);
+        if (Masks.Count(patch.CoarseValid) == patch.CoarseValid.Length)
+        {
+            return;
+        }
+
+        var y = new AxisFrame(patch.Operator.Geometry.Y, patch.Coarse.Rows, patch.Fine.Rows);
+        var x = new AxisFrame(patch.Operator.Geometry.X, patch.Coarse.Columns, patch.Fine.Columns);
+        for (int i = 0; i < used.Length; i++)
+        {
+            used[i] &= patch.CoarseValid[(y.CoarseOf(i / x.FineCount) * x.CoarseCount) + x.CoarseOf(i % x.FineCount)];
+        }
+    }
 
     public void Start(Worker worker, in MixingModel model)
     {
@@ -64,7 +82,7 @@ internal readonly struct FuVarWindow
             _patch.Operator.Cubic.Apply(worker.Arena, coarse, Abundances);
         }
 
-        UseMeasuredPixels();
+        MarkMeasuredInBoth(_patch, Problem.Patch.FineValid);
     }
 
     /// <summary>Per fine pixel, the mean square over the bands of Ym − K A.</summary>
@@ -81,8 +99,8 @@ internal readonly struct FuVarWindow
     public void LeaveOutChanged(Arena arena, Matrix mixing, double limit)
     {
         using var scope = arena.Scope();
-        UseMeasuredPixels();
         Span<bool> used = Problem.Patch.FineValid;
+        MarkMeasuredInBoth(_patch, used);
         ReadOnlySpan<float> misfit = Misfit(arena, mixing);
         for (int i = 0; i < used.Length; i++)
         {
@@ -90,28 +108,23 @@ internal readonly struct FuVarWindow
         }
     }
 
+    /// <summary>Z0 ← Z0 + Mh (A − A0), which is Zh in a model of version 1: its Zm is made from that.</summary>
+    public void AddStepToEstimate(in MixingModel model)
+    {
+        Image step = Problem.Anchor;
+        TensorPrimitives.Subtract<float>(Abundances.Values, step.Values, step.Values);
+        model.ToBasis.Apply(step, _estimate, accumulate: true);
+    }
+
     /// <summary>
-    /// Returns at least the first <paramref name="factors"/> factors. The last iterate has many slightly negative entries,
-    /// and the endmembers are nearly collinear, so each pixel is projected in the metric G: clamping costs up to 2 dB.
-    /// The anchored Zh lies outside the cone anyway, and takes the iterate as it is.
+    /// The last iterate has many slightly negative entries, and the endmembers are nearly collinear, so each pixel is
+    /// projected in the metric G: clamping costs up to 2 dB.
     /// </summary>
-    public SolvedWindow Finish(Worker worker, in MixingModel model, Matrix mixing, double brightness, int factors)
+    public SolvedWindow Finish(Worker worker, in MixingModel model, Matrix mixing, double brightness, bool withChange)
     {
         using var stage = Telemetry.Measure(Stage.Unmix);
-        if (model.IsAnchored)
-        {
-            Image step = Problem.Anchor;
-            TensorPrimitives.Subtract<float>(Abundances.Values, step.Values, step.Values);
-            model.ToBasis.Apply(step, _estimate, accumulate: true);
-        }
-
-        if (factors <= _estimate.Channels)
-        {
-            return new SolvedWindow(_estimate);
-        }
-
         NonNegativeSolver.Solve(worker, model.Gram, sumToOne: false, Abundances, model.Gram, Abundances);
-        return new SolvedWindow(_estimate, Abundances, factors > _estimate.Channels + model.Count ? Change(worker.Arena, model, mixing, brightness) : default);
+        return new SolvedWindow(_estimate) { Abundances = Abundances, Change = withChange ? Change(worker.Arena, model, mixing, brightness) : default };
     }
 
     /// <summary>A0 = the NNLS of Z0. The data become Mhᵀ(Yh − S(Z0)) + G S(A0) and Ym − R Z0 + R Mh A0.</summary>
@@ -134,23 +147,6 @@ internal readonly struct FuVarWindow
         _patch.Fine.Values.Span.CopyTo(data.Fine.Values);
         model.BasisOffFine.Apply(_estimate, data.Fine, accumulate: true);
         model.Unchanged.Apply(Abundances, data.Fine, accumulate: true);
-    }
-
-    /// <summary>The multispectral term counts where both images were measured: elsewhere A is only a fill.</summary>
-    private void UseMeasuredPixels()
-    {
-        Span<bool> used = Problem.Patch.FineValid;
-        _patch.FineValid.Span.CopyTo(used);
-        if (Masks.Count(_patch.CoarseValid) == _patch.CoarseValid.Length)
-        {
-            return;
-        }
-
-        AxisFrame y = new(_patch.Operator.Geometry.Y, _patch.Coarse.Rows, Abundances.Rows), x = new(_patch.Operator.Geometry.X, _patch.Coarse.Columns, Abundances.Columns);
-        for (int i = 0; i < used.Length; i++)
-        {
-            used[i] &= _patch.CoarseValid[(y.CoarseOf(i / x.FineCount) * x.CoarseCount) + x.CoarseOf(i % x.FineCount)];
-        }
     }
 
     private Image Residual(Arena arena, Matrix mixing)

@@ -7,6 +7,9 @@ namespace FuVar.Methods.FuVar;
 /// <summary>The endmembers, with their products with the response and the guided estimate's basis. Spectra are rows.</summary>
 internal readonly struct MixingModel
 {
+    // Endmembers may repeat or outnumber the bands. This is small enough to leave the change map as it is where they do not.
+    private const double GramRidge = 1e-6;
+
     /// <param name="worker">Holds the products in its arena.</param>
     /// <param name="endmembers">Mh.</param>
     /// <param name="response">R.</param>
@@ -18,7 +21,7 @@ internal readonly struct MixingModel
         Matrix unchanged = algebra.Product(endmembers, response, transposeRight: true);
         ThroughGram = new ChannelMap(arena, Gram);
         Unchanged = new ChannelMap(arena, unchanged);
-        CoarseToFineBands = new ChannelMap(arena, algebra.Product(DenseSystems.Inverse(worker, Gram, 1e-6), unchanged), -1);
+        CoarseToFineBands = new ChannelMap(arena, algebra.Product(DenseSystems.Inverse(worker, Gram, GramRidge), unchanged), -1);
         if (basis.IsEmpty)
         {
             return;

@@ -42,8 +42,8 @@ internal sealed class PublishedMethod : FuVarMethod
         }
 
         var model = new MixingModel(worker, endmembers, fitted.Response.ToMatrix(arena), fitted.Basis.ToMatrix(arena));
-        Alternations alternations = Begin(worker, inputs, fitted, model, endmembers, tiles, arena.Take<Image>(tiles.Length), out FuVarWindow first);
-        return Alternate(worker, inputs, fitted, model, alternations, first);
+        Alternations alternations = Begin(worker, inputs, fitted, model, endmembers, tiles, arena.Take<Image>(tiles.Length));
+        return Alternate(worker, inputs, fitted, model, alternations);
     }
 
     public override TileModel Prepare(Worker worker, FittedScene fitted) =>

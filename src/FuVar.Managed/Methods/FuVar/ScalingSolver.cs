@@ -35,7 +35,8 @@ internal readonly record struct ScalingSolver(Matrix Endmembers, Matrix Response
         using var scope = worker.Arena.Scope();
         double rho = settings.Rho, lambda1 = Math.Max(settings.Lambda1, LeastLambda1);
         var sylvester = new SylvesterStep(worker, Response, abundanceGram, rho);
-        Matrix data = worker.Algebra.Product(abundanceFine, Response), split = worker.Arena.Copy(scaling), dual = worker.Arena.Matrix(scaling.Rows, scaling.Columns);
+        Matrix data = worker.Algebra.Product(abundanceFine, Response), split = worker.Arena.Copy(scaling);
+        Matrix dual = worker.Arena.Matrix(scaling.Rows, scaling.Columns);
         TensorPrimitives.Divide<double>(data.Values, rho, data.Values);
         worker.Algebra.FactorPentadiagonal(ScalingSystem(worker.Arena, lambda1, settings.Lambda2, rho));
         for (int iteration = 0; iteration < settings.InnerIterations; iteration++)

@@ -9,9 +9,12 @@ namespace FuVar.Methods.FuVar;
 /// </summary>
 internal readonly struct TotalVariationInverse
 {
+    // Half of float32's last place: a row's pull on one this far away is lost in rounding.
+    private const double Rounding = 5e-8;
+
     public TotalVariationInverse(Arena arena, int rows, int columns, int stride)
     {
-        int reach = (int)Math.Min(rows, Math.Ceiling(Math.Log(5e-8) / Math.Log(Pole(0))));
+        int reach = (int)Math.Min(rows, Math.Ceiling(Math.Log(Rounding) / Math.Log(Pole(0))));
         Columns = new ColumnRecursion(Row(), Row(), 1f / columns, reach);
         for (int frequency = 0; frequency < columns; frequency++)
         {
@@ -24,6 +27,7 @@ internal readonly struct TotalVariationInverse
 
         double Pole(int frequency)
         {
+            // 1 from I, 2 from ∇yᵀ∇y, and 2 − 2 cos from ∇xᵀ∇x.
             double centre = 5 - (2 * Math.Cos(2 * Math.PI * frequency / columns));
             return 2 / (centre + Math.Sqrt((centre * centre) - 4));
         }

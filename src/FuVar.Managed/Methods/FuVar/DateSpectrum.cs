@@ -1,0 +1,134 @@
+using System.Numerics.Tensors;
+using FuVar.Compute;
+using FuVar.Memory;
+
+namespace FuVar.Methods.FuVar;
+
+/// <summary>What is known along the spectrum before Zm is fitted. Zm is fitted in the scaled bands, over <paramref name="Gain"/>.</summary>
+/// <param name="Gain">Per band, the factor from the cube's units to the fine image's, as far as it is not change on the ground.</param>
+/// <param name="Response">From those spectra to the scaled fine bands.</param>
+/// <param name="Kernel">The prior covariance of a gain between any two bands.</param>
+/// <param name="Haze">Spectra of the light that air scatters in, each of the size that the dates may differ by. None without wavelengths.</param>
+internal readonly record struct DateSpectrum(Slab<double> Gain, Matrix Response, Matrix Kernel, Matrix Haze)
+{
+    // A gain is a level, a curve that bends over some hundreds of nanometres, and a little that is rough. Without the
+    // last, the slope between two close bands would be carried far beyond them.
+    private const double SmoothNanometres = 280, RoughNanometres = 1000, RoughShare = 0.03;
+
+    // Bands of unknown wavelength are taken to span the reflected solar range.
+    private const double SolarNanometres = 2100;
+
+    // No season moves a band's gain this far from the mean, in logarithms. What lies beyond is the band's own unit.
+    private const double SeasonalRange = 0.35;
+
+    // Haze in the blue, as a share of the scene's mean. Below the shortest wavelength, air absorbs rather than scatters.
+    private const double HazeShare = 0.025, BlueNanometres = 450, ShortestNanometres = 350;
+
+    /// <summary>Scattering falls with these powers of the wavelength: by molecules, and by aerosols.</summary>
+    private static ReadOnlySpan<double> HazePowers => [4, 1.5];
+
+    public static DateSpectrum Of(Worker worker, FittedScene fitted, ReadOnlySpan<double> wavelengths)
+    {
+        Slab<double> gain = UnitGain(worker.Arena, fitted);
+        return new DateSpectrum(gain, ResponseOf(worker.Arena, fitted, gain), KernelOf(worker.Arena, gain.Length, wavelengths), HazeOf(worker.Arena, fitted, wavelengths));
+    }
+
+    /// <summary>Spectra as the fine image would show them.</summary>
+    public Matrix InFineBands(Worker worker, Matrix spectra) => worker.Algebra.Product(spectra, Response, transposeRight: true);
+
+    private static Slab<double> UnitGain(Arena arena, FittedScene fitted)
+    {
+        Slab<double> gain = fitted.Gain.ToSlab(arena);
+        TensorPrimitives.Log<double>(gain, gain);
+        double mean = 0;
+        for (int band = 0; band < fitted.Response.Rows; band++)
+        {
+            mean += Math.Log(MeanUnder(fitted.Response.Row(band), fitted.Gain.Values)) / fitted.Response.Rows;
+        }
+
+        foreach (ref double value in gain.Span)
+        {
+            value = Math.Exp(value - Math.Clamp(value - mean, -SeasonalRange, SeasonalRange));
+        }
+
+        return gain;
+
+        static double MeanUnder(ReadOnlySpan<double> weights, ReadOnlySpan<double> values)
+        {
+            double sum = 0;
+            for (int l = 0; l < values.Length; l++)
+            {
+                sum += Math.Abs(weights[l]) * values[l];
+            }
+
+            return sum / TensorPrimitives.SumOfMagnitudes(weights);
+        }
+    }
+
+    /// <summary>A fine band's weight on bands that were dropped goes to its others.</summary>
+    private static Matrix ResponseOf(Arena arena, FittedScene fitted, ReadOnlySpan<double> gain)
+    {
+        Matrix response = arena.Matrix(fitted.FineBands.Columns, gain.Length);
+        for (int band = 0; band < response.Rows; band++)
+        {
+            Span<double> sensor = fitted.SensorResponse.Row(fitted.FineBands.Values[band]), row = response.Row(band);
+            double kept = 0;
+            for (int l = 0; l < row.Length; l++)
+            {
+                double weight = sensor[fitted.CoarseBands.Values[l]];
+                (row[l], kept) = (weight * gain[l] / fitted.CoarseScales.Values[l], kept + Math.Abs(weight));
+            }
+
+            TensorPrimitives.Multiply(row, fitted.FineScales.Values[band] * TensorPrimitives.SumOfMagnitudes<double>(sensor) / kept, row);
+        }
+
+        return response;
+    }
+
+    private static Matrix KernelOf(Arena arena, int bands, ReadOnlySpan<double> wavelengths)
+    {
+        Matrix kernel = arena.Matrix(bands, bands);
+        using var scope = arena.Scope();
+        Span<double> places = arena.Take<double>(bands), rough = arena.Take<double>(bands);
+        for (int l = 0; l < bands; l++)
+        {
+            places[l] = wavelengths.IsEmpty ? SolarNanometres * l / bands : wavelengths[l];
+        }
+
+        for (int l = 0; l < bands; l++)
+        {
+            Span<double> row = kernel.Row(l);
+            TensorPrimitives.Subtract(places, places[l], row);
+            TensorPrimitives.Abs<double>(row, row);
+            TensorPrimitives.Divide(row, -RoughNanometres, rough);
+            TensorPrimitives.Exp<double>(rough, rough);
+            TensorPrimitives.Multiply<double>(row, row, row);
+            TensorPrimitives.Divide(row, -2 * SmoothNanometres * SmoothNanometres, row);
+            TensorPrimitives.Exp<double>(row, row);
+            TensorPrimitives.MultiplyAdd(rough, RoughShare, row, row);
+            TensorPrimitives.Add(row, 1, row);
+        }
+
+        return kernel;
+    }
+
+    private static Matrix HazeOf(Arena arena, FittedScene fitted, ReadOnlySpan<double> wavelengths)
+    {
+        ReadOnlySpan<float> scales = fitted.CoarseScales.Values;
+        Matrix haze = arena.Matrix(wavelengths.IsEmpty ? 0 : HazePowers.Length, scales.Length);
+        double level = 0;
+        for (int l = 0; l < scales.Length; l++)
+        {
+            level += Math.Abs(fitted.Basis.Row(fitted.Basis.Rows - 1)[l]) / scales[l] / scales.Length;
+        }
+
+        for (int i = 0; i < haze.Values.Length; i++)
+        {
+            int l = i % scales.Length;
+            double colour = Math.Pow(BlueNanometres / Math.Max(wavelengths[l], ShortestNanometres), HazePowers[i / scales.Length]);
+            haze.Values[i] = HazeShare * level * colour * scales[l];
+        }
+
+        return haze;
+    }
+}
