@@ -19,6 +19,8 @@ internal sealed class AnchoredMethod : FuVarMethod
 
     public override int FactorsPerFineBand => 1;
 
+    public override bool NarrowsSpread => Start.NarrowsSpread;
+
     public override bool Gives(FusionProduct product) => base.Gives(product) || Start.Gives(product);
 
     public override SolverSettings Bounds(FusionOptions options) =>

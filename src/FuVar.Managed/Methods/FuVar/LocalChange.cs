@@ -46,31 +46,31 @@ internal readonly struct LocalChange(Arena arena, in OtherDateModel model)
     {
         Image predicted = _predicted.Apply(arena, factors);
         TensorPrimitives.Subtract<float>(fine.Values, predicted.Values, residual.Values);
-        Span<float> changed = Changed(arena, residual);
-        RemoveNoise(arena, residual);
+        Span<float> kept = ShareUnchanged(arena, residual);
+        RemoveNoise(arena, residual, kept);
 
-        // hidden = material now − material before − changed · (the pixel's own − material before).
-        Image before = _ofMaterials.Apply(arena, _materials.Of(arena, predicted));
-        _ofFactors.Apply(factors, hidden);
-        TensorPrimitives.Subtract<float>(before.Values, hidden.Values, hidden.Values);
-        PixelScaling.Multiply(hidden.Values, changed);
-        TensorPrimitives.Subtract<float>(hidden.Values, before.Values, hidden.Values);
+        // The hidden part becomes the new material's, plus the kept share of how the pixel differed from its old material.
+        Image own = _ofFactors.Apply(arena, factors);
+        _ofMaterials.Apply(_materials.Of(arena, predicted), hidden);
+        TensorPrimitives.Subtract<float>(own.Values, hidden.Values, hidden.Values);
+        PixelScaling.Multiply(hidden.Values, kept);
+        TensorPrimitives.Subtract<float>(hidden.Values, own.Values, hidden.Values);
         TensorPrimitives.Add<float>(predicted.Values, residual.Values, predicted.Values);
         _ofMaterials.Apply(_materials.Of(arena, predicted), hidden, accumulate: true);
     }
 
-    /// <summary>From 0 for a pixel that is as it was to 1 for other ground.</summary>
-    private Span<float> Changed(Arena arena, Image residual)
+    /// <summary>From 1 for a pixel that is as it was to 0 for other ground.</summary>
+    private Span<float> ShareUnchanged(Arena arena, Image residual)
     {
-        Span<float> changed = arena.TakeUncleared<float>(residual.PixelCount);
-        PixelSums.Squares(_toLevels.Apply(arena, residual), changed);
-        TensorPrimitives.Add(changed, _changeScale, changed);
-        TensorPrimitives.Divide(_changeScale, changed, changed);
-        TensorPrimitives.Subtract(1, changed, changed);
-        return changed;
+        Span<float> shares = arena.TakeUncleared<float>(residual.PixelCount);
+        PixelSums.Squares(_toLevels.Apply(arena, residual), shares);
+        TensorPrimitives.Add(shares, _changeScale, shares);
+        TensorPrimitives.Divide(_changeScale, shares, shares);
+        return shares;
     }
 
-    private void RemoveNoise(Arena arena, Image residual)
+    /// <summary>The filter knows the residuals of unchanged ground only.</summary>
+    private void RemoveNoise(Arena arena, Image residual, ReadOnlySpan<float> unchanged)
     {
         Image noise = _toNoise.Apply(arena, residual);
         Span<float> shares = arena.TakeUncleared<float>(residual.PixelCount);
@@ -79,6 +79,7 @@ internal readonly struct LocalChange(Arena arena, in OtherDateModel model)
         TensorPrimitives.MaxNumber(shares, most, shares);
         TensorPrimitives.Divide(most, shares, shares);
         TensorPrimitives.Sqrt<float>(shares, shares);
+        TensorPrimitives.Min(shares, unchanged, shares);
         PixelScaling.Multiply(noise.Values, shares);
         _offNoise.Apply(noise, residual, accumulate: true);
     }
