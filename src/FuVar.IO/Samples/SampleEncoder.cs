@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace FuVar.IO.Samples;
@@ -8,6 +9,7 @@ internal sealed class SampleEncoder(double? int16Scale)
 {
     private const float FloatNoData = -9999;
 
+    private readonly float _factor = (float)(1 / (int16Scale ?? 1));
     private long _clipped;
 
     public SampleType Type => int16Scale is null ? SampleType.Float32 : SampleType.Int16;
@@ -79,35 +81,53 @@ internal sealed class SampleEncoder(double? int16Scale)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Quantise(ReadOnlySpan<float> values, Span<short> stored)
     {
-        float factor = (float)(1 / Scale);
-        Vector<int> outside = Vector<int>.Zero;
-        int step = Vector<short>.Count, index = 0;
-        for (; index <= values.Length - step; index += step)
+        int whole = values.Length / Vector<short>.Count * Vector<short>.Count;
+        int clipped = QuantiseVectors(values[..whole], stored);
+        if (whole < values.Length)
         {
-            Quantise(values[index..], factor, ref outside).CopyTo(stored[index..]);
+            Span<float> lastValues = stackalloc float[Vector<short>.Count];
+            Span<short> lastStored = stackalloc short[Vector<short>.Count];
+            values[whole..].CopyTo(lastValues);
+            clipped += QuantiseVectors(lastValues, lastStored);
+            lastStored[..(values.Length - whole)].CopyTo(stored[whole..]);
         }
 
-        Span<float> lastValues = stackalloc float[step];
-        Span<short> lastStored = stackalloc short[step];
-        values[index..].CopyTo(lastValues);
-        Quantise(lastValues, factor, ref outside).CopyTo(lastStored);
-        lastStored[..(values.Length - index)].CopyTo(stored[index..]);
-        if (outside != Vector<int>.Zero)
+        if (clipped > 0)
         {
-            Interlocked.Add(ref _clipped, Vector.Sum(outside));
+            Interlocked.Add(ref _clipped, clipped);
         }
     }
 
-    private static Vector<short> Quantise(ReadOnlySpan<float> values, float factor, ref Vector<int> outside) => Vector.Narrow(
-        Round(new Vector<float>(values) * factor, ref outside), Round(new Vector<float>(values[Vector<float>.Count..]) * factor, ref outside));
-
-    private static Vector<int> Round(Vector<float> scaled, ref Vector<int> outside)
+    /// <returns>How many values were clipped.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int QuantiseVectors(ReadOnlySpan<float> values, Span<short> stored)
     {
-        var largest = new Vector<float>(short.MaxValue);
-        Vector<float> rounded = Vector.Round(scaled);
-        outside -= Vector.GreaterThan(Vector.Abs(rounded), largest);
-        return Vector.ConvertToInt32Native(Vector.ConditionalSelect(Vector.IsNaN(scaled), new Vector<float>(short.MinValue), Vector.ClampNative(rounded, -largest, largest)));
+        ref float from = ref MemoryMarshal.GetReference(values);
+        ref short to = ref MemoryMarshal.GetReference(stored[..values.Length]);
+        Vector<float> factor = new(_factor), largest = new(short.MaxValue);
+        int clipped = 0;
+        for (nuint at = 0; at < (nuint)values.Length; at += (nuint)Vector<short>.Count)
+        {
+            Vector<float> low = Vector.Round(Vector.LoadUnsafe(ref from, at) * factor);
+            Vector<float> high = Vector.Round(Vector.LoadUnsafe(ref from, at + (nuint)Vector<float>.Count) * factor);
+
+            // NaN fails the comparison too.
+            if (!Vector.AllWhereAllBitsSet(Vector.LessThanOrEqual(Vector.Abs(low), largest) & Vector.LessThanOrEqual(Vector.Abs(high), largest)))
+            {
+                clipped -= Vector.Sum(Vector.GreaterThan(Vector.Abs(low), largest) + Vector.GreaterThan(Vector.Abs(high), largest));
+                (low, high) = (Limit(low, largest), Limit(high, largest));
+            }
+
+            Vector.Narrow(Vector.ConvertToInt32Native(low), Vector.ConvertToInt32Native(high)).StoreUnsafe(ref to, at);
+        }
+
+        return clipped;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Limit(Vector<float> rounded, Vector<float> largest) =>
+        Vector.ConditionalSelect(Vector.IsNaN(rounded), new Vector<float>(short.MinValue), Vector.ClampNative(rounded, -largest, largest));
 }
