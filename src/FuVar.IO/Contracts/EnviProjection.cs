@@ -10,7 +10,8 @@ namespace FuVar.IO.Envi;
 internal sealed record EnviProjection(string Name, string Details, string? ProjectionInfo = null, string? Wkt = null)
 {
     private const string Geographic = "Geographic Lat/Lon";
-    private const string Wgs84 = """GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]""";
+    private const string Wgs84 = """GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],"""
+        + """PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]""";
 
     public static EnviProjection Arbitrary { get; } = new("Arbitrary", "0, North");
 
@@ -38,7 +39,8 @@ internal sealed record EnviProjection(string Name, string Details, string? Proje
             Wkt = FormattableString.Invariant($"""
                 PROJCS["WGS_1984_UTM_Zone_{code % 100}{(code < 32700 ? 'N' : 'S')}",{Wgs84},PROJECTION["Transverse_Mercator"],
                 PARAMETER["False_Easting",500000.0],PARAMETER["False_Northing",{(code < 32700 ? 0 : 10_000_000)}.0],
-                PARAMETER["Central_Meridian",{(6 * (code % 100)) - 183}.0],PARAMETER["Scale_Factor",0.9996],PARAMETER["Latitude_Of_Origin",0.0],UNIT["Meter",1.0]]
+                PARAMETER["Central_Meridian",{(6 * (code % 100)) - 183}.0],PARAMETER["Scale_Factor",0.9996],
+                PARAMETER["Latitude_Of_Origin",0.0],UNIT["Meter",1.0]]
                 """).ReplaceLineEndings(""),
         },
     };

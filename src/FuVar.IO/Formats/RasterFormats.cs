@@ -43,7 +43,8 @@ internal static class RasterFormats
             _ when EnviFiles.FindHeader(path) is not null => EnviRaster.Open(path),
             _ when Archive.HasArchiveName(path) => throw new FusionInputException($"{path} is an archive; name an image in it, as in {path}/folder/image.tif."),
             _ => throw new FusionInputException(
-                $"{path} is not a GeoTIFF, JPEG 2000, JPEG, VRT, netCDF, HDF5 or MAT file, and has no ENVI header beside it, such as {Path.ChangeExtension(path, ".hdr")}."),
+                $"{path} is not a GeoTIFF, JPEG 2000, JPEG, VRT, netCDF, HDF5 or MAT file, "
+                + $"and has no ENVI header beside it, such as {Path.ChangeExtension(path, ".hdr")}."),
         };
     }
 

@@ -16,7 +16,9 @@ internal static class Transposition
         switch (size)
         {
             case 1: Plain<byte>(source, rows, columns, destination); break;
-            case 2 when rows >= Side && columns >= Side && (Sse2.IsSupported || AdvSimd.Arm64.IsSupported): InSquares(source, rows, columns, destination); break;
+            case 2 when rows >= Side && columns >= Side && (Sse2.IsSupported || AdvSimd.Arm64.IsSupported):
+                InSquares(source, rows, columns, destination);
+                break;
             case 2: Plain<ushort>(source, rows, columns, destination); break;
             case 4: Plain<uint>(source, rows, columns, destination); break;
             default: Plain<ulong>(source, rows, columns, destination); break;

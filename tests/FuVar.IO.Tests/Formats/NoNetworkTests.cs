@@ -94,7 +94,8 @@ public sealed class NoNetworkTests : IDisposable
     }
 
     private static string Vrt(string source, string more = "") =>
-        $"<VRTDataset rasterXSize='2' rasterYSize='2'>{more}<VRTRasterBand dataType='Float32' band='1'><SimpleSource><SourceFilename>{source}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>";
+        $"<VRTDataset rasterXSize='2' rasterYSize='2'>{more}<VRTRasterBand dataType='Float32' band='1'>"
+        + $"<SimpleSource><SourceFilename>{source}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>";
 
     private string Write(string name, string text)
     {

@@ -33,7 +33,8 @@ internal static class ArrayDates
         string fault = wanted is null ? "none was chosen" : $"\"{Excerpt.Of(wanted)}\" matches {(matching.Length == 0 ? "none" : "several")}";
         throw new FusionInputException(array.TimeAxis < 0 && times.Length == 0
             ? $"{file.Path}: {array} has no time axis to pick a date from."
-            : $"{file.Path} has a time axis of {count} dates{list}, and {fault}. Give {Caller.Names("--hs-time or --ms-time", "Time")} a date, or its number from 1.");
+            : $"{file.Path} has a time axis of {count} dates{list}, and {fault}. "
+                + $"Give {Caller.Names("--hs-time or --ms-time", "Time")} a date, or its number from 1.");
     }
 
     private static DateTimeOffset[] Decode(GdalArray coordinate)

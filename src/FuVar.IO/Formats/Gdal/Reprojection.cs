@@ -17,7 +17,8 @@ internal sealed class Reprojection : IDisposable
         _transformation = OCTNewCoordinateTransformation(source.Handle, target.Handle);
         if (_transformation == 0)
         {
-            throw new FusionInputException($"GDAL knows no way from \"{Excerpt.Of(from)}\" to \"{Excerpt.Of(to)}\"; give both images one coordinate system with gdalwarp or gdal_edit.");
+            throw new FusionInputException($"GDAL knows no way from \"{Excerpt.Of(from)}\" to \"{Excerpt.Of(to)}\"; "
+                + "give both images one coordinate system with gdalwarp or gdal_edit.");
         }
     }
 

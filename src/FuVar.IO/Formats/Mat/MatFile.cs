@@ -127,7 +127,8 @@ internal sealed unsafe class MatFile
         if (NativeLibraries.Matio == 0)
         {
             throw new FusionInputException(
-                $"Reading {subject} needs matio, which was not found. Install it (on Debian 12: apt-get install libmatio11), or set FUVAR_MATIO_LIBRARY to its library file.");
+                $"Reading {subject} needs matio, which was not found. Install it (on Debian 12: apt-get install libmatio11), "
+                + "or set FUVAR_MATIO_LIBRARY to its library file.");
         }
     }
 

@@ -12,8 +12,9 @@ namespace FuVar.IO.Tiff;
 /// </summary>
 internal sealed class TiffPixels : StoredPixels
 {
-    // Rows are unpacked in pieces that stay in the L2 cache. Low strips are joined into blocks of about this many rows.
-    private const int PieceBytes = 256 << 10, BlockRows = 64;
+    // Rows are unpacked in pieces that stay in the L2 cache. Low strips are joined into blocks of about this many rows:
+    // few enough that threads which read neighbouring rows decode different blocks.
+    private const int PieceBytes = 256 << 10, BlockRows = 16;
 
     // A Zstandard window at the levels that GDAL uses by default, and what zlib needs, with its buffers.
     private const int ZstdBytes = 8 << 20, DeflateBytes = 256 << 10;
