@@ -30,7 +30,8 @@ internal static class TestImages
         return file.Values();
     }
 
-    public static RasterMetadata At(double x, double y, double size, string? crs = "EPSG:32633") => new() { Georeference = new(new GeoTransform(x, size, 0, y, 0, -size), crs) };
+    public static RasterMetadata At(double x, double y, double size, string? crs = "EPSG:32633") =>
+        new() { Georeference = new(new GeoTransform(x, size, 0, y, 0, -size), crs) };
 
     public static string Save(this ScratchFolder folder, string name, IRasterSource image, RasterMetadata? metadata = null)
     {

@@ -32,7 +32,8 @@ internal sealed class ByteStream(InputBytes bytes, long start, long length) : St
         return count;
     }
 
-    public override long Seek(long offset, SeekOrigin origin) => Position = offset + origin switch { SeekOrigin.Begin => 0, SeekOrigin.Current => Position, _ => length };
+    public override long Seek(long offset, SeekOrigin origin) =>
+        Position = offset + origin switch { SeekOrigin.Begin => 0, SeekOrigin.Current => Position, _ => length };
 
     public override void Flush()
     {

@@ -29,6 +29,8 @@ internal static class FileIdentity
             return path;
         }
 
-        return ++links > MostLinks ? throw new FusionInputException($"{full} is a loop of symbolic links.") : Resolve(Path.GetFullPath(target, folder), ref links);
+        return ++links > MostLinks
+            ? throw new FusionInputException($"{full} is a loop of symbolic links.")
+            : Resolve(Path.GetFullPath(target, folder), ref links);
     }
 }

@@ -62,7 +62,9 @@ internal abstract class InputBytes(string name) : IDisposable
         public override long Length => length;
 
         public override void Read(long offset, Span<byte> destination) => whole.Read(
-            offset >= 0 && destination.Length <= length - offset ? start + offset : throw new FusionInputException($"{Name} is truncated: it holds only {length} bytes."),
+            offset >= 0 && destination.Length <= length - offset
+                ? start + offset
+                : throw new FusionInputException($"{Name} is truncated: it holds only {length} bytes."),
             destination);
 
         public override void Dispose() => whole.Dispose();

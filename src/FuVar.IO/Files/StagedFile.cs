@@ -21,7 +21,8 @@ internal sealed class StagedFile : IDisposable
             // On Unix the exclusive lock is advisory: it stops a second run. Windows must let the open file be renamed.
             Handle = File.OpenHandle(PartialPath, mode, FileAccess.ReadWrite, OperatingSystem.IsWindows() ? FileShare.Read | FileShare.Delete : FileShare.None);
         }
-        catch (Exception error) when (error is UnauthorizedAccessException or PathTooLongException or FileNotFoundException || (error is IOException && File.Exists(PartialPath)))
+        catch (Exception error) when (error is UnauthorizedAccessException or PathTooLongException or FileNotFoundException
+            || (error is IOException && File.Exists(PartialPath)))
         {
             throw new FusionInputException($"{path} cannot be written: {error.Message}", error);
         }
@@ -114,5 +115,6 @@ internal sealed class StagedFile : IDisposable
     }
 
     // .NET reports EFBIG as a bad argument.
-    private static IOException TooLarge(string path, Exception error) => new($"{path} is larger than the file system or this process's file size limit allows.", error);
+    private static IOException TooLarge(string path, Exception error) =>
+        new($"{path} is larger than the file system or this process's file size limit allows.", error);
 }

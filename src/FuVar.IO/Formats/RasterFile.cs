@@ -123,7 +123,8 @@ public sealed class RasterFile : IRasterSource, IDecodesAhead, IDisposable
         // An offset larger than any 16-bit number, once scaled, was meant to be added before the scale.
         return options.Offset is not null && SampleType.Size() <= 2 && Math.Abs(coding.Offset / coding.Scale) > 4.0 * ushort.MaxValue
             ? throw new FusionInputException(
-                FormattableString.Invariant($"{Path}: values are stored × scale + offset, so with a scale of {coding.Scale} an offset of {coding.Offset} swamps them. ")
+                FormattableString.Invariant(
+                    $"{Path}: values are stored × scale + offset, so with a scale of {coding.Scale} an offset of {coding.Offset} swamps them. ")
                 + FormattableString.Invariant($"Did you mean an offset of {coding.Offset * coding.Scale:G6}?"))
             : coding;
     }

@@ -7,7 +7,8 @@ internal readonly record struct ArrayAxes(int Band, int Row, int Column)
 
     /// <summary>Whether a variable's name says that it holds band centres.</summary>
     public static bool NamesWavelengths(string name) =>
-        name.ToLowerInvariant() is var word && (word is "wl" or "wvl" or "wv" or "wave" or "lambda" || (word.Contains("wavelen", StringComparison.Ordinal) && !word.Contains("good", StringComparison.Ordinal)));
+        name.ToLowerInvariant() is var word && (word is "wl" or "wvl" or "wv" or "wave" or "lambda"
+            || (word.Contains("wavelen", StringComparison.Ordinal) && !word.Contains("good", StringComparison.Ordinal)));
 
     /// <summary>The one axis of three whose length is that of a list of wavelengths, if there is just one.</summary>
     public static BandAxis? Matching(IReadOnlyList<long> sizes, IEnumerable<long> listLengths) =>

@@ -25,7 +25,8 @@ internal readonly record struct BandStatistics(float Least, float Most, double S
         return bands;
     }
 
-    public static BandStatistics MeasureAll(IRasterSource source, CancellationToken cancellation) => Measure(source, cancellation).Aggregate((all, band) => all.With(band));
+    public static BandStatistics MeasureAll(IRasterSource source, CancellationToken cancellation) =>
+        Measure(source, cancellation).Aggregate((all, band) => all.With(band));
 
     public BandStatistics With(BandStatistics other) => new(
         Math.Min(Least, other.Least), Math.Max(Most, other.Most), Sum + other.Sum, Count + other.Count, Missing + other.Missing, Infinite + other.Infinite);

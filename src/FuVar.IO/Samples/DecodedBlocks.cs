@@ -78,7 +78,8 @@ internal sealed class DecodedBlocks : IDisposable
         _store.Dispose();
     }
 
-    private RasterWindow BlockAt(int row, int column) => new(row, column, Math.Min(_block.Rows, _shape.Rows - row), Math.Min(_block.Columns, _shape.Columns - column));
+    private RasterWindow BlockAt(int row, int column) =>
+        new(row, column, Math.Min(_block.Rows, _shape.Rows - row), Math.Min(_block.Columns, _shape.Columns - column));
 
     private RasterWindow First(RasterWindow window) => BlockAt(window.Row / _block.Rows * _block.Rows, window.Column / _block.Columns * _block.Columns);
 
@@ -121,7 +122,9 @@ internal sealed class DecodedBlocks : IDisposable
     {
         // A store in memory has room for each block once only, so there a block's place does not depend on what failed before.
         long bytes = block.PixelCount * _shape.Bands * _type.Size(), end = Interlocked.Add(ref _used, bytes);
-        long start = _store.MemoryBytes == 0 ? end - bytes : (((long)block.Row * _shape.Columns) + ((long)block.Column * block.Rows)) * _shape.Bands * _type.Size();
+        long start = _store.MemoryBytes == 0
+            ? end - bytes
+            : (((long)block.Row * _shape.Columns) + ((long)block.Column * block.Rows)) * _shape.Bands * _type.Size();
         bool decoded = false;
         try
         {

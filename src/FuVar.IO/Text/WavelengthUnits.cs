@@ -76,7 +76,8 @@ internal static partial class WavelengthUnits
 
     private static string NameOf(double factor) => factor == 1 ? "nanometres" : factor == 1000 ? "micrometres" : "metres";
 
-    private static double[] Scale(IReadOnlyList<double> values, double factor) => [.. values.Select(value => factor == 1 ? value : Math.Round(value * factor, 9))];
+    private static double[] Scale(IReadOnlyList<double> values, double factor) =>
+        [.. values.Select(value => factor == 1 ? value : Math.Round(value * factor, 9))];
 
     private static bool AreBandNumbers(IReadOnlyList<double> centres, string unit) =>
         unit == "index" || (centres.Count > 1 && centres[0] is 0 or 1 && centres.Index().All(band => band.Item == centres[0] + band.Index));

@@ -24,7 +24,8 @@ public sealed class ArchiveTests : IDisposable
             using var zip = new ZipArchive(bytes, ZipArchiveMode.Create, leaveOpen: true);
             foreach ((string member, byte[] content) in members)
             {
-                ZipArchiveEntry entry = zip.CreateEntry(member, name.Contains("stored", StringComparison.Ordinal) ? CompressionLevel.NoCompression : CompressionLevel.Optimal);
+                ZipArchiveEntry entry =
+                    zip.CreateEntry(member, name.Contains("stored", StringComparison.Ordinal) ? CompressionLevel.NoCompression : CompressionLevel.Optimal);
                 entry.LastWriteTime = new DateTimeOffset(2020, 1, 1, 0, 0, 0, TimeSpan.Zero);
                 using Stream stream = entry.Open();
                 stream.Write(content);
@@ -36,7 +37,8 @@ public sealed class ArchiveTests : IDisposable
             using var tar = new TarWriter(gzip ?? bytes, leaveOpen: true);
             foreach ((string member, byte[] content) in members)
             {
-                tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, member) { DataStream = new MemoryStream(content), ModificationTime = DateTimeOffset.UnixEpoch });
+                tar.WriteEntry(
+                    new UstarTarEntry(TarEntryType.RegularFile, member) { DataStream = new MemoryStream(content), ModificationTime = DateTimeOffset.UnixEpoch });
             }
         }
 
@@ -90,7 +92,8 @@ public sealed class ArchiveTests : IDisposable
     public void ArchivesNestTwoDeep()
     {
         byte[] inner = Pack("i.zip", EnviMembers());
-        string two = Write("two.tar.gz", Pack("two.tar.gz", ("x/I.ZIP", inner))), three = Write("three.zip", Pack("three.zip", ("two.tar.gz", File.ReadAllBytes(two))));
+        string two = Write("two.tar.gz", Pack("two.tar.gz", ("x/I.ZIP", inner))),
+            three = Write("three.zip", Pack("three.zip", ("two.tar.gz", File.ReadAllBytes(two))));
         Assert.Equal(Image.Values(), Read(Bundle.Open(two + "/x/I.ZIP").PathOf("in/a.img")));
         AssertRefused(() => Read(three + "/two.tar.gz/x/I.ZIP/in/a.img"), "nested");
     }
@@ -108,7 +111,8 @@ public sealed class ArchiveTests : IDisposable
 
     [Fact]
     public void TooManyEntriesAreRefused() => AssertRefused(
-        () => Bundle.Open(Write("stored.zip", Pack("stored.zip", [.. Enumerable.Range(0, Archive.MostEntries + 1).Select(index => ($"{index}", Array.Empty<byte>()))]))),
+        () => Bundle.Open(
+            Write("stored.zip", Pack("stored.zip", [.. Enumerable.Range(0, Archive.MostEntries + 1).Select(index => ($"{index}", Array.Empty<byte>()))]))),
         "limits of 100000 entries");
 
     [Theory]
@@ -133,7 +137,8 @@ public sealed class ArchiveTests : IDisposable
     [Fact]
     public void XmlLosesItsNamespaces()
     {
-        XElement root = XmlFile.Read(Write("a.xml", "\uFEFF<?xml version='1.0'?><n:a xmlns:n='urn:n' xmlns='urn:d'><b n:id='1'>2 &lt; 3</b><c/></n:a>"u8.ToArray()));
+        XElement root =
+            XmlFile.Read(Write("a.xml", "\uFEFF<?xml version='1.0'?><n:a xmlns:n='urn:n' xmlns='urn:d'><b n:id='1'>2 &lt; 3</b><c/></n:a>"u8.ToArray()));
         Assert.Equal("<a><b id=\"1\">2 &lt; 3</b><c /></a>", root.ToString(SaveOptions.DisableFormatting));
     }
 

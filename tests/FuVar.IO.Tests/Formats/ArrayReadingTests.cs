@@ -51,7 +51,8 @@ public sealed class ArrayReadingTests : IDisposable
     [SkippableFact]
     public void BandLabelsAreNamesAndCornerLabelsAreNotCentres()
     {
-        using var file = RasterFile.Open(Save("a.nc", Variable("stack", "band y x", Count(0, 12), Texts("long_name", "B04", "B08") + Numbers("transform", "Float64", 10, 0, 505, 0, -10, 895))));
+        using var file = RasterFile.Open(Save(
+            "a.nc", Variable("stack", "band y x", Count(0, 12), Texts("long_name", "B04", "B08") + Numbers("transform", "Float64", 10, 0, 505, 0, -10, 895))));
         Assert.Equal(["B04", "B08"], file.Metadata.BandNames);
         Assert.Equal(Grid with { X = 505, Y = 895 }, file.Metadata.Georeference!.Transform);
     }
@@ -75,8 +76,10 @@ public sealed class ArrayReadingTests : IDisposable
     [InlineData("Remark", true)]
     public void AnHdf5FileGivesItsVariablesAndAttributesWhateverTheyAreCalled(string attribute, bool zipped)
     {
-        string saved = Save("a.nc", Variable("cube", "band y x", Count(0, 12)), Variable("zone", "", "33", Text(attribute, "Line, Sample")), Numbers("centres", "Float32", 4, 5));
-        File.WriteAllBytes(_folder[zipped ? "a.zip" : "a.h5"], zipped ? ArchiveTests.Pack("a.zip", ("a.h5", File.ReadAllBytes(saved))) : File.ReadAllBytes(saved));
+        string saved = Save("a.nc", Variable("cube", "band y x", Count(0, 12)), Variable("zone", "", "33", Text(attribute, "Line, Sample")),
+            Numbers("centres", "Float32", 4, 5));
+        File.WriteAllBytes(
+            _folder[zipped ? "a.zip" : "a.h5"], zipped ? ArchiveTests.Pack("a.zip", ("a.h5", File.ReadAllBytes(saved))) : File.ReadAllBytes(saved));
         string path = _folder[zipped ? "a.zip/a.h5" : "a.h5"];
         using var file = ArrayFile.Open(path);
         Assert.Equal([2, 2, 3], file.Sizes("/cube")!);
@@ -92,7 +95,8 @@ public sealed class ArrayReadingTests : IDisposable
 
     private static string Texts(string name, params string[] values) => Attribute(name, "String", values);
 
-    private static string Numbers(string name, string type, params double[] values) => Attribute(name, type, values.Select(value => FormattableString.Invariant($"{value}")));
+    private static string Numbers(string name, string type, params double[] values) =>
+        Attribute(name, type, values.Select(value => FormattableString.Invariant($"{value}")));
 
     private static string Attribute(string name, string type, IEnumerable<string> values) =>
         $"<Attribute name='{name}'><DataType>{type}</DataType>{string.Concat(values.Select(value => $"<Value>{value}</Value>"))}</Attribute>";
@@ -105,8 +109,10 @@ public sealed class ArrayReadingTests : IDisposable
     private string Save(string name, params string[] parts)
     {
         File.WriteAllText(_folder["a.vrt"], "<VRTDataset><Group name='/'>"
-            + string.Concat(new[] { "time", "band", "y", "x" }.Select(axis => $"<Dimension name='{axis}' size='{(axis == "x" ? 3 : 2)}' indexingVariable='{axis}'/>"))
-            + Dates + Variable("band", "band", "1 2") + Variable("x", "x", "505 515 525") + Variable("y", "y", "895 885") + string.Concat(parts) + "</Group></VRTDataset>");
+            + string.Concat(
+                new[] { "time", "band", "y", "x" }.Select(axis => $"<Dimension name='{axis}' size='{(axis == "x" ? 3 : 2)}' indexingVariable='{axis}'/>"))
+            + Dates + Variable("band", "band", "1 2") + Variable("x", "x", "505 515 525") + Variable("y", "y", "895 885") + string.Concat(parts)
+                + "</Group></VRTDataset>");
         GdalTools.Run("gdalmdimtranslate", "-of", name.EndsWith(".nc", StringComparison.Ordinal) ? "netCDF" : "Zarr", _folder["a.vrt"], _folder[name]);
         return _folder[name];
     }

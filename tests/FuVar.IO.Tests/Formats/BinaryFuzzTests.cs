@@ -10,7 +10,8 @@ namespace FuVar.IO.Tests.Formats;
 /// <summary>Damaged archives, TIFF directories and XML must be read or refused, and nothing else. FUVAR_FUZZ_CASES asks for a longer run.</summary>
 public sealed class BinaryFuzzTests : IDisposable
 {
-    private static readonly byte[] Xml = "<?xml version='1.0'?><n:a xmlns:n='urn:n'><b id='1' n:k='2'>2 &lt; 3<![CDATA[x]]></b><!-- c --><c/></n:a>"u8.ToArray();
+    private static readonly byte[] Xml =
+        "<?xml version='1.0'?><n:a xmlns:n='urn:n'><b id='1' n:k='2'>2 &lt; 3<![CDATA[x]]></b><!-- c --><c/></n:a>"u8.ToArray();
 
     private readonly ScratchFolder _folder = new();
 

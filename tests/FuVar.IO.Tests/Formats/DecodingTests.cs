@@ -43,7 +43,8 @@ public sealed class DecodingTests : IDisposable
     public void OnlyTheTilesOfAWindowAreUnpackedAndADamagedOneIsRefused()
     {
         Cube image = Counting(new RasterShape(128, 128, 1));
-        string path = GdalTools.Translate(_folder.WriteEnvi("", image), _folder["b.tif"], "-co COMPRESS=DEFLATE -co TILED=YES -co BLOCKXSIZE=64 -co BLOCKYSIZE=64");
+        string path =
+            GdalTools.Translate(_folder.WriteEnvi("", image), _folder["b.tif"], "-co COMPRESS=DEFLATE -co TILED=YES -co BLOCKXSIZE=64 -co BLOCKYSIZE=64");
         byte[] bytes = File.ReadAllBytes(path);
         bytes[^100] ^= 4;
         File.WriteAllBytes(path, bytes);
@@ -59,7 +60,8 @@ public sealed class DecodingTests : IDisposable
         Skip.If(Environment.ProcessorCount < 2, "One processor admits one decoder.");
         using var both = new Barrier(2);
         using var blocks = new DecodedBlocks(
-            new RasterShape(4000, 4000, 1), (10, 10), SampleType.Int16, BandAxis.First, new DecoderMemory(1, 1, isSerial: false), (RasterWindow block, ref BlockOutput output) =>
+            new RasterShape(4000, 4000, 1), (10, 10), SampleType.Int16, BandAxis.First, new DecoderMemory(1, 1, isSerial: false),
+            (RasterWindow block, ref BlockOutput output) =>
             {
                 Assert.True(both.SignalAndWait(TimeSpan.FromMinutes(1)));
                 output.Append(MemoryMarshal.AsBytes(Enumerable.Repeat((short)block.Column, 100).ToArray().AsSpan()));

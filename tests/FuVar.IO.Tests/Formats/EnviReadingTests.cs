@@ -51,10 +51,12 @@ public sealed class EnviReadingTests : IDisposable
     public void EveryTypeInterleaveAndByteOrderGivesAnyWindow()
     {
         int[] types = [1, 2, 3, 4, 5, 12, 13, 14, 15], widths = [1, 13, 2100];
-        foreach ((int type, string interleave, int order) in from type in types from name in new[] { "bsq", "bil", "bip" } from order in new[] { 0, 1 } select (type, name, order))
+        foreach ((int type, string interleave, int order) in from type in types from name in new[] { "bsq", "bil", "bip" } from order in new[] { 0, 1 }
+            select (type, name, order))
         {
             Gen.Select(Gen.Int[1, 7], Gen.Int[0, 2].Select(choice => widths[choice]), Gen.Int[1, 5], Gen.Int[0, 9], Gen.Int[0, 99]).ForAll(
-                draw => CheckLayout(new RasterShape(draw.Item1, draw.Item2, draw.Item3), type, interleave, order, draw.Item4, new Random(draw.Item5)), count: 4);
+                draw => CheckLayout(new RasterShape(draw.Item1, draw.Item2, draw.Item3), type, interleave, order, draw.Item4, new Random(draw.Item5)),
+                    count: 4);
         }
     }
 
@@ -120,7 +122,8 @@ public sealed class EnviReadingTests : IDisposable
     [InlineData("data gain values = {2,2,2,2}\ndata offset values = {4,4,4,4}\nreflectance scale factor = 8", 0.25, 0.5)]
     [InlineData("data gain values = {0.01,0.01,0.01,0.01}\nreflectance scale factor = 100", 0.01, 0)]
     public void ScalesApplyAfterNodataIsFound(string fields, double scale, double offset) => AssertClose(
-        [.. Counting(Small).Values().Select(value => value == 7 ? float.NaN : (float)((value * scale) + offset))], Read(_folder.WriteEnvi($"data ignore value = 7\n{fields}")), 1e-6);
+        [.. Counting(Small).Values().Select(value => value == 7 ? float.NaN : (float)((value * scale) + offset))],
+            Read(_folder.WriteEnvi($"data ignore value = 7\n{fields}")), 1e-6);
 
     [Theory]
     [InlineData("-3.4e38", -3.4e38f)]
@@ -167,7 +170,8 @@ public sealed class EnviReadingTests : IDisposable
     [InlineData("wavelength = {400, 500,", "wavelength", "not closed")]
     [InlineData("file type = ENVI Spectral Library", "spectral library", "endmembers")]
     [InlineData("map info = {UTM, 1, 1, 0, 0, 0, 0}", "map info", "pixel size")]
-    public void WhatCannotBeReadRightIsRefused(string field, string one, string other) => AssertRefused(() => Read(_folder.WriteEnvi(field)), _folder.Root, one, other);
+    public void WhatCannotBeReadRightIsRefused(string field, string one, string other) =>
+        AssertRefused(() => Read(_folder.WriteEnvi(field)), _folder.Root, one, other);
 
     [Theory]
     [InlineData("samples = 5", "samples = 99999999999", "limits")]
@@ -225,9 +229,11 @@ public sealed class EnviReadingTests : IDisposable
     private void CheckLayout(RasterShape shape, int type, string interleave, int order, int offset, Random random)
     {
         int Value(int row, int column, int band) => (((row * 31) + (column * 7) + (band * 101)) % 251) - (type is 1 or 12 or 13 or 15 ? 0 : 100);
-        var places = from band in Enumerable.Range(0, shape.Bands) from row in Enumerable.Range(0, shape.Rows) from column in Enumerable.Range(0, shape.Columns) select (row, column, band);
+        var places = from band in Enumerable.Range(0, shape.Bands) from row in Enumerable.Range(0, shape.Rows) from column in Enumerable.Range(0, shape.Columns)
+            select (row, column, band);
         var ordered = places.OrderBy(at => interleave switch { "bsq" => (0, 0), "bil" => (at.row, 0), _ => (at.row, at.column) });
-        File.WriteAllBytes(_folder["a.img"], [.. new byte[offset], .. ordered.Select(at => Store(type, Value(at.row, at.column, at.band))).SelectMany(bytes => order == 1 ? Enumerable.Reverse(bytes) : bytes)]);
+        File.WriteAllBytes(_folder["a.img"], [.. new byte[offset],
+            .. ordered.Select(at => Store(type, Value(at.row, at.column, at.band))).SelectMany(bytes => order == 1 ? Enumerable.Reverse(bytes) : bytes)]);
         File.WriteAllText(_folder["a.hdr"], Header(shape, type, interleave, order) + $"header offset = {offset}\ndata ignore value = 7");
 
         Cube expected = Make(shape, (row, column, band) => Value(row, column, band) is not 7 and int value ? value : double.NaN);

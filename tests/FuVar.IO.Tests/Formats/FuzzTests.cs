@@ -26,7 +26,8 @@ public sealed class FuzzTests : IDisposable
         """;
 
     private static readonly string[] Tokens =
-        ["{", "}", "=", ",", ";", "\n", "\0", " ", "-", "0", "-1", "1e308", "1e-320", "nan", "inf", "2147483648", "9223372036854775807", "999999", "µ", "\"", "\t", "nm", "rotation="];
+        ["{", "}", "=", ",", ";", "\n", "\0", " ", "-", "0", "-1", "1e308", "1e-320", "nan", "inf", "2147483648", "9223372036854775807", "999999", "µ", "\"",
+            "\t", "nm", "rotation="];
 
     private readonly ScratchFolder _folder = new();
 
@@ -49,21 +50,25 @@ public sealed class FuzzTests : IDisposable
     public void HeadersOfSpectralLibraries()
     {
         string path = _folder.WriteEnvi("");
-        string header = Header(new RasterShape(15, 4, 1)) + "file type = ENVI Spectral Library\nspectra names = {a, b}\nbbl = {1, 0, 1, 1}\nwavelength = {0.4, 0.5, 0.6, 0.7}";
+        string header = Header(new RasterShape(15, 4, 1))
+            + "file type = ENVI Spectral Library\nspectra names = {a, b}\nbbl = {1, 0, 1, 1}\nwavelength = {0.4, 0.5, 0.6, 0.7}";
         Fuzz(header, "a.hdr", () => Assert.Equal(0, EndmemberFile.Load(path, [450, 500, 650], 3, []).Length % 3));
     }
 
     [Fact]
     public void EndmemberTables() =>
-        Fuzz("wavelength_nm,a,b\n400,0.1,0.2\n500,NaN,0.3\n600,0.2,0.1\n700,0.3,0.4\n", "a.csv", () => Assert.Equal(0, EndmemberFile.Load(_folder["a.csv"], [450, 500, 650], 3, []).Length % 3));
+        Fuzz("wavelength_nm,a,b\n400,0.1,0.2\n500,NaN,0.3\n600,0.2,0.1\n700,0.3,0.4\n", "a.csv",
+            () => Assert.Equal(0, EndmemberFile.Load(_folder["a.csv"], [450, 500, 650], 3, []).Length % 3));
 
     [Fact]
     public void WavelengthTables() =>
-        Fuzz("band;centre;fwhm\n1;400,5;5\n2;500;5\n3;600;6\n4;700;6\n5;800;7\n", "a.csv", () => Assert.Equal(5, WavelengthTable.Apply(_folder["a.csv"], new(), 5, []).Wavelengths.Count));
+        Fuzz("band;centre;fwhm\n1;400,5;5\n2;500;5\n3;600;6\n4;700;6\n5;800;7\n", "a.csv",
+            () => Assert.Equal(5, WavelengthTable.Apply(_folder["a.csv"], new(), 5, []).Wavelengths.Count));
 
     [Fact]
     public void BandLists() => Fuzz("1-2,4,450-550nm", "list", () =>
-        Assert.True(BandSelection.LeftOut(File.ReadAllText(_folder["list"]), new RasterMetadata { Wavelengths = [400, 500, 600, 700] }, 4, "a", []).Length is 0 or 4));
+        Assert.True(
+            BandSelection.LeftOut(File.ReadAllText(_folder["list"]), new RasterMetadata { Wavelengths = [400, 500, 600, 700] }, 4, "a", []).Length is 0 or 4));
 
     private static byte[] Mutate(byte[] original, Random random)
     {

@@ -122,14 +122,17 @@ public sealed class GdalReadingTests : IDisposable
     /// <summary>Two cubes holding 100 × row + 10 × column + band, with rows that run north.</summary>
     private string NetCdf(string[] order, string down, string across)
     {
-        Dictionary<string, (int Size, int Weight, string Values)> axes = new() { [down] = (3, 100, "51 53 55"), [across] = (5, 10, "11 13 15 17 19"), ["wavelength"] = (4, 1, "400 500 600 700") };
-        IEnumerable<int> values = order.Aggregate<string, IEnumerable<int>>([0], (sums, axis) => sums.SelectMany(sum => Enumerable.Range(0, axes[axis].Size).Select(index => sum + (index * axes[axis].Weight))));
+        Dictionary<string, (int Size, int Weight, string Values)> axes =
+            new() { [down] = (3, 100, "51 53 55"), [across] = (5, 10, "11 13 15 17 19"), ["wavelength"] = (4, 1, "400 500 600 700") };
+        IEnumerable<int> values = order.Aggregate<string, IEnumerable<int>>(
+            [0], (sums, axis) => sums.SelectMany(sum => Enumerable.Range(0, axes[axis].Size).Select(index => sum + (index * axes[axis].Weight))));
         static string Array(string name, string[] along, string numbers) =>
             $"<Array name='{name}'><DataType>Float32</DataType>"
             + $"{string.Concat(along.Select(axis => $"<DimensionRef ref='{axis}'/>"))}<InlineValues>{numbers}</InlineValues></Array>";
         File.WriteAllText(_folder["a.vrt"], "<VRTDataset><Group name='/'>"
             + string.Concat(axes.Select(axis => $"<Dimension name='{axis.Key}' size='{axis.Value.Size}'/>"))
-            + string.Concat(axes.Where(axis => !axis.Key.EndsWith("track", StringComparison.Ordinal)).Select(axis => Array(axis.Key, [axis.Key], axis.Value.Values)))
+            + string.Concat(
+                axes.Where(axis => !axis.Key.EndsWith("track", StringComparison.Ordinal)).Select(axis => Array(axis.Key, [axis.Key], axis.Value.Values)))
             + Array("cube", order, string.Join(' ', values)) + Array("uncertainty", order, string.Join(' ', values)) + "</Group></VRTDataset>");
         GdalTools.Run("gdalmdimtranslate", _folder["a.vrt"], _folder["a.nc"]);
         return _folder["a.nc"];

@@ -16,7 +16,8 @@ public sealed class MatReadingTests : IDisposable
     [InlineData(MatWriter.Version73)]
     public void CubesAndMatricesKeepMatlabsAxes(int version)
     {
-        string path = MatWriter.Write(_folder["a.mat"], version, ("cube", [3, 5, 4], Sixty), ("R", [2, 3], Sixty[..6]), ("wavelength", [1, 4], [0.4, 0.5, 0.6, 0.7]));
+        string path =
+            MatWriter.Write(_folder["a.mat"], version, ("cube", [3, 5, 4], Sixty), ("R", [2, 3], Sixty[..6]), ("wavelength", [1, 4], [0.4, 0.5, 0.6, 0.7]));
         Cube expected = Make(Small, (row, column, band) => row + (3 * column) + (15 * band));
         using var file = RasterFile.Open(path);
         Assert.Equal(expected.Values(), file.Values());

@@ -6,7 +6,8 @@ namespace FuVar.IO.Tests.Formats;
 /// <summary>Compression, overviews, and what other programs see at first.</summary>
 public sealed class PackedOutputTests : IDisposable
 {
-    private static readonly Cube Image = Make(new RasterShape(271, 531, 2), (row, column, band) => row < 3 && column < 2 ? double.NaN : (8 * row) - (4 * column) + band);
+    private static readonly Cube Image =
+        Make(new RasterShape(271, 531, 2), (row, column, band) => row < 3 && column < 2 ? double.NaN : (8 * row) - (4 * column) + band);
 
     private readonly ScratchFolder _folder = new();
 
@@ -76,7 +77,8 @@ public sealed class PackedOutputTests : IDisposable
 
     [Fact]
     public void EnviIsNotCompressed() =>
-        AssertRefused(() => RasterWriter.Create(_folder["a.img"], Small, null, new RasterWriteOptions { Compression = RasterCompression.Zstd }), "a.img", "GeoTIFF");
+        AssertRefused(
+            () => RasterWriter.Create(_folder["a.img"], Small, null, new RasterWriteOptions { Compression = RasterCompression.Zstd }), "a.img", "GeoTIFF");
 
     [SkippableTheory]
     [InlineData("a.tif")]

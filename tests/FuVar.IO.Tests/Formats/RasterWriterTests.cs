@@ -25,7 +25,8 @@ public sealed class RasterWriterTests : IDisposable
         RasterWindow[] windows = [new(0, 0, 133, 530), new(133, 0, 20, 530), new(153, 0, 117, 100), new(153, 100, 117, 430)];
         using (var writer = RasterWriter.Create(_folder[name], shape, null, new RasterWriteOptions { Int16Scale = scale }))
         {
-            Parallel.For(0, 8, job => writer.Write(windows[3 - (job / 2)], job % 2, image.Values(windows[3 - (job / 2)]).AsSpan(job % 2 * (int)windows[3 - (job / 2)].PixelCount)));
+            Parallel.For(0, 8, job =>
+                writer.Write(windows[3 - (job / 2)], job % 2, image.Values(windows[3 - (job / 2)]).AsSpan(job % 2 * (int)windows[3 - (job / 2)].PixelCount)));
             Assert.False(File.Exists(_folder[name]));
             writer.Commit();
         }
@@ -135,7 +136,8 @@ public sealed class RasterWriterTests : IDisposable
     [Fact]
     public void AnImageLargerThanTheDiskFailsAtOnceAndLeavesNothing()
     {
-        Assert.Contains("disk space", Assert.Throws<IOException>(() => RasterWriter.Create(_folder["a.img"], new RasterShape(1_000_000, 1_000_000, 16_000))).Message, StringComparison.Ordinal);
+        Assert.Contains("disk space", Assert.Throws<IOException>(() => RasterWriter.Create(_folder["a.img"], new RasterShape(1_000_000, 1_000_000, 16_000)))
+            .Message, StringComparison.Ordinal);
         Assert.Empty(Left);
     }
 
@@ -185,5 +187,6 @@ public sealed class RasterWriterTests : IDisposable
         Assert.Equal(0, Copy());
     }
 
-    private static void RequireFormat(string name) => Skip.If(name.EndsWith(".tif", StringComparison.Ordinal) && !Gdal.GdalScope.IsAvailable, "GDAL is not installed.");
+    private static void RequireFormat(string name) =>
+        Skip.If(name.EndsWith(".tif", StringComparison.Ordinal) && !Gdal.GdalScope.IsAvailable, "GDAL is not installed.");
 }

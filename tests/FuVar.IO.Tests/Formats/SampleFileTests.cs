@@ -18,7 +18,8 @@ public sealed class SampleFileTests
     {
         using var folder = new ScratchFolder();
         string path = SharedData.PathOrSkip("formats/" + name);
-        float[] expected = MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(GdalTools.Translate(path, folder["a.img"], "-of ENVI -co INTERLEAVE=BSQ -ot Float32 -unscale -a_ullr 0 1 1 0"))).ToArray();
+        float[] expected = MemoryMarshal.Cast<byte, float>(
+            File.ReadAllBytes(GdalTools.Translate(path, folder["a.img"], "-of ENVI -co INTERLEAVE=BSQ -ot Float32 -unscale -a_ullr 0 1 1 0"))).ToArray();
         using var file = RasterFile.Open(path);
         float noData = (float)(file.Codings[0].NoData ?? double.NaN);
         AssertClose([.. expected.Select(value => value == noData ? float.NaN : value)], file.Values(), 1e-7);

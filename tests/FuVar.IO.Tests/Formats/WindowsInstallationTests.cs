@@ -32,7 +32,8 @@ public sealed class WindowsInstallationTests : IDisposable
     {
         string[] files = Touch("share/proj/proj.db", "apps/gdal/lib/gdalplugins/gdal_HDF5.dll");
         Assert.Equal(
-            [("PROJ_DATA", Path.GetDirectoryName(files[0])!), ("GDAL_DRIVER_PATH", Path.GetDirectoryName(files[1])!)], WindowsInstallations.DataFolders(_folder["bin"]));
+            [("PROJ_DATA", Path.GetDirectoryName(files[0])!), ("GDAL_DRIVER_PATH", Path.GetDirectoryName(files[1])!)],
+                WindowsInstallations.DataFolders(_folder["bin"]));
     }
 
     private string[] Touch(params string[] names) => [.. names.Select(name =>

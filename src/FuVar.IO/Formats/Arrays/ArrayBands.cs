@@ -13,7 +13,9 @@ internal static class ArrayBands
 
         // A band coordinate often just counts the bands.
         GdalArray? centres = Find(ArrayAxes.NamesWavelengths)
-            ?? (Find(name => name == bandAxis?.ToLowerInvariant() && name.StartsWith("band", StringComparison.Ordinal)) is { Unit: not null } measured ? measured : null);
+            ?? (Find(name => name == bandAxis?.ToLowerInvariant() && name.StartsWith("band", StringComparison.Ordinal)) is { Unit: not null } measured
+                ? measured
+                : null);
         string[] labels = file.Arrays.FirstOrDefault(list => list.Name == bandAxis && list.Sizes is [long size] && size == bands)?.ReadTexts() ?? [];
         var metadata = new RasterMetadata
         {
@@ -28,7 +30,8 @@ internal static class ArrayBands
     /// <summary>Of a variable for each band, from their names and attributes.</summary>
     public static RasterMetadata OfVariables(GdalArray[] bands, List<string> notes)
     {
-        double[] OfAll(string attribute) => bands.All(band => band.Number(attribute) is not null) ? [.. bands.Select(band => band.Number(attribute)!.Value)] : [];
+        double[] OfAll(string attribute) =>
+            bands.All(band => band.Number(attribute) is not null) ? [.. bands.Select(band => band.Number(attribute)!.Value)] : [];
         var metadata = new RasterMetadata
         {
             Wavelengths = OfAll("wavelength"),
@@ -60,7 +63,8 @@ internal static class ArrayBands
 
     private static (double Least, double Most)? ValidRange(GdalArray array, double scale, double offset)
     {
-        (ArrayAttribute both, ArrayAttribute least, ArrayAttribute most) = (array.Attribute("valid_range"), array.Attribute("valid_min"), array.Attribute("valid_max"));
+        (ArrayAttribute both, ArrayAttribute least, ArrayAttribute most) =
+            (array.Attribute("valid_range"), array.Attribute("valid_min"), array.Attribute("valid_max"));
         (double low, double high) = both.Numbers is [double first, double second]
             ? (first, second)
             : (least.Numbers.FirstOrDefault(double.NegativeInfinity), most.Numbers.FirstOrDefault(double.PositiveInfinity));

@@ -26,9 +26,11 @@ internal static class ArrayChoice
     /// <summary>GDAL's Band1, Band2 and so on; or, as xarray saves a Dataset, all that lie on one pair of map axes.</summary>
     private static GdalArray[] Bands(GdalArray[] planes)
     {
-        GdalArray[] numbered = [.. Enumerable.Range(1, planes.Length).Select(number => Array.Find(planes, plane => plane.Name == $"Band{number}")).OfType<GdalArray>()];
+        GdalArray[] numbered =
+            [.. Enumerable.Range(1, planes.Length).Select(number => Array.Find(planes, plane => plane.Name == $"Band{number}")).OfType<GdalArray>()];
         GdalArray[] bands = numbered.Length > 0 ? numbered : [.. planes.Where(IsOnMapAxes)];
-        bool Matches(GdalArray band) => band.Group == bands[0].Group && band.Sizes.SequenceEqual(bands[0].Sizes) && band.AxisNames.SequenceEqual(bands[0].AxisNames);
+        bool Matches(GdalArray band) =>
+            band.Group == bands[0].Group && band.Sizes.SequenceEqual(bands[0].Sizes) && band.AxisNames.SequenceEqual(bands[0].AxisNames);
         return bands.All(Matches) ? bands : [];
     }
 

@@ -12,7 +12,8 @@ internal static class ArrayDates
     public static (int Index, DateTimeOffset? Time) Pick(ArrayFile file, GdalArray array, string? wanted)
     {
         (string axis, long count) = array.TimeAxis < 0 ? ("time", 1) : (array.AxisNames[array.TimeAxis], array.Sizes[array.TimeAxis]);
-        GdalArray? coordinate = file.Numeric.FirstOrDefault(other => other.Name == axis && other.Sizes.Length <= 1 && other.Count == count && count <= RasterLimits.Side);
+        GdalArray? coordinate =
+            file.Numeric.FirstOrDefault(other => other.Name == axis && other.Sizes.Length <= 1 && other.Count == count && count <= RasterLimits.Side);
         DateTimeOffset[] times = coordinate is null ? [] : Decode(coordinate);
         if (wanted is null && count == 1)
         {
@@ -57,7 +58,8 @@ internal static class ArrayDates
         };
 
         // A double holds such counts to about a microsecond, so they are rounded to a millisecond.
-        double[] milliseconds = [.. coordinate.ReadList().Select(value => epoch.ToUnixTimeMilliseconds() + Math.Round(value * ticks / TimeSpan.TicksPerMillisecond))];
+        double[] milliseconds =
+            [.. coordinate.ReadList().Select(value => epoch.ToUnixTimeMilliseconds() + Math.Round(value * ticks / TimeSpan.TicksPerMillisecond))];
         return milliseconds.All(time => time >= DateTimeOffset.MinValue.ToUnixTimeMilliseconds() && time <= DateTimeOffset.MaxValue.ToUnixTimeMilliseconds())
             ? [.. milliseconds.Select(time => DateTimeOffset.FromUnixTimeMilliseconds((long)time))]
             : [];

@@ -47,7 +47,8 @@ internal sealed class ArrayFile : IDisposable
     /// <summary>The one-dimensional variables of numbers: coordinates, wavelengths and the like.</summary>
     public IEnumerable<GdalArray> Lists => Numeric.Where(array => array.Sizes is [> 0 and <= RasterLimits.Side]);
 
-    public static bool HasMark(ReadOnlySpan<byte> start) => start is [0x89, (byte)'H', (byte)'D', (byte)'F', ..] or [(byte)'C', (byte)'D', (byte)'F', 1 or 2 or 5, 0, ..];
+    public static bool HasMark(ReadOnlySpan<byte> start) =>
+        start is [0x89, (byte)'H', (byte)'D', (byte)'F', ..] or [(byte)'C', (byte)'D', (byte)'F', 1 or 2 or 5, 0, ..];
 
     public static bool IsArrayFile(string path)
     {

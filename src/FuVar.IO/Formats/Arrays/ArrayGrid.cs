@@ -88,7 +88,8 @@ internal sealed class ArrayGrid
         IEnumerable<string?> texts = scalars.OrderBy(other => other.Name != _array.Text("grid_mapping"))
             .Select(other => other.Text("crs_wkt") ?? other.Text("spatial_ref"))
             .Concat([_array.Text("crs"), _file.AttributeText("/", "crs")])
-            .Concat(scalars.Where(other => other.Name == "epsg").SelectMany(other => other.ReadList()).Select(code => FormattableString.Invariant($"EPSG:{code}")));
+            .Concat(scalars.Where(other => other.Name == "epsg").SelectMany(other => other.ReadList())
+                .Select(code => FormattableString.Invariant($"EPSG:{code}")));
         return texts.Select(text => text?.Replace("+init=", "", StringComparison.Ordinal).Trim())
             .Select(text => CoordinateSystems.EpsgCode(text) is { } code ? $"EPSG:{code}" : text?.EndsWith(']') == true ? text : null)
             .FirstOrDefault(crs => crs is not null);

@@ -42,7 +42,8 @@ internal sealed unsafe class GdalArray
     public SampleType? Type { get; }
 
     /// <summary>The axis that runs over dates; −1 if there is none.</summary>
-    public int TimeAxis => Sizes.Length < 3 ? -1 : Array.FindIndex(AxisNames, name => name.ToLowerInvariant() is "time" or "t" or "date" or "datetime" or "valid_time");
+    public int TimeAxis =>
+        Sizes.Length < 3 ? -1 : Array.FindIndex(AxisNames, name => name.ToLowerInvariant() is "time" or "t" or "date" or "datetime" or "valid_time");
 
     /// <summary>The axes of one image: not that of time, nor, beyond three, those of length one.</summary>
     public int[] Axes => Enumerable.Range(0, Sizes.Length).Where(axis => axis != TimeAxis).ToArray() is var rest && rest.Length <= 3

@@ -55,12 +55,14 @@ internal static class EnviMapInfo
             return null;
         }
 
-        string rest = (projection.Details.Length > 0 ? $", {projection.Details}" : "") + (degrees == 0 ? "" : FormattableString.Invariant($", rotation={degrees}"));
+        string rest = (projection.Details.Length > 0 ? $", {projection.Details}" : "")
+            + (degrees == 0 ? "" : FormattableString.Invariant($", rotation={degrees}"));
         return Field(Key, FormattableString.Invariant($"{projection.Name}, 1, 1, {transform.X}, {transform.Y}, {width}, {height}{rest}"))
             + Field("projection info", projection.ProjectionInfo) + Field("coordinate system string", projection.Wkt);
     }
 
-    private static string Field(string key, string? value) => value is null ? "" : $"{key} = {{{value.ReplaceLineEndings(" ").Replace('{', '(').Replace('}', ')')}}}\n";
+    private static string Field(string key, string? value) =>
+        value is null ? "" : $"{key} = {{{value.ReplaceLineEndings(" ").Replace('{', '(').Replace('}', ')')}}}\n";
 
     private static GeoTransform Rotate(double width, double height, double degrees)
     {

@@ -39,7 +39,8 @@ internal sealed class EnviRaster : ImageReader
     public static EnviHeader ReadHeader(string path) => EnviHeader.Read(EnviFiles.IsHeader(path) ? path : EnviFiles.FindHeader(path)
         ?? throw new FusionInputException($"{path} has no ENVI header beside it, such as {Path.ChangeExtension(path, ".hdr")}."));
 
-    public override void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination) => _data.Read(codings, new Planes(window, destination));
+    public override void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination) =>
+        _data.Read(codings, new Planes(window, destination));
 
     public override void Dispose() => _data.Bytes.Dispose();
 }

@@ -8,7 +8,8 @@ namespace FuVar.IO.Grids;
 internal static class CoordinateSystems
 {
     public static int? EpsgCode(string? crs) =>
-        crs is not null && crs.StartsWith("EPSG:", StringComparison.OrdinalIgnoreCase) && int.TryParse(crs.AsSpan(5), CultureInfo.InvariantCulture, out int code) ? code : null;
+        crs is not null && crs.StartsWith("EPSG:", StringComparison.OrdinalIgnoreCase)
+            && int.TryParse(crs.AsSpan(5), CultureInfo.InvariantCulture, out int code) ? code : null;
 
     public static bool IsUnknown(Georeference place) => place.Crs is null && OwnWords(place) is null or { IsArbitrary: true };
 

@@ -292,7 +292,8 @@ internal static unsafe partial class GdalApi
 
     [LibraryImport(Library)]
     public static partial int GDALMDArrayRead(
-        nint array, ReadOnlySpan<long> start, ReadOnlySpan<nint> count, nint step, nint stride, nint type, Span<byte> buffer, nint allocation, nuint allocationBytes);
+        nint array, ReadOnlySpan<long> start, ReadOnlySpan<nint> count, nint step, nint stride, nint type, Span<byte> buffer, nint allocation,
+        nuint allocationBytes);
 
     // Coordinate systems
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]

@@ -43,7 +43,8 @@ internal sealed class GdalBands(string path, nint dataset, int count)
         return WavelengthUnits.Apply(metadata, unit, notes);
     }
 
-    private static string? Item(nint item, string key, string? domain) => GdalScope.Text(GDALGetMetadataItem(item, key, domain)) is { Length: > 0 } text ? text : null;
+    private static string? Item(nint item, string key, string? domain) =>
+        GdalScope.Text(GDALGetMetadataItem(item, key, domain)) is { Length: > 0 } text ? text : null;
 
     private string? OfDataset(string key) => Item(dataset, key, null) ?? Item(dataset, key, "ENVI");
 
@@ -70,7 +71,8 @@ internal sealed class GdalBands(string path, nint dataset, int count)
             items = OfDataset(key)?.Split([',', ' ', '{', '}', '[', ']', '\n'], StringSplitOptions.RemoveEmptyEntries) ?? [];
         }
 
-        double?[] numbers = [.. items.Select(item => double.TryParse(item?.Trim().Split(' ')[0].Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : absent)];
+        double?[] numbers = [.. items.Select(item => double.TryParse(
+            item?.Trim().Split(' ')[0].Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : absent)];
         return numbers.Length == count && !numbers.Contains(null) ? [.. numbers.Select(number => number!.Value)] : [];
     }
 }

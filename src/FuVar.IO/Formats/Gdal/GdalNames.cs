@@ -11,6 +11,7 @@ internal static partial class GdalNames
             ? (match.Groups["file"].Value, match.Groups["variable"].Success ? match.Groups["variable"].Value : null)
             : null;
 
-    [GeneratedRegex("""^(NETCDF|HDF5):("(?<file>[^"]+)"|(?<file>([a-z]+://)?[^":]+))(:(?<variable>.+))?$""", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        """^(NETCDF|HDF5):("(?<file>[^"]+)"|(?<file>([a-z]+://)?[^":]+))(:(?<variable>.+))?$""", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Subdataset();
 }

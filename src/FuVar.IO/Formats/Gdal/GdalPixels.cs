@@ -116,6 +116,7 @@ internal sealed class GdalPixels : StoredPixels
 
         (long pixelBytes, long bandBytes) = IsSequential ? (bands * _size, _size) : (_size, window.PixelCount * _size);
         return GDALDatasetRasterIOEx(
-            dataset, 0, column, row, columns, rows, buffer, columns, rows, _typeCode, bands, _bandNumbers.AsSpan(firstBand), pixelBytes, pixelBytes * columns, bandBytes, 0);
+            dataset, 0, column, row, columns, rows, buffer, columns, rows, _typeCode, bands, _bandNumbers.AsSpan(firstBand), pixelBytes, pixelBytes * columns,
+            bandBytes, 0);
     }
 }

@@ -42,7 +42,8 @@ internal readonly unsafe ref struct GdalScope
 
     public static bool IsAvailable => NativeLibraries.Gdal != 0;
 
-    public static string LastError => IO.Text.Excerpt.Of(Text(CPLGetLastErrorMsg()) is { Length: > 0 } message ? message.Trim().TrimEnd('.') : "GDAL gave no reason", 300);
+    public static string LastError =>
+        IO.Text.Excerpt.Of(Text(CPLGetLastErrorMsg()) is { Length: > 0 } message ? message.Trim().TrimEnd('.') : "GDAL gave no reason", 300);
 
     public static bool HasFailed => CPLGetLastErrorType() >= 3;
 
@@ -54,7 +55,9 @@ internal readonly unsafe ref struct GdalScope
             $"{purpose} needs GDAL, which was not found. Install it "
             + (OperatingSystem.IsWindows() ? "(with conda, OSGeo4W or QGIS)" : "(on Debian 12: apt-get install libgdal32)")
             + ", or set FUVAR_GDAL_LIBRARY to its library file. ENVI files need no GDAL."
-            + (AddressSpace.Free() is long free and < MappedBytes ? $" The limit on address space (ulimit -v) leaves only {free >> 20} MiB, which may be too little to load it." : ""));
+            + (AddressSpace.Free() is long free and < MappedBytes
+                ? $" The limit on address space (ulimit -v) leaves only {free >> 20} MiB, which may be too little to load it."
+                : ""));
 
     public static string? Text(nint text) => Marshal.PtrToStringUTF8(text);
 

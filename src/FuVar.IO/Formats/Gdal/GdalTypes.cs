@@ -11,7 +11,8 @@ internal static class GdalTypes
 
     private static readonly (int Code, SampleType Type)[] Pairs =
     [
-        (Byte, SampleType.UInt8), (2, SampleType.UInt16), (Int16, SampleType.Int16), (4, SampleType.UInt32), (5, SampleType.Int32), (Float32, SampleType.Float32),
+        (Byte, SampleType.UInt8), (2, SampleType.UInt16), (Int16, SampleType.Int16), (4, SampleType.UInt32), (5, SampleType.Int32),
+        (Float32, SampleType.Float32),
         (Float64, SampleType.Float64), (12, SampleType.UInt64), (13, SampleType.Int64), (14, SampleType.Int8), (Float16, SampleType.Float32),
     ];
 

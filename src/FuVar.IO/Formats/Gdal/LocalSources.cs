@@ -13,7 +13,8 @@ internal sealed unsafe class LocalSources
 {
     private const int DeepestNesting = 16;
 
-    private static readonly HashSet<string> SourceNames = new(["SourceFilename", "SourceDataset", "DEMPath", "X_DATASET", "Y_DATASET"], StringComparer.OrdinalIgnoreCase);
+    private static readonly HashSet<string> SourceNames =
+        new(["SourceFilename", "SourceDataset", "DEMPath", "X_DATASET", "Y_DATASET"], StringComparer.OrdinalIgnoreCase);
     private static readonly EnumerationOptions AnyCase = new() { MatchCasing = MatchCasing.CaseInsensitive, AttributesToSkip = 0 };
 
     private readonly HashSet<string> _files = [];
@@ -48,7 +49,8 @@ internal sealed unsafe class LocalSources
         return null;
     }
 
-    private static bool LooksRemote(string text) => text.Contains("://", StringComparison.Ordinal) || text.TrimStart().StartsWith("/vsi", StringComparison.OrdinalIgnoreCase);
+    private static bool LooksRemote(string text) =>
+        text.Contains("://", StringComparison.Ordinal) || text.TrimStart().StartsWith("/vsi", StringComparison.OrdinalIgnoreCase);
 
     private FusionInputException NotLocal(string name) => new(
         $"{_input} refers to \"{Excerpt.Of(name, 200)}\", which is not a local file. Download or unpack it first.");
@@ -140,13 +142,15 @@ internal sealed unsafe class LocalSources
         for (XmlNode* node = first; node is not null; node = node->Next)
         {
             // Descriptions of the data may cite any address; GDAL opens none of them.
-            bool describes = parent is not null && (IsNamed(parent, "VRTDataset") || IsNamed(parent, "VRTRasterBand")) && (IsNamed(node, "Metadata") || IsNamed(node, "Description"));
+            bool describes = parent is not null && (IsNamed(parent, "VRTDataset") || IsNamed(parent, "VRTRasterBand"))
+                && (IsNamed(node, "Metadata") || IsNamed(node, "Description"));
             if (describes || Value(node).StartsWith("xmlns", StringComparison.Ordinal) || node->Kind > XmlNode.Attribute)
             {
                 continue;
             }
 
-            if (level > 4 * DeepestNesting || (node->Kind == XmlNode.Text && (LooksRemote(Value(node)) || Value(node).Equals("ROOT_PATH", StringComparison.OrdinalIgnoreCase))))
+            if (level > 4 * DeepestNesting
+                || (node->Kind == XmlNode.Text && (LooksRemote(Value(node)) || Value(node).Equals("ROOT_PATH", StringComparison.OrdinalIgnoreCase))))
             {
                 throw NotLocal(Value(node));
             }

@@ -29,7 +29,8 @@ internal readonly ref struct SpatialReference
     {
         using GdalScope scope = GdalScope.Enter("Relating two coordinate systems");
         using SpatialReference first = new(one), second = new(other);
-        return OSRIsSameEx(first.Handle, second.Handle, ["IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES", "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS", null]) != 0;
+        return OSRIsSameEx(
+            first.Handle, second.Handle, ["IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES", "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS", null]) != 0;
     }
 
     /// <summary>A system as an EPSG name or WKT; null if there is none that is tied to the Earth.</summary>
@@ -61,5 +62,7 @@ internal readonly ref struct SpatialReference
     }
 
     private static string? EpsgName(nint reference) =>
-        GdalScope.Text(OSRGetAuthorityName(reference, null)) == "EPSG" && GdalScope.Text(OSRGetAuthorityCode(reference, null)) is { } code ? $"EPSG:{code}" : null;
+        GdalScope.Text(OSRGetAuthorityName(reference, null)) == "EPSG" && GdalScope.Text(OSRGetAuthorityCode(reference, null)) is { } code
+            ? $"EPSG:{code}"
+            : null;
 }

@@ -76,7 +76,9 @@ internal sealed unsafe class MatFile
                 {
                     var variable = (MatioApi.Variable*)pointer;
                     bool complete = found.IsSparse ? variable->DataType == MatioApi.DoubleData : variable->Bytes >= wanted.Count * wanted.Type.Size();
-                    data = isRead && complete && found.Name == wanted.Name && found.Type == wanted.Type && found.IsSparse == wanted.IsSparse ? variable->Data : data;
+                    data = isRead && complete && found.Name == wanted.Name && found.Type == wanted.Type && found.IsSparse == wanted.IsSparse
+                        ? variable->Data
+                        : data;
                 });
             });
             owner = top;
@@ -110,7 +112,8 @@ internal sealed unsafe class MatFile
             else
             {
                 float[] narrow = new float[values.Length];
-                SampleDecoder.Decode(variable.Type, new ReadOnlySpan<byte>((void*)data, values.Length * variable.Type.Size()), new BandCoding(1, 0, null), narrow);
+                SampleDecoder.Decode(
+                    variable.Type, new ReadOnlySpan<byte>((void*)data, values.Length * variable.Type.Size()), new BandCoding(1, 0, null), narrow);
                 System.Numerics.Tensors.TensorPrimitives.ConvertTruncating<float, double>(narrow, values);
             }
 
@@ -209,7 +212,9 @@ internal sealed unsafe class MatFile
         {
             for (uint entry = sparse.ColumnStarts[column]; entry < sparse.ColumnStarts[column + 1]; entry++)
             {
-                long at = entry < Math.Min(sparse.RowCount, sparse.ValueCount) && sparse.Rows[entry] < rows ? ((long)column * rows) + sparse.Rows[entry] : long.MaxValue;
+                long at = entry < Math.Min(sparse.RowCount, sparse.ValueCount) && sparse.Rows[entry] < rows
+                    ? ((long)column * rows) + sparse.Rows[entry]
+                    : long.MaxValue;
                 values[at < values.Length ? at : throw Damaged("a sparse matrix has an entry outside its size")] = sparse.Values[entry];
             }
         }

@@ -14,7 +14,8 @@ internal sealed record MatMatrix(int Rows, int Columns, double[] Values)
         (string path, string? wanted) = InputFile.SplitVariable(name);
         var file = new MatFile(path);
         bool hasMatrix = file.Variables.Any(variable => variable.IsMatrix);
-        MatVariable chosen = file.Choose(wanted, "matrix", variable => variable.Sizes.Length == 2, file.Variables.Where(variable => hasMatrix ? variable.IsMatrix : variable.IsList));
+        MatVariable chosen = file.Choose(
+            wanted, "matrix", variable => variable.Sizes.Length == 2, file.Variables.Where(variable => hasMatrix ? variable.IsMatrix : variable.IsList));
         double[] byColumn = file.ReadValues(chosen);
         (int rows, int columns) = ((int)chosen.Sizes[0], (int)chosen.Sizes[1]);
         return new MatMatrix(rows, columns, [.. Enumerable.Range(0, byColumn.Length).Select(at => byColumn[(at % columns * rows) + (at / columns)])]);

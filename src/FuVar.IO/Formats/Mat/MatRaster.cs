@@ -21,12 +21,17 @@ internal sealed class MatRaster : ImageReader
     {
         double[] ListNamed(Func<string, bool> named) =>
             file.Variables.FirstOrDefault(list => list.IsList && list.Count == Shape.Bands && named(list.Leaf)) is { } found ? file.ReadValues(found) : [];
-        var bands = new RasterMetadata { Wavelengths = ListNamed(ArrayAxes.NamesWavelengths), Widths = ListNamed(leaf => leaf.Equals("fwhm", StringComparison.OrdinalIgnoreCase)) };
+        var bands = new RasterMetadata
+        {
+            Wavelengths = ListNamed(ArrayAxes.NamesWavelengths),
+            Widths = ListNamed(leaf => leaf.Equals("fwhm", StringComparison.OrdinalIgnoreCase)),
+        };
         (Metadata, Notes, Files) = (WavelengthUnits.Apply(bands, null, notes), [.. notes, .. file.Notes], [file.Path]);
         Codings = [.. Enumerable.Repeat(new BandCoding(1, 0, null), Shape.Bands)];
 
         // A field is read together with the rest of its structure.
-        ReadingBytes = (long)Math.Min(1e18, file.Variables.Where(other => other.Name.Split('.')[0] == variable.Name.Split('.')[0]).Sum(other => other.Count * other.Type.Size()));
+        ReadingBytes = (long)Math.Min(
+            1e18, file.Variables.Where(other => other.Name.Split('.')[0] == variable.Name.Split('.')[0]).Sum(other => other.Count * other.Type.Size()));
         long Stride(int axis) => sizes.Take(axis).Aggregate(1L, (product, size) => product * size);
         _values = new(() => new StridedArray(file.Load(variable, out _owner), SampleType, Stride(axes.Band), Stride(axes.Row), Stride(axes.Column)));
     }
@@ -35,7 +40,8 @@ internal sealed class MatRaster : ImageReader
     {
         var file = new MatFile(path);
         (long rows, long columns) = (Scalar(file, RowNames), Scalar(file, ColumnNames));
-        bool IsUnfolded(MatVariable variable) => variable.IsMatrix && variable.Sizes.Contains(rows * columns) && !(variable.Sizes[0] == rows && variable.Sizes[1] == columns);
+        bool IsUnfolded(MatVariable variable) =>
+            variable.IsMatrix && variable.Sizes.Contains(rows * columns) && !(variable.Sizes[0] == rows && variable.Sizes[1] == columns);
         static bool IsImage(MatVariable variable) => !variable.IsSparse && (variable.IsMatrix || variable.Sizes.Length == 3);
         MatVariable[] images = [.. file.Variables.Where(IsImage)], cubes = [.. images.Where(variable => variable.Sizes.Length == 3 || IsUnfolded(variable))];
         MatVariable chosen = file.Choose(wanted, "image", IsImage, cubes.Length > 0 ? cubes : images);
@@ -53,14 +59,16 @@ internal sealed class MatRaster : ImageReader
             return new MatRaster(name, file, chosen, chosen.Sizes, new ArrayAxes(-1, 0, 1), notes);
         }
 
-        BandAxis? matched = ArrayAxes.Matching(chosen.Sizes, file.Variables.Where(list => list.IsList && ArrayAxes.NamesWavelengths(list.Leaf)).Select(list => (long)list.Count));
+        BandAxis? matched = ArrayAxes.Matching(
+            chosen.Sizes, file.Variables.Where(list => list.IsList && ArrayAxes.NamesWavelengths(list.Leaf)).Select(list => (long)list.Count));
         bool unusual = bandAxis is null && matched is not (null or BandAxis.Last);
         return new MatRaster(
             name, file, chosen, chosen.Sizes, ArrayAxes.Of(bandAxis ?? matched ?? BandAxis.Last),
             unusual ? [$"The {matched.ToString()!.ToLowerInvariant()} axis was taken as the bands, because it is as long as the list of wavelengths."] : []);
     }
 
-    public override void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination) => _values.Value.Decode(window, codings, destination);
+    public override void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination) =>
+        _values.Value.Decode(window, codings, destination);
 
     public override void Dispose()
     {

@@ -37,7 +37,8 @@ internal static class GeoTiffTags
             Add(xml, "bbl", sample, metadata.BadBands.Count == 0 ? null : metadata.BadBands[band] ? "0" : "1");
             Add(xml, "OFFSET", sample + " role=\"offset\"", encoder.Scale == 1 ? null : "0");
             Add(xml, "SCALE", sample + " role=\"scale\"", encoder.Scale == 1 ? null : Number(encoder.Scale));
-            Add(xml, "DESCRIPTION", sample + " role=\"description\"", metadata.BandNames.ElementAtOrDefault(band) ?? (centre is null ? null : $"{centre} Nanometers"));
+            Add(xml, "DESCRIPTION", sample + " role=\"description\"", metadata.BandNames.ElementAtOrDefault(band)
+                ?? (centre is null ? null : $"{centre} Nanometers"));
 
             // Left alone, the first band would be called grey, and be shown instead of the colours.
             string? colour = Array.IndexOf(shown, band) is >= 0 and int place ? Colours[place] : band == 0 && shown.Length > 0 ? "Undefined" : null;

@@ -35,7 +35,8 @@ internal sealed class GeoTiffWriter(
         {
             TiffDirectory? found = TiffDirectory.Read(InputBytes.Borrow(Data.PartialPath, Data.Handle));
             _offsets = found?.Numbers(TiffTag.TileOffsets) ?? [];
-            if (_offsets.Length != _layout.Count || found!.Number(TiffTag.TileColumns, 0) != _layout.TileColumns || found.Number(TiffTag.TileRows, 0) != _layout.TileRows)
+            if (_offsets.Length != _layout.Count || found!.Number(TiffTag.TileColumns, 0) != _layout.TileColumns
+                || found.Number(TiffTag.TileRows, 0) != _layout.TileRows)
             {
                 throw new IOException($"{Data.PartialPath} does not have the {_layout.Count} tiles that {Data.Path} needs.");
             }

@@ -52,7 +52,8 @@ internal static class Overviews
             }
 
             larger.Read(larger.Layout.IndexOf(band, y, x), source);
-            Span<byte> corner = tile.AsSpan(((quarter / 2 * layout.TileRows * layout.TileColumns) + (quarter % 2 * layout.TileColumns)) / 2 * layout.Type.Size());
+            Span<byte> corner =
+                tile.AsSpan(((quarter / 2 * layout.TileRows * layout.TileColumns) + (quarter % 2 * layout.TileColumns)) / 2 * layout.Type.Size());
             if (layout.Type == SampleType.Int16)
             {
                 Halve(source, rows, columns, layout.TileColumns, (short)noData, corner);

@@ -33,7 +33,8 @@ internal sealed class PackedTiff
     private int Margin => _options.CloudOptimized ? sizeof(uint) : 0;
 
     public static void Write(
-        StagedFile file, RawTiles[] levels, IReadOnlyDictionary<TiffTag, TiffField> tags, RasterWriteOptions options, int threads, CancellationToken cancellation)
+        StagedFile file, RawTiles[] levels, IReadOnlyDictionary<TiffTag, TiffField> tags, RasterWriteOptions options, int threads,
+        CancellationToken cancellation)
     {
         var tiff = new PackedTiff(file, levels, options);
         tiff._end = tiff.Head(tags).Length;
@@ -49,14 +50,17 @@ internal sealed class PackedTiff
     private byte[] Head(IReadOnlyDictionary<TiffTag, TiffField> tags)
     {
         bool isBig = TileLayout.NeedsBigTiff(_levels.Select(level => level.Layout));
-        string ghost = _options.CloudOptimized ? FormattableString.Invariant($"GDAL_STRUCTURAL_METADATA_SIZE={CloudLayout.Length:D6} bytes\n{CloudLayout}") : "";
+        string ghost = _options.CloudOptimized
+            ? FormattableString.Invariant($"GDAL_STRUCTURAL_METADATA_SIZE={CloudLayout.Length:D6} bytes\n{CloudLayout}")
+            : "";
         byte[] between = [.. Encoding.ASCII.GetBytes(ghost), .. new byte[ghost.Length % 2]];
         List<byte> head = [.. TileLayout.Header(isBig, TileLayout.Header(isBig, 0).Length + between.Length), .. between];
         foreach ((int level, RawTiles tiles) in _levels.Index())
         {
             IEnumerable<KeyValuePair<TiffTag, TiffField>> own = level == 0 ? tags
                 : [new(TiffTag.SubfileType, TiffField.Of(TiffType.UInt32, ReducedImage)), new(TiffTag.GdalNoData, tags[TiffTag.GdalNoData])];
-            TiffDirectory directory = tiles.Layout.Directory(own.Concat(TileCompressor.Tags(tiles.Layout.Type, _options.Codec)), _offsets[level], _lengths[level], isBig);
+            TiffDirectory directory =
+                tiles.Layout.Directory(own.Concat(TileCompressor.Tags(tiles.Layout.Type, _options.Codec)), _offsets[level], _lengths[level], isBig);
             long next = level + 1 < _levels.Length ? head.Count + directory.ToBytes(0, 0, isBig).Length : 0;
             head.AddRange(directory.ToBytes(head.Count, next, isBig));
         }

@@ -37,7 +37,8 @@ internal sealed class TiffPixels : StoredPixels
         _offsets = tags.Numbers(_isTiled ? TiffTag.TileOffsets : TiffTag.StripOffsets);
         _lengths = tags.Numbers(_isTiled ? TiffTag.TileBytes : TiffTag.StripBytes);
         _tile = new RasterShape(
-            (int)Math.Clamp(_isTiled ? tags.Number(TiffTag.TileRows, 0) : Math.Min(tags.Number(TiffTag.RowsPerStrip, shape.Rows), shape.Rows), 1, RasterLimits.Side),
+            (int)Math.Clamp(
+                _isTiled ? tags.Number(TiffTag.TileRows, 0) : Math.Min(tags.Number(TiffTag.RowsPerStrip, shape.Rows), shape.Rows), 1, RasterLimits.Side),
             (int)Math.Clamp(_isTiled ? tags.Number(TiffTag.TileColumns, 0) : shape.Columns, 1, RasterLimits.Side),
             tags.Number(TiffTag.Planar, Interleaved) == Interleaved ? shape.Bands : 1);
     }
@@ -60,7 +61,9 @@ internal sealed class TiffPixels : StoredPixels
             bool Holds(TiffDirectory tags) => tags.Number(TiffTag.Columns, 0) == shape.Columns && tags.Number(TiffTag.Rows, 0) == shape.Rows
                 && tags.Number(TiffTag.Bands, 1) == shape.Bands && tags.Number(TiffTag.BitsPerSample, 1) == 8 * type.Size()
                 && tags.Number(TiffTag.FillOrder, 1) == 1 && tags.Number(TiffTag.Photometric, 1) < YCbCr;
-            pixels = TiffDirectory.Read(file) is { } tags && Holds(tags) && new TiffPixels(file, tags, shape, type) is var found && found.IsRegular() ? found : null;
+            pixels = TiffDirectory.Read(file) is { } tags && Holds(tags) && new TiffPixels(file, tags, shape, type) is var found && found.IsRegular()
+                ? found
+                : null;
             pixels?.PrepareBlocks();
             return pixels;
         }
@@ -161,7 +164,8 @@ internal sealed class TiffPixels : StoredPixels
         catch (Exception error) when (error is InvalidDataException or EndOfStreamException or ZstdSharp.ZstdException)
         {
             throw new FusionInputException(
-                $"{_file.Name} cannot be read; it may be truncated or damaged. Its block at row {block.Row + 1}, column {block.Column + 1} does not unpack.", error);
+                $"{_file.Name} cannot be read; it may be truncated or damaged. Its block at row {block.Row + 1}, column {block.Column + 1} does not unpack.",
+                error);
         }
         finally
         {
