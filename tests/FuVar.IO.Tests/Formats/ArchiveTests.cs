@@ -37,8 +37,8 @@ public sealed class ArchiveTests : IDisposable
             using var tar = new TarWriter(gzip ?? bytes, leaveOpen: true);
             foreach ((string member, byte[] content) in members)
             {
-                tar.WriteEntry(
-                    new UstarTarEntry(TarEntryType.RegularFile, member) { DataStream = new MemoryStream(content), ModificationTime = DateTimeOffset.UnixEpoch });
+                using var data = new MemoryStream(content);
+                tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, member) { DataStream = data, ModificationTime = DateTimeOffset.UnixEpoch });
             }
         }
 

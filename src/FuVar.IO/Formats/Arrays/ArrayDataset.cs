@@ -33,19 +33,23 @@ internal static class ArrayDataset
 
         // The netCDF library reads only real files. Where the system allows it, the copy loses its name as soon as it is open.
         string? copy = File.Exists(path) ? null : Copy(bytes);
+        nint dataset = 0;
         try
         {
             string real = copy ?? Path.GetFullPath(path);
-            return (OpenWith(path, isNetCdf && copy is null ? real : $"NETCDF:\"{real}\"", "netCDF"), OperatingSystem.IsWindows() ? copy : null);
+            dataset = OpenWith(path, isNetCdf && copy is null ? real : $"NETCDF:\"{real}\"", "netCDF");
+            return (dataset, OperatingSystem.IsWindows() ? copy : null);
         }
-        catch when (copy is not null)
+        catch (FusionInputException error) when (!isNetCdf)
         {
-            File.Delete(copy);
-            throw;
+            throw new FusionInputException(
+                $"{path} has an attribute such as Dimension_Labels, which GDAL's HDF5 driver cannot survive, and the netCDF library cannot read it either. "
+                + "It may be truncated; if not, delete that attribute with h5py.",
+                error);
         }
         finally
         {
-            if (copy is not null && !OperatingSystem.IsWindows())
+            if (copy is not null && !(dataset != 0 && OperatingSystem.IsWindows()))
             {
                 File.Delete(copy);
             }
