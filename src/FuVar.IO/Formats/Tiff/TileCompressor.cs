@@ -7,12 +7,16 @@ namespace FuVar.IO.Tiff;
 /// <summary>Applies the predictor and the codec to one tile after another, on one thread.</summary>
 internal sealed class TileCompressor(TileLayout layout, RasterCompression codec) : IDisposable
 {
-    // After the predictor, a spectrometer's noise leaves few repeats to find, so the slower levels gain next to nothing.
-    private const int ZstdLevel = 1;
-    private static readonly ZLibCompressionOptions Deflate = new() { CompressionLevel = 2, CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding };
+    // After the predictor, a spectrometer's noise leaves few repeats to find, so slower levels gain next to nothing.
+    // Below zero, Zstandard only removes repeats, and so shows at little cost whether a tile has any.
+    private const int ZstdLevel = 1, RepeatsOnlyLevel = -1;
+
+    // On a tile without repeats, Deflate is both smaller and about twice as fast if it does not look for them.
+    private static readonly ZLibCompressionOptions Searching = new() { CompressionLevel = 3 };
+    private static readonly ZLibCompressionOptions RunsOnly = new() { CompressionLevel = 3, CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding };
 
     private readonly byte[] _predicted = new byte[layout.TileBytes], _packed = new byte[layout.TileBytes + (layout.TileBytes / 8) + 1024];
-    private readonly ZstdSharp.Compressor? _zstd = codec == RasterCompression.Zstd ? new(ZstdLevel) : null;
+    private readonly ZstdSharp.Compressor _zstd = new(codec == RasterCompression.Zstd ? ZstdLevel : RepeatsOnlyLevel);
 
     /// <summary>The tags that tell a reader how to undo this.</summary>
     public static Dictionary<TiffTag, TiffField> Tags(SampleType type, RasterCompression codec) => codec == RasterCompression.None ? [] : new()
@@ -41,13 +45,14 @@ internal sealed class TileCompressor(TileLayout layout, RasterCompression codec)
             }
         }
 
-        if (_zstd is not null)
+        int length = _zstd.Wrap(_predicted.AsSpan(), _packed.AsSpan());
+        if (codec == RasterCompression.Zstd)
         {
-            return _packed.AsSpan(0, _zstd.Wrap(_predicted.AsSpan(), _packed.AsSpan()));
+            return _packed.AsSpan(0, length);
         }
 
         using var packed = new MemoryStream(_packed);
-        using (var deflate = new ZLibStream(packed, Deflate, leaveOpen: true))
+        using (var deflate = new ZLibStream(packed, length < tile.Length / 2 ? Searching : RunsOnly, leaveOpen: true))
         {
             deflate.Write(_predicted);
         }
@@ -55,5 +60,5 @@ internal sealed class TileCompressor(TileLayout layout, RasterCompression codec)
         return _packed.AsSpan(0, (int)packed.Position);
     }
 
-    public void Dispose() => _zstd?.Dispose();
+    public void Dispose() => _zstd.Dispose();
 }
