@@ -49,7 +49,7 @@ internal static class MatLength
             using var element = new ZLibStream(packed, CompressionMode.Decompress);
             element.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
         }
-        catch (InvalidDataException)
+        catch (Exception error) when (error is InvalidDataException or IOException)
         {
             return false;
         }

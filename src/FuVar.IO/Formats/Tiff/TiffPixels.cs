@@ -106,6 +106,10 @@ internal sealed class TiffPixels : StoredPixels
         _file.Dispose();
     }
 
+    // A header that asks for a preset dictionary gives an exception whose type .NET does not expose.
+    private static bool IsDamage(Exception error) =>
+        error is InvalidDataException or EndOfStreamException or ZstdSharp.ZstdException || error.GetType().Name == "ZLibException";
+
     private int IndexOf(int band, int row, int column) => (((band / _tile.Bands * Down) + (row / _tile.Rows)) * Across) + (column / _tile.Columns);
 
     /// <summary>A last strip holds only the rows that are left, while tiles are padded.</summary>
@@ -161,7 +165,7 @@ internal sealed class TiffPixels : StoredPixels
 
             output.Append(piece.AsSpan(0, filled));
         }
-        catch (Exception error) when (error is InvalidDataException or EndOfStreamException or ZstdSharp.ZstdException)
+        catch (Exception error) when (IsDamage(error))
         {
             throw new FusionInputException(
                 $"{_file.Name} cannot be read; it may be truncated or damaged. Its block at row {block.Row + 1}, column {block.Column + 1} does not unpack.",
