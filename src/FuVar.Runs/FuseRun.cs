@@ -14,7 +14,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
     private readonly List<(string Name, double Seconds)> _seconds = [];
     private long _lap = Stopwatch.GetTimestamp();
 
-    public static RunReport Execute(FuseRequest request, RunLog log)
+    public static RunReport Execute(FuseRequest request, RunLog log, SharedCube? cube = null)
     {
         long started = Stopwatch.GetTimestamp();
         request.RequireComplete();
@@ -22,10 +22,10 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         using StageProfile? profile = machine.Profile ? new StageProfile() : null;
         Func<ComputeBackend> loaded = SpareThreads.Begin(() => NativeBackends.Load(machine.Backend));
         request = machine.Resume && Journal.HoldsVersion1Model(request.Outputs.Fused) ? request.AsVersion1() : request;
-        using FuseInputs inputs = FuseInputs.Open(request.Inputs, log.Cancellation);
+        using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, cube, log.Cancellation);
         using var checkpoint = new Checkpoint(request.Outputs.Fused, inputs, machine.Resume, log);
         OutputRequest writing = request.Outputs with { Overwrite = request.Outputs.Overwrite || (machine.Resume && checkpoint.WasPublishing) };
-        OutputPlan outputs = OutputPlan.Check(writing, request.Method.Method, inputs, log.Cancellation);
+        OutputPlan outputs = OutputPlan.Check(writing, request.Method.Method, inputs);
         ComputeBackend compute = loaded();
         var budget = MemoryBudget.Of(machine, inputs.Pair.ReadingBytes);
         using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, compute, machine.Threads);
@@ -34,19 +34,22 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         checkpoint.Begin(request, outputs, backend);
         if (checkpoint.FinishedStrips == 0)
         {
-            outputs.RequireDiskSpace(inputs.Problem);
+            outputs.RequireDiskSpace();
         }
 
-        log.Note(inputs.Notes);
+        log.Note([.. inputs.Notes, .. request.IdleParameters()]);
         var run = new FuseRun(inputs, outputs, workspace, checkpoint, log, started);
         long inputBytes = (inputs.Problem.Hyperspectral.Shape.ValueCount + inputs.Problem.Multispectral.Shape.ValueCount) * sizeof(float);
         bool fits = inputBytes < int.MaxValue && inputBytes + plan.WorkingBytes + plan.ResultBytes <= workspace.Options.MaxMemoryBytes;
         bool whole = !SceneModel.IsTiled(request.Method.Method)
             || (plan.TileCount == 1 && fits && checkpoint.FinishedStrips == 0 && !request.Inputs.OpensAsVersion1);
-        SceneModel model = whole ? run.FuseInMemory(loadInputs: fits) : run.FuseStreaming();
+        (SceneModel model, OutputSet files) = whole ? run.FuseInMemory(loadInputs: fits) : run.FuseStreaming();
 
+        // Compression gets the memory that solving had.
+        workspace.Dispose();
+        files.Finish(plan.Threads, log.Cancellation);
         log.Cancellation.ThrowIfCancellationRequested();
-        return checkpoint.Commit(new FuseReport(inputs, outputs, model, backend, log)
+        return checkpoint.Commit(new FuseReport(inputs, files.Plan, model, backend, log)
         {
             Threads = plan.Threads,
             Tiles = plan.TileCount,
@@ -55,7 +58,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         });
     }
 
-    private SceneModel FuseInMemory(bool loadInputs)
+    private (SceneModel Model, OutputSet Files) FuseInMemory(bool loadInputs)
     {
         FusionProblem problem = inputs.Problem;
         problem = loadInputs ? problem with { Hyperspectral = Cube.Load(problem.Hyperspectral), Multispectral = Cube.Load(problem.Multispectral) } : problem;
@@ -67,11 +70,11 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         OutputSet files = checkpoint.OpenOutputs(outputs, result.Model);
         workspace.Expand(result.AsSource(FusionProduct.Factors), result.Model, files.Sinks, null, log.Cancellation);
         Lap("write");
-        return result.Model;
+        return (result.Model, files);
     }
 
     // Reading and writing overlap the solving here, so "solve" holds them too.
-    private SceneModel FuseStreaming()
+    private (SceneModel Model, OutputSet Files) FuseStreaming()
     {
         SceneModel model = checkpoint.Model(() => workspace.Fit(inputs.Problem, log.Progress, log.Cancellation));
         _seconds.Add(("fit", Stopwatch.GetElapsedTime(_lap).TotalSeconds));
@@ -80,7 +83,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         int[] strips = [.. Enumerable.Range(0, model.StripCount).Skip(checkpoint.FinishedStrips)];
         workspace.Solve(inputs.Problem, model, files.Sinks, strips, checkpoint.StripWritten, log.Progress, log.Cancellation);
         Lap("solve");
-        return model;
+        return (model, files);
     }
 
     private void Lap(string name)

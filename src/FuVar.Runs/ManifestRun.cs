@@ -1,4 +1,5 @@
 using FuVar.IO.Files;
+using FuVar.Runs.Inputs;
 using FuVar.Runs.Machine;
 using FuVar.Runs.Requests;
 using FuVar.Runs.Resuming;
@@ -17,11 +18,12 @@ internal static class ManifestRun
     public static List<PairOutcome> Execute(IReadOnlyList<ManifestPair> pairs, RunOptions? options, Action<PairOutcome>? ended, CancellationToken cancellation)
     {
         RequireOwnOutputs(pairs);
+        using var cube = new SharedCube();
         List<PairOutcome> outcomes = [];
         foreach (ManifestPair pair in pairs)
         {
             cancellation.ThrowIfCancellationRequested();
-            outcomes.Add(Run(pair, new RunLog(options, cancellation)));
+            outcomes.Add(Run(pair, cube, new RunLog(options, cancellation)));
             ended?.Invoke(outcomes[^1]);
         }
 
@@ -47,11 +49,11 @@ internal static class ManifestRun
         }
     }
 
-    private static PairOutcome Run(ManifestPair pair, RunLog log)
+    private static PairOutcome Run(ManifestPair pair, SharedCube cube, RunLog log)
     {
         try
         {
-            return new PairOutcome(pair, IsFinished(pair.Request, log) ? null : FuseRun.Execute(pair.Request, log), null);
+            return new PairOutcome(pair, IsFinished(pair.Request, log) ? null : FuseRun.Execute(pair.Request, log, cube), null);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

@@ -11,5 +11,6 @@ internal sealed class ReadingFlags
 
     public IEnumerable<Option> Options => _flags.Options;
 
-    public RasterReadOptions Read(ParseResult parsed) => _flags.Apply(FuseRequest.Empty, parsed).Inputs.Hyperspectral.Reading ?? new();
+    /// <summary>An input that names no file yet.</summary>
+    public ImageInput Read(ParseResult parsed) => _flags.Apply(FuseRequest.Empty, parsed).Inputs.Hyperspectral;
 }

@@ -40,6 +40,7 @@ internal sealed class SettingFlags(IEnumerable<Setting> settings)
             ValueKind<int?> kind => Flag.Of(setting.Flag, kind, setting.Help),
             ValueKind<int[]?> kind => Flag.Of(setting.Flag, kind, setting.Help),
             ValueKind<double?> kind => Flag.Of(setting.Flag, kind, setting.Help),
+            ValueKind<double[]?> kind => Flag.Of(setting.Flag, kind, setting.Help),
             ValueKind<string[]?> kind => Flag.Of(setting.Flag, kind, setting.Help),
             var kind => Flag.Of(setting.Flag, (ValueKind<string?>)kind, setting.Help),
         };

@@ -15,7 +15,7 @@ internal sealed partial class InputSummary(Terminal terminal)
     // Up to this many values, an image is read through even without --bands.
     private const long MostValuesUnasked = 64 << 20;
 
-    public void Show(string name, RasterReadOptions options, bool listBands)
+    public void Show(string name, ImageInput reading, bool listBands)
     {
         if (EnviLibrary.IsLibrary(name))
         {
@@ -25,10 +25,19 @@ internal sealed partial class InputSummary(Terminal terminal)
         {
             ShowTable(name, NumericTable.OpenText(name)!);
         }
+        else if (InputImage.IsProduct(name))
+        {
+            using InputImage product = InputImage.Open(reading with { Paths = [name] });
+            ShowProducts(name, product);
+            ShowImage(new Facts(product, product.Metadata, product.Codings, product.Notes, product.IsSwath), listBands);
+        }
         else
         {
-            using RasterFile image = RasterFile.Open(name, options);
-            ShowImage(image, listBands || image.Shape.ValueCount <= MostValuesUnasked ? BandStatistics.Measure(image, terminal.Cancellation) : null, listBands);
+            using RasterFile image = RasterFile.Open(name, (reading.Reading ?? new()) with { Time = reading.Time });
+            Row("file", image.Path);
+            Row("format", image.Format);
+            Row("type", image.SampleType.Name());
+            ShowImage(new Facts(image, image.Metadata, image.Codings, image.Notes, image.IsSwath), listBands);
         }
     }
 
@@ -79,14 +88,29 @@ internal sealed partial class InputSummary(Terminal terminal)
         Row("values", table is null ? null : CodingNotes.Range(table.Values.Where(double.IsFinite).DefaultIfEmpty(double.NaN)));
     }
 
-    private void ShowImage(RasterFile image, BandStatistics[]? statistics, bool listBands)
+    private void ShowProducts(string name, InputImage image)
     {
+        Row("file", name);
+        foreach (ProductDescription product in image.Products)
+        {
+            Row("product", $"{product.Kind}, described by {product.Path}");
+            Row("response", product.Response);
+            Row("masks", string.Join("; ", product.Masks));
+        }
+
+        Row("resolutions",
+            image.BandResolutions.Any(size => size > 1) ? string.Join(", ", image.BandResolutions.Select(size => Invariant($"{size:G4}"))) : null);
+    }
+
+    private void ShowImage(Facts image, bool listBands)
+    {
+        BandStatistics[]? statistics = listBands || image.Shape.ValueCount <= MostValuesUnasked
+            ? BandStatistics.Measure(image.Values, terminal.Cancellation)
+            : null;
         RasterMetadata metadata = image.Metadata;
         double[] noData = [.. image.Codings.Select(coding => coding.NoData).OfType<double>()];
-        Row("file", image.Path);
-        Row("format", image.Format);
         Row("size", $"{image.Shape.Rows} rows × {image.Shape.Columns} columns × {image.Shape.Bands} bands");
-        Row("type", image.SampleType.Name());
+        Row("acquired", metadata.AcquisitionTime is { } time ? IO.Text.Timestamps.Format(time) : null);
         Row("scale", CodingNotes.Range(image.Codings.Select(coding => coding.Scale)));
         Row("offset", CodingNotes.Range(image.Codings.Select(coding => coding.Offset)));
         Row("nodata", noData.Length == 0 ? "none declared" : CodingNotes.Range(noData));
@@ -114,11 +138,11 @@ internal sealed partial class InputSummary(Terminal terminal)
         }
     }
 
-    private void ShowPlace(RasterFile image)
+    private void ShowPlace(Facts image)
     {
         if (image.Metadata.Georeference is not { Transform: var grid } place)
         {
-            Row("grid", image.IsSwath ? "an unrectified swath, which must be orthorectified before it is fused" : "not georeferenced");
+            Row("grid", image.IsSwath ? "a swath, in sensor geometry" : "not georeferenced");
             return;
         }
 
@@ -127,5 +151,11 @@ internal sealed partial class InputSummary(Terminal terminal)
         Row("pixel size", Invariant($"{double.Hypot(grid.XPerColumn, grid.YPerColumn):G12} × {double.Hypot(grid.XPerRow, grid.YPerRow):G12}")
             + (grid.XPerRow != 0 || grid.YPerColumn != 0 ? ", rotated" : grid.YPerRow > 0 ? ", south up" : ""));
         Row("corners", Invariant($"({grid.X:G12}, {grid.Y:G12}) to ({right:G12}, {bottom:G12})"));
+    }
+
+    /// <summary>What a file and a product have in common.</summary>
+    private sealed record Facts(IRasterSource Values, RasterMetadata Metadata, IReadOnlyList<BandCoding> Codings, IReadOnlyList<string> Notes, bool IsSwath)
+    {
+        public RasterShape Shape => Values.Shape;
     }
 }

@@ -72,7 +72,7 @@ internal sealed class Submission(SubmitSettings settings, Terminal terminal)
     {
         FuseRequest request = pair.Request;
         request.RequireComplete();
-        using FuseInputs inputs = FuseInputs.Open(request.Inputs, terminal.Cancellation);
+        using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, terminal.Cancellation);
         _read.AddRange(inputs.Files);
         _written.AddRange(request.Outputs.Files());
         JobFolder? same = JobPlanning.FindSameJob(folder, request, inputs, settings.Machine.Backend, terminal.Cancellation);
@@ -81,7 +81,7 @@ internal sealed class Submission(SubmitSettings settings, Terminal terminal)
             return [];
         }
 
-        JobPlanning.CheckOutputs(request, inputs, terminal.Cancellation);
+        JobPlanning.CheckOutputs(request, inputs);
 
         // The nodes' memory is not this machine's, so only a limit that was given can be checked here.
         RunOptions node = settings.Machine with { Threads = settings.Machine.Threads ?? 1, MaxMemoryBytes = settings.Machine.MaxMemoryBytes ?? long.MaxValue };

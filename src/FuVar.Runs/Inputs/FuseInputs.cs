@@ -7,25 +7,33 @@ using FuVar.IO.Sensors;
 
 namespace FuVar.Runs.Inputs;
 
-/// <summary>A request's images, opened and aligned, with its response, point spread and endmembers.</summary>
+/// <summary>A request's images, opened and laid on each other, with its response, point spread and endmembers.</summary>
 internal sealed class FuseInputs : IDisposable
 {
+    private readonly List<string> _notes;
+    private IReadOnlyList<string> _endmemberNames = [];
+
     private FuseInputs(InputRequest request, ImagePair pair, CancellationToken cancellation)
     {
-        List<string> notes = [.. pair.Notes];
-        (Request, Pair, Notes, Watch) = (request, pair, notes, new InputWatch(pair.Files, cancellation));
-        (Response, PointSpread) = (UnlessEstimated(request.Response), UnlessEstimated(request.PointSpread));
+        (Request, Pair, _notes, Watch) = (request, pair, [.. pair.Notes], new InputWatch(pair.Files, cancellation));
         FusionProblem known = request.Known ?? pair.Problem;
+        Response = known.Response.IsEmpty ? UnlessEstimated(request.Response ?? (request.OpensAsVersion1 ? null : pair.DefaultResponse)) : null;
+        PointSpread = known.PointSpread is null ? UnlessEstimated(request.PointSpread) : null;
         Problem = pair.Problem with
         {
-            Response = !known.Response.IsEmpty || Response is null ? known.Response : LoadResponse(Response, notes),
-            PointSpread = known.PointSpread ?? (PointSpread is null ? null : PointSpreadFile.Load(PointSpread)),
-            Endmembers = !known.Endmembers.IsEmpty || request.Endmembers is null ? known.Endmembers : LoadEndmembers(request.Endmembers, notes, cancellation),
-            BandResolutions = known.BandResolutions.IsEmpty ? pair.Problem.BandResolutions : known.BandResolutions,
+            Response = Response is null ? known.Response : LoadResponse(Response),
+            PointSpread = PointSpread is null ? known.PointSpread : PointSpreadFile.Load(PointSpread),
+            Endmembers = !known.Endmembers.IsEmpty || request.Endmembers is null ? known.Endmembers : LoadEndmembers(request.Endmembers, cancellation),
+            BandResolutions = request.MultispectralResolutions.Count > 0 ? request.MultispectralResolutions.ToArray()
+                : known.BandResolutions.IsEmpty ? pair.Problem.BandResolutions
+                : known.BandResolutions,
         };
         string?[] tables = [Response, PointSpread, request.Endmembers, request.Hyperspectral.Wavelengths];
-        Files = [.. pair.Files, .. tables.OfType<string>().Select(name => InputFile.SplitVariable(name).File).Where(File.Exists),
-            .. LibraryFiles(request.Endmembers)];
+        Files =
+        [
+            .. pair.Files, .. tables.OfType<string>().Select(name => InputFile.SplitVariable(name).File).Where(File.Exists),
+            .. request.Endmembers is { } library && EnviLibrary.IsLibrary(library) ? EnviLibrary.Read(library).Files : [],
+        ];
     }
 
     public InputRequest Request { get; }
@@ -34,9 +42,9 @@ internal sealed class FuseInputs : IDisposable
 
     public FusionProblem Problem { get; }
 
-    public IReadOnlyList<string> Notes { get; }
+    public IReadOnlyList<string> Notes => _notes;
 
-    /// <summary>The file or preset that the response comes from; null if it is to be estimated.</summary>
+    /// <summary>The file or preset that the response comes from; null if it is estimated, or a host gave its numbers.</summary>
     public string? Response { get; }
 
     /// <summary>Likewise for the point spread.</summary>
@@ -47,10 +55,16 @@ internal sealed class FuseInputs : IDisposable
     /// <summary>Every file that is read.</summary>
     public IReadOnlyList<string> Files { get; }
 
-    public static FuseInputs Open(InputRequest request, CancellationToken cancellation)
+    public static FuseInputs Open(InputRequest request, CancellationToken cancellation) => Open(request, new FusionOptions(), cancellation);
+
+    /// <summary>The method's <see cref="FusionOptions.MaxShift"/> says how much of each image is kept round their overlap.</summary>
+    public static FuseInputs Open(InputRequest request, FusionOptions method, CancellationToken cancellation) => Open(request, method, null, cancellation);
+
+    public static FuseInputs Open(InputRequest request, FusionOptions method, SharedCube? cube, CancellationToken cancellation)
     {
+        AlignmentOptions alignment = request.Alignment with { CutAfterAligning = !request.OpensAsVersion1, SearchMargin = method.MaxShift };
         ImageInput fine = request.MultispectralBands.Count > 0 ? request.Multispectral with { BandNames = request.MultispectralBands } : request.Multispectral;
-        var pair = ImagePair.Open(request.Hyperspectral, fine, request.Alignment);
+        ImagePair pair = cube?.Pair(request.Hyperspectral, fine, alignment, cancellation) ?? ImagePair.Open(request.Hyperspectral, fine, alignment);
         try
         {
             return new FuseInputs(request, pair, cancellation);
@@ -62,25 +76,38 @@ internal sealed class FuseInputs : IDisposable
         }
     }
 
+    /// <summary>The fused cube's bands and grid, with the bands that the fit dropped flagged as bad.</summary>
+    public RasterMetadata MetadataOf(SceneModel model)
+    {
+        int[] dropped = model.DroppedHyperspectralBands.ToArray();
+        IEnumerable<int> bands = Enumerable.Range(0, Problem.Hyperspectral.Shape.Bands);
+        return Pair.MetadataOf(model) with { BadBands = dropped.Length == 0 ? [] : [.. bands.Select(dropped.Contains)] };
+    }
+
+    /// <summary>The names that the endmembers' file gives them, or else numbers.</summary>
+    public string[] EndmemberNames(SceneModel model) =>
+    [
+        .. Enumerable.Range(0, model.EndmemberCount).Select(index =>
+            _endmemberNames.Count == model.EndmemberCount && _endmemberNames[index].Trim() is { Length: > 0 } name ? name : $"endmember_{index + 1}"),
+    ];
+
     public void Dispose() => Pair.Dispose();
 
     private static string? UnlessEstimated(string? source) => InputRequest.AsksForEstimate(source) ? null : source;
 
-    private static string[] LibraryFiles(string? endmembers) =>
-        endmembers is not null && EnviLibrary.IsLibrary(endmembers) ? EnviLibrary.Read(endmembers).Files : [];
-
-    private ReadOnlyMemory<double> LoadResponse(string source, List<string> notes)
+    private ReadOnlyMemory<double> LoadResponse(string source)
     {
         var response = SpectralResponse.Load(source, Pair.Bands);
-        notes.AddRange(response.Notes);
+        _notes.AddRange(Request.Response is null ? [$"The response is the preset {source}, which the product names."] : []);
+        _notes.AddRange(response.Notes);
         return response.Weights;
     }
 
-    private double[] LoadEndmembers(string source, List<string> notes, CancellationToken cancellation)
+    private double[] LoadEndmembers(string source, CancellationToken cancellation)
     {
         IRasterSource cube = Pair.Problem.Hyperspectral;
-        double[] spectra = EndmemberFile.Load(source, Pair.FusedMetadata.Wavelengths, cube.Shape.Bands, notes);
-        EndmemberFile.MatchUnits(source, spectra, BandStatistics.MeasureAll(cube, cancellation).Mean, notes);
+        double[] spectra = EndmemberFile.Load(source, Pair.FusedMetadata.Wavelengths, cube.Shape.Bands, _notes, out _endmemberNames);
+        EndmemberFile.MatchUnits(source, spectra, BandStatistics.MeasureAll(cube, cancellation).Mean, _notes);
         return spectra;
     }
 }

@@ -6,6 +6,8 @@ internal sealed class InputWatch(IEnumerable<string> files, CancellationToken ca
     private readonly FileStamp[] _stamps =
         [.. files.Distinct().Where(File.Exists).Select(file => FileStamp.Of(file, hashLargeFile: false, cancellation)).Where(stamp => stamp.Bytes >= 0)];
 
+    public bool WasTouched => _stamps.Any(stamp => stamp.WasTouched());
+
     /// <summary>Call this after reading, and before anything that was made of the pixels is given its name.</summary>
     public void RequireUnchanged()
     {

@@ -30,7 +30,7 @@ internal static class JobAssembly
         using var checkpoint = new Checkpoint(request.Outputs.Fused, inputs, resume: false, log);
         bool ownsOutputs = checkpoint.WasPublishing && checkpoint.Earlier?.FindOptionChanges(request, job.Run.Backend).Any() == false;
         OutputRequest writing = request.Outputs with { Overwrite = request.Outputs.Overwrite || overwrite || ownsOutputs };
-        OutputPlan outputs = OutputPlan.Check(writing, job.Model.Method, inputs, log.Cancellation);
+        OutputPlan outputs = OutputPlan.Check(writing, job.Model.Method, inputs);
 
         var store = new StripStore(job);
         var budget = MemoryBudget.Of(log.Options, inputs.Pair.ReadingBytes);
@@ -40,14 +40,17 @@ internal static class JobAssembly
         store.DeleteDrafts();
 
         checkpoint.Restart(job.Run with { Request = request.InFull() }, outputs, ownsOutputs);
-        outputs.RequireDiskSpace(inputs.Problem);
+        outputs.RequireDiskSpace();
         OutputSet images = checkpoint.OpenOutputs(outputs, job.Model);
         log.Note(inputs.Notes);
         ModelNotes.Tell(job.Model, inputs, log);
         workspace.Expand(store, job.Model, images.Sinks, log.Progress, log.Cancellation);
-        RunReport report = checkpoint.Commit(new FuseReport(inputs, outputs, job.Model, job.Run.Backend, log)
+        int threads = workspace.Workers.Length;
+        workspace.Dispose();
+        images.Finish(threads, log.Cancellation);
+        RunReport report = checkpoint.Commit(new FuseReport(inputs, images.Plan, job.Model, job.Run.Backend, log)
         {
-            Threads = workspace.Workers.Length,
+            Threads = threads,
             Tiles = job.TileCount,
             Seconds = [("total", Stopwatch.GetElapsedTime(started).TotalSeconds)],
         });

@@ -101,7 +101,7 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
     /// <summary>Opens the job's inputs, and refuses them if they are not those that were planned.</summary>
     public FuseInputs OpenInputs(CancellationToken cancellation)
     {
-        FuseInputs inputs = FuseInputs.Open(Run.Request.Inputs, cancellation);
+        FuseInputs inputs = FuseInputs.Open(Run.Request.Inputs, Run.Request.Method, cancellation);
         try
         {
             return string.Join("; ", Run.FindFileChanges(inputs, cancellation)) is { Length: > 0 } changes
@@ -182,7 +182,7 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
     private static RunIdentity Relocate(JobDescription job, string root)
     {
         string Moved(string path) => Path.IsPathRooted(path) ? Path.GetFullPath(Path.GetRelativePath(job.Folder, path), root) : path;
-        string Input(string name) => Path.Exists(InputFile.SplitVariable(Moved(name)).File) ? Moved(name) : name;
+        string Input(string name) => RequestPaths.Exists(InputFile.SplitVariable(Moved(name)).File) ? Moved(name) : name;
 
         RunIdentity run = job.Run;
         return run.Files.All(file => Input(file.Path) == file.Path)

@@ -14,19 +14,19 @@ internal static class JobPlanning
     {
         request.RequireComplete();
         RunOptions machine = log.Options;
-        using FuseInputs inputs = FuseInputs.Open(request.Inputs, log.Cancellation);
+        using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, log.Cancellation);
         if (FindSameJob(folder, request, inputs, machine.Backend, log.Cancellation) is { } same
             && (same.Run.Request.Outputs.Overwrite || !request.Outputs.Overwrite))
         {
             return new PlannedJob(same.Model, same.TileCount, same.Run.Backend, IsNew: false);
         }
 
-        OutputPlan outputs = CheckOutputs(request, inputs, log.Cancellation);
+        OutputPlan outputs = CheckOutputs(request, inputs);
         var budget = MemoryBudget.Of(machine, inputs.Pair.ReadingBytes);
         using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, NativeBackends.Load(machine.Backend), machine.Threads);
         FusionPlan plan = budget.Plan(workspace, inputs.Problem);
-        outputs.RequireDiskSpace(inputs.Problem);
-        log.Note(inputs.Notes);
+        outputs.RequireDiskSpace();
+        log.Note([.. inputs.Notes, .. request.IdleParameters()]);
 
         var run = RunIdentity.Of(request, inputs, workspace.Options.Backend.Name, hashLargeFiles: true, log.Cancellation);
         SceneModel model = workspace.Fit(inputs.Problem, log.Progress, log.Cancellation);
@@ -55,7 +55,7 @@ internal static class JobPlanning
     }
 
     /// <summary>Refuses now what the assembly would refuse after all the work.</summary>
-    public static OutputPlan CheckOutputs(FuseRequest request, FuseInputs inputs, CancellationToken cancellation)
+    public static OutputPlan CheckOutputs(FuseRequest request, FuseInputs inputs)
     {
         if (!SceneModel.IsTiled(request.Method.Method))
         {
@@ -63,8 +63,6 @@ internal static class JobPlanning
                 + $"fuse it in one run, or use {MethodNames.Those(SceneModel.IsTiled)}.");
         }
 
-        // A stand-in for the int16 scale spares a pass over the images.
-        OutputRequest outputs = request.Outputs with { Int16Scale = request.Outputs.Int16Scale ?? (request.Outputs.AsInt16 ? 1 : null) };
-        return OutputPlan.Check(outputs, request.Method.Method, inputs, cancellation);
+        return OutputPlan.Check(request.Outputs, request.Method.Method, inputs);
     }
 }

@@ -3,20 +3,17 @@ using System.Text;
 
 namespace FuVar.Runs.Outputs;
 
-/// <summary>Endmembers or their scaling factors as CSV: a row per band and a column per endmember, in a form that --endmembers reads.</summary>
+/// <summary>Endmembers or their scaling factors as CSV: a row per band and a column per endmember, in a form that is read as endmembers again.</summary>
 internal static class EndmemberTable
 {
-    public static string NameOf(int number) => $"endmember_{number}";
-
-    public static string Format(ReadOnlySpan<double> spectra, int count, IReadOnlyList<double> wavelengths)
+    public static string Format(ReadOnlySpan<double> spectra, IReadOnlyList<string> names, IReadOnlyList<double> wavelengths)
     {
-        int bands = spectra.Length / count;
-        var text = new StringBuilder(wavelengths.Count > 0 ? "wavelength_nm," : "band,").AppendJoin(',', Enumerable.Range(1, count).Select(NameOf))
-            .Append('\n');
+        int bands = spectra.Length / names.Count;
+        var text = new StringBuilder(wavelengths.Count > 0 ? "wavelength_nm," : "band,").AppendJoin(',', names.Select(Cell)).Append('\n');
         for (int band = 0; band < bands; band++)
         {
             text.Append(CultureInfo.InvariantCulture, $"{(wavelengths.Count > 0 ? wavelengths[band] : band + 1)}");
-            for (int endmember = 0; endmember < count; endmember++)
+            for (int endmember = 0; endmember < names.Count; endmember++)
             {
                 text.Append(CultureInfo.InvariantCulture, $",{spectra[(endmember * bands) + band]:G9}");
             }
@@ -25,5 +22,12 @@ internal static class EndmemberTable
         }
 
         return text.ToString();
+    }
+
+    // A spreadsheet would run a name that starts as a formula does, unless an apostrophe leads it.
+    private static string Cell(string name)
+    {
+        string text = (name is ['=' or '+' or '-' or '@', ..] ? "'" : "") + name.ReplaceLineEndings(" ");
+        return text.All(letter => char.IsLetterOrDigit(letter) || letter == '_') ? text : $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
     }
 }

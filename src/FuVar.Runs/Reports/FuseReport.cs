@@ -35,6 +35,7 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
             ["stages"] = Stages is null ? null : new JsonObject(Stages.Select(Stage)),
             ["parameters"] = Parameters(Model.GetParameters()),
             ["inputs"] = DescribeInputs(),
+            ["alignment"] = DescribeAlignment(Model.Alignment),
             ["assumptions"] = List(Log.Notes, note => note),
             ["warnings"] = List(Log.Warnings, warning => warning),
             ["outputs"] = List(Outputs?.Images ?? [], DescribeOutput),
@@ -75,10 +76,27 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
         ["tile"] = options.TileSize,
     };
 
-    private static JsonObject DescribeImage(ImageInput input, RasterShape shape, ReadOnlySpan<int> dropped) => new()
+    // What was not measured is null, so that it is never taken for an estimate of zero.
+    private static JsonObject DescribeAlignment(AlignmentReport found) => new()
+    {
+        ["matches"] = found.IsTested ? found.Matches : null,
+        ["matchedShare"] = Number(found.IsTested ? found.MatchedShare : null),
+        ["offset"] = found.IsMeasured ? Axes(found.OffsetY, found.OffsetX) : null,
+        ["fieldRange"] = Number(found.IsMeasured ? found.FieldRange : null),
+        ["residual"] = Number(found.IsMeasured ? found.Residual : null),
+        ["moved"] = found.IsMoved,
+        ["regridded"] = found.IsRegridded,
+    };
+
+    private static JsonObject DescribeWindow(RasterWindow window) =>
+        new() { ["row"] = window.Row + 1, ["column"] = window.Column + 1, ["rows"] = window.Rows, ["columns"] = window.Columns };
+
+    private static JsonObject DescribeImage(ImageInput input, RasterShape shape, RasterMetadata metadata, ReadOnlySpan<int> dropped) => new()
     {
         ["files"] = List(input.Paths, path => path),
         ["mask"] = input.Mask,
+        ["masks"] = List([.. input.Mask is null ? [] : new[] { input.Mask }, .. input.Masks.Select(mask => mask.Path)], path => path),
+        ["acquired"] = metadata.AcquisitionTime,
         ["rows"] = shape.Rows,
         ["columns"] = shape.Columns,
         ["bands"] = shape.Bands,
@@ -87,8 +105,10 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
 
     private JsonObject DescribeInputs() => new()
     {
-        ["hs"] = DescribeImage(Inputs.Request.Hyperspectral, Inputs.Problem.Hyperspectral.Shape, Model.DroppedHyperspectralBands),
-        ["ms"] = DescribeImage(Inputs.Request.Multispectral, Inputs.Problem.Multispectral.Shape, Model.DroppedMultispectralBands),
+        ["hs"] = DescribeImage(Inputs.Request.Hyperspectral, Inputs.Problem.Hyperspectral.Shape, Inputs.Pair.FusedMetadata, Model.DroppedHyperspectralBands),
+        ["ms"] =
+            DescribeImage(Inputs.Request.Multispectral, Inputs.Problem.Multispectral.Shape, Inputs.Pair.MultispectralMetadata, Model.DroppedMultispectralBands),
+        ["window"] = DescribeWindow(Inputs.Pair.WindowOf(Model)),
         ["ratio"] = Axes(Model.Geometry.Y.Ratio, Model.Geometry.X.Ratio),
         ["offset"] = Axes(Model.Geometry.Y.Offset, Model.Geometry.X.Offset),
         ["response"] = Inputs.Response ?? (Inputs.Problem.Response.IsEmpty ? "estimate" : "given"),

@@ -9,6 +9,7 @@ internal static class ModelNotes
 {
     public static void Tell(SceneModel model, FuseInputs inputs, RunLog log)
     {
+        log.Note(inputs.Pair.DescribeCut(model) is { } cut ? [cut] : []);
         log.Note([.. DroppedBands(model, inputs.Pair.FusedMetadata.BadBands), .. model.Notes]);
         log.Warn(model.Warnings);
     }

@@ -1,3 +1,4 @@
+using FuVar.IO;
 using FuVar.Runs.Reports;
 
 namespace FuVar.Runs;
@@ -11,6 +12,7 @@ public sealed class RunReport
     {
         (Model, Backend, Stages, _json) = (report.Model, report.Backend, report.Stages ?? [], report.ToJson());
         (Notes, Warnings, Files) = ([.. report.Log.Notes], [.. report.Log.Warnings], report.Outputs?.Request.Files() ?? []);
+        (Metadata, Window) = (report.Inputs.MetadataOf(Model), report.Inputs.Pair.WindowOf(Model));
         Elapsed = TimeSpan.FromSeconds(report.Seconds[^1].Seconds);
     }
 
@@ -25,6 +27,12 @@ public sealed class RunReport
 
     /// <summary>What was fitted to the scene.</summary>
     public SceneModel Model { get; }
+
+    /// <summary>The fused cube's bands, time and place on the map.</summary>
+    public RasterMetadata Metadata { get; }
+
+    /// <summary>Where the result lies in the whole multispectral image.</summary>
+    public RasterWindow Window { get; }
 
     /// <summary>The backend that ran; never <c>auto</c>.</summary>
     public string Backend { get; }

@@ -36,6 +36,17 @@ public sealed record FuseRequest(InputRequest Inputs, OutputRequest Outputs)
 
     internal FuseRequest AsVersion1() => this with { Inputs = Inputs with { OpensAsVersion1 = true } };
 
+    /// <summary>A note where the solver's parameters are given to a run none of whose outputs the solver makes.</summary>
+    internal IEnumerable<string> IdleParameters()
+    {
+        double?[] given =
+            [Method.LambdaA, Method.Lambda1, Method.Lambda2, Method.Anchor, Method.Rho, Method.OuterIterations, Method.InnerIterations, Method.Tolerance];
+        bool tuned = given.Any(value => value is not null) || Method.TotalVariation != default;
+        return tuned && Method.Method == FusionMethod.FuVar && Outputs is { Abundances: null, Scaling: null, Change: null }
+            ? ["With the default method, the solver's weights, norm and iterations shape the abundances, Ψ and the change map, and not the fused cube."]
+            : [];
+    }
+
     /// <summary>Refuses a request that no run could meet, whatever its files hold.</summary>
     internal void RequireComplete()
     {

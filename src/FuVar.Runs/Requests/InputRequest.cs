@@ -10,7 +10,7 @@ public sealed record InputRequest(ImageInput Hyperspectral, ImageInput Multispec
     /// <summary>How to lay the images on each other where their georeferencing does not say.</summary>
     public AlignmentOptions Alignment { get; init; } = new();
 
-    /// <summary>The multispectral bands' response: a file, a preset such as <c>sentinel-2a</c>, or <c>estimate</c>.</summary>
+    /// <summary>The multispectral bands' response: a file, a preset such as <c>sentinel-2a</c>, or <c>estimate</c>. A product names its own.</summary>
     public string? Response { get; init; }
 
     /// <summary>How a coarse pixel sees the fine grid: a file, <c>gaussian:SIGMA</c> or <c>estimate</c>.</summary>
@@ -21,6 +21,9 @@ public sealed record InputRequest(ImageInput Hyperspectral, ImageInput Multispec
 
     /// <summary>The sensor's name for each multispectral band, in the file's order; <c>none</c> leaves one out.</summary>
     public IReadOnlyList<string> MultispectralBands { get; init; } = [];
+
+    /// <summary>As <see cref="FusionProblem.BandResolutions"/>. Left out, the files' grids give them, or they are detected.</summary>
+    public IReadOnlyList<double> MultispectralResolutions { get; init; } = [];
 
     /// <summary>For a host that holds its sensors as arrays: whatever this sets, but for its images, replaces what is named above.</summary>
     internal FusionProblem? Known { get; init; }

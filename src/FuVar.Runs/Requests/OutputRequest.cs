@@ -33,6 +33,15 @@ public sealed record OutputRequest(string Fused)
     /// <summary>The step of int16 cubes. Left out, it is chosen from the inputs' range.</summary>
     public double? Int16Scale { get; init; }
 
+    /// <summary>How the images are compressed. This and the next two need GeoTIFF.</summary>
+    public RasterCompression Compression { get; init; }
+
+    /// <summary>Adds the reduced copies from which a GIS draws an image quickly.</summary>
+    public bool Overviews { get; init; }
+
+    /// <summary>Writes Cloud Optimized GeoTIFFs.</summary>
+    public bool CloudOptimized { get; init; }
+
     /// <summary>Whether existing files may be replaced.</summary>
     public bool Overwrite { get; init; }
 

@@ -13,8 +13,11 @@ internal static class RequestPaths
     public static string InputInFull(string name, string folder)
     {
         (string file, string? variable) = InputFile.SplitVariable(Path.Combine(folder, name));
-        return !Path.Exists(file) ? name : Path.TrimEndingDirectorySeparator(Path.GetFullPath(file)) + (variable is null ? "" : $":{variable}");
+        return !Exists(file) ? name : Path.TrimEndingDirectorySeparator(Path.GetFullPath(file)) + (variable is null ? "" : $":{variable}");
     }
+
+    /// <summary>Whether a name is a file, a folder or a member of an archive.</summary>
+    public static bool Exists(string name) => Directory.Exists(name) || InputFile.Exists(name);
 
     /// <summary>The files, folders and words that a request names as its inputs, without their variables.</summary>
     public static List<string> InputNames(this FuseRequest request)
@@ -36,8 +39,13 @@ internal static class RequestPaths
 
         // A folder may bear a preset's name, and is never a table.
         string? Table(string? name) => InputRequest.AsksForEstimate(name) || Directory.Exists(name) ? name : Read(name);
-        ImageInput Image(ImageInput image) =>
-            image with { Paths = [.. image.Paths.Select(input)], Mask = Read(image.Mask), Wavelengths = Read(image.Wavelengths) };
+        ImageInput Image(ImageInput image) => image with
+        {
+            Paths = [.. image.Paths.Select(input)],
+            Mask = Read(image.Mask),
+            Masks = [.. image.Masks.Select(mask => mask with { Path = input(mask.Path) })],
+            Wavelengths = Read(image.Wavelengths),
+        };
 
         InputRequest inputs = request.Inputs;
         return request with

@@ -20,11 +20,13 @@ internal static class Settings
 
     public static IReadOnlyList<Setting> Inputs { get; } =
     [
-        Coarse.Value("--hs", Files, "The hyperspectral image: ENVI, GeoTIFF, JPEG 2000, VRT, or FILE:VARIABLE of MAT, netCDF or HDF5.",
+        Coarse.Value(
+            "--hs", Files, "The hyperspectral image: a delivered product, ENVI, GeoTIFF, JPEG 2000, VRT, or FILE:VARIABLE of MAT, netCDF, HDF5 or Zarr.",
             (image, files) => image with { Paths = files! }),
-        Fine.Value("--ms", Files, "The finer multispectral image, or one file per band.", (image, files) => image with { Paths = files! }),
+        Fine.Value("--ms", Files, "The finer multispectral image: a delivered product, one file, a file per band, or neighbouring tiles.",
+            (image, files) => image with { Paths = files! }),
         Input.Value("--response", Text("FILE|PRESET|estimate", PathRole.InputOrWord),
-            $"The multispectral bands' response: a matrix, curves, or {string.Join(", ", SpectralResponse.Presets)}. Estimated if left out.",
+            $"The multispectral bands' response: a matrix, curves, or {string.Join(", ", SpectralResponse.Presets)}. Left out, the product's, or estimated.",
             (inputs, source) => inputs with { Response = source }),
         Input.Value("--psf", Text("FILE|gaussian:SIGMA|estimate", PathRole.InputOrWord),
             "How a coarse pixel sees the fine grid. Estimated, with a residual shift, if left out.", (inputs, source) => inputs with { PointSpread = source }),
@@ -36,12 +38,19 @@ internal static class Settings
             (image, list) => image with { Bands = list }),
         Input.Value("--ms-bands", Text("LIST"), "The sensor's name for each multispectral band, such as B2,B3,B4,B8; none leaves one out.",
             (inputs, list) => inputs with { MultispectralBands = list!.Split(',', StringSplitOptions.TrimEntries) }),
+        Input.Value("--ms-resolutions", Numbers, "Each multispectral band's own pixel size in fine pixels, such as 1,1,2,6. Detected where 0 or left out.",
+            (inputs, sizes) => inputs with { MultispectralResolutions = sizes! }),
         Coarse.Value("--wavelengths", ValueKind.File, "A table of the hyperspectral band centres, and perhaps widths. Replaces the file's.",
             (image, file) => image with { Wavelengths = file }),
         Input.Value("--endmembers", ValueKind.File, "Endmember spectra: an ENVI library, a table or a MAT matrix. Extracted if left out.",
             (inputs, file) => inputs with { Endmembers = file }),
         Grids.Value("--ratio", Number, "Fine pixels per coarse pixel, for images without georeferencing.", (grids, ratio) => grids with { Ratio = ratio }),
         Grids.Switch("--ignore-georeferencing", "Align the images by their top left corners.", (grids, on) => grids with { IgnoreGeoreferencing = on }),
+        Input.Switch("--no-auto-masks", "Ignore the cloud, shadow and defect layers that come with a product.", (inputs, off) => inputs with
+        {
+            Hyperspectral = inputs.Hyperspectral with { AutomaticMasks = !off },
+            Multispectral = inputs.Multispectral with { AutomaticMasks = !off },
+        }),
         .. Masks("--hs-", Coarse), .. Reading("--hs-", Coarse), .. Masks("--ms-", Fine), .. Reading("--ms-", Fine),
     ];
 
@@ -53,6 +62,11 @@ internal static class Settings
             (asked, type) => asked with { AsInt16 = type == "int16" }),
         Output.Value("--output-scale", Number, "The step of int16 cubes, such as 0.0001. Chosen from the inputs' range if left out.",
             (asked, step) => asked with { Int16Scale = step }),
+        Output.Value("--compress", Choice("none", "deflate", "zstd"), "Lossless compression for GeoTIFF outputs; none if left out.",
+            (asked, codec) => asked with { Compression = Enum.Parse<RasterCompression>(codec!, ignoreCase: true) }),
+        Output.Switch("--overviews", "Add overviews to GeoTIFF outputs, so that a GIS draws them quickly.", (asked, on) => asked with { Overviews = on }),
+        Output.Switch(
+            "--cog", "Write Cloud Optimized GeoTIFFs: with overviews, and deflate unless zstd is named.", (asked, on) => asked with { CloudOptimized = on }),
         Output.Switch("--overwrite", "Replace outputs that exist.", (asked, on) => asked with { Overwrite = on }),
     ];
 
@@ -93,11 +107,17 @@ internal static class Settings
 
     private static Setting[] Masks(string prefix, RequestPart<ImageInput> part) =>
     [
-        part.Value($"{prefix}mask", ValueKind.File, "An image that is not 0 where pixels are to be left out, such as clouds.",
-            (image, file) => image with { Mask = file }),
-        part.Value($"{prefix}mask-values", Integers, "The mask's values that mean left out, such as 3,8,9,10.",
+        part.Value($"{prefix}mask", Files,
+            "Images that are not 0 where pixels are left out, or QA_PIXEL, Fmask, SCL or UDM2. FILE:values=3,8, FILE:bits=1,3 or FILE:bands=6 gives a rule.",
+            (image, files) => WithMasks(image, [.. files!.Select(ImageMask.Parse)])),
+        part.Value($"{prefix}mask-values", Integers, "The masks' values that mean left out, such as 3,8,9,10.",
             (image, values) => image with { MaskValues = values! }),
+        part.Value($"{prefix}mask-bits", Integers, "The masks' bits that mean left out, counted from 0.", (image, bits) => image with { MaskBits = bits! }),
     ];
+
+    // A single plain mask is stored as release 1.0 stored it, so that its runs are recognised.
+    private static ImageInput WithMasks(ImageInput image, ImageMask[] masks) =>
+        masks is [{ HasRule: false } plain] ? image with { Mask = plain.Path, Masks = [] } : image with { Mask = null, Masks = masks };
 
     private static Setting[] Reading(string prefix, RequestPart<ImageInput> image)
     {
@@ -111,6 +131,8 @@ internal static class Settings
                 $"{prefix}nodata", Number, "The stored number that means missing. Replaces the file's.", (reading, fill) => reading with { NoData = fill }),
             part.Value($"{prefix}band-axis", Choice("first", "middle", "last"), "The bands' axis in a MAT, netCDF or HDF5 array.",
                 (reading, axis) => reading with { BandAxis = Enum.Parse<BandAxis>(axis!, ignoreCase: true) }),
+            image.Value($"{prefix}time", Text("DATE"), "The date to take from a netCDF or Zarr time axis, such as 2023-06-06.",
+                (input, date) => input with { Time = date }),
         ];
     }
 }

@@ -27,8 +27,9 @@ internal abstract record ValueKind(string Label, string Expected)
         _ => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null,
     });
 
-    public static ValueKind<int[]?> Integers { get; } = One("LIST", "whole numbers between commas", text =>
-        text.Split(',').Select(ParseInteger).ToArray() is var values && !values.Contains(null) ? values.Select(value => value!.Value).ToArray() : null);
+    public static ValueKind<int[]?> Integers { get; } = ListOf(Integer, "whole numbers between commas");
+
+    public static ValueKind<double[]?> Numbers { get; } = ListOf(Number, "numbers between commas");
 
     public static ValueKind<bool?> Switch { get; } =
         new("", "true or false", values => values is [] ? true : values is [string text] && bool.TryParse(text, out bool on) ? on : null);
@@ -57,6 +58,12 @@ internal abstract record ValueKind(string Label, string Expected)
         new(label, expected, values => values is [string text] ? parse(text) : default);
 
     public string Refusal(string name, IEnumerable<string> values) => $"{name} needs {Expected}, not '{string.Join(' ', values)}'.";
+
+    private static ValueKind<T[]?> ListOf<T>(ValueKind<T?> item, string expected)
+        where T : struct => One("LIST", expected, text =>
+            text.Split(',').Select(part => item.Parse([part])).ToArray() is var values && !values.Contains(null)
+                ? values.Select(value => value!.Value).ToArray()
+                : null);
 
     private static int? ParseInteger(string text) => int.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int number) ? number : null;
 }

@@ -109,7 +109,7 @@ internal sealed class Checkpoint : IDisposable
     /// <summary>Creates the partial images, or reopens those that hold finished strips. They are closed with this checkpoint.</summary>
     public OutputSet OpenOutputs(OutputPlan outputs, SceneModel model)
     {
-        _files = new OutputSet(outputs, model, reopen: _progress is not null);
+        _files = new OutputSet(outputs.For(model, _log.Cancellation), model, reopen: _progress is not null);
         if (_progress is not null)
         {
             _marked = true;

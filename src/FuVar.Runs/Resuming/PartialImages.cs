@@ -41,6 +41,7 @@ internal static class PartialImages
         foreach (string path in outputs.Images.SelectMany(image => RasterWriter.FilesOf(image.Path)).Where(path => File.Exists(PartialPath(path))))
         {
             StagedFile.Reopen(path, overwrite: true).Dispose();
+            Array.ForEach(RasterWriter.ScratchFilesOf(path), File.Delete);
         }
     }
 
@@ -50,6 +51,7 @@ internal static class PartialImages
         foreach (string path in outputs.Files().Where(path => Bears(PartialPath(path), mark)))
         {
             File.Delete(PartialPath(path));
+            Array.ForEach(RasterWriter.ScratchFilesOf(path), File.Delete);
         }
     }
 

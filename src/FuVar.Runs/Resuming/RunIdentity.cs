@@ -49,7 +49,7 @@ internal sealed record RunIdentity(string Program, string Backend, FuseRequest R
     {
         JsonObject members => members.SelectMany(member => Leaves(member.Value)),
         null or JsonArray { Count: 0 } => [],
-        JsonArray items => [(node.GetPath()[2..], string.Join(", ", items))],
+        JsonArray items => [(node.GetPath()[2..], string.Join(", ", items.Select(item => item is JsonObject ? item.ToJsonString() : item?.ToString())))],
         _ => [(node.GetPath()[2..], node.ToString())],
     };
 }

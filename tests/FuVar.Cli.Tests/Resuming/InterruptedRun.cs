@@ -21,10 +21,10 @@ internal static class InterruptedRun
         FuseRequest request = requestFlags.Read(command.Parse(flags));
         ComputeBackend backend = Native.NativeBackends.Load();
 
-        using FuseInputs inputs = FuseInputs.Open(request.Inputs, default);
+        using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, default);
         using var workspace = new FusionWorkspace(request.Method with { Backend = backend });
         using var checkpoint = new Checkpoint(request.Outputs.Fused, inputs, resume, new RunLog(null, default));
-        OutputPlan outputs = OutputPlan.Check(request.Outputs, request.Method.Method, inputs, default);
+        OutputPlan outputs = OutputPlan.Check(request.Outputs, request.Method.Method, inputs);
         checkpoint.Begin(request, outputs, backend.Name);
         SceneModel model = checkpoint.Model(() => workspace.Fit(inputs.Problem));
         workspace.Solve(inputs.Problem, model, checkpoint.OpenOutputs(outputs, model).Sinks, [.. Enumerable.Range(0, strips)], checkpoint.StripWritten);
