@@ -15,6 +15,7 @@ public sealed class JobTests : IDisposable
     [InlineData(".img", 3, "--method fuvar")]
     [InlineData(".img", 7, "--method fuvar-paper --backend managed")]
     [InlineData(".tif", 2, "--output-type int16")]
+    [InlineData(".tif", 2, "--compress zstd --overviews")]
     public void AShardedRunGivesTheBytesOfASingleOne(string extension, int shards, string flags)
     {
         CommandRun whole = CommandRun.Of(["fuse", .. _pair.Flags, .. _pair.Outputs("whole", extension), .. flags.Split(' ')]);

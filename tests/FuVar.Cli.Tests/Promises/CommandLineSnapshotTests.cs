@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace FuVar.Cli.Tests.Promises;
 
-/// <summary>Scripts depend on every line of command-line.txt, so a line may be added, or made to accept more, but never removed.</summary>
+/// <summary>Scripts depend on every line of command-line.txt, so lines may be added to it but never changed or removed.</summary>
 public sealed class CommandLineSnapshotTests
 {
     [Fact]
@@ -11,9 +11,15 @@ public sealed class CommandLineSnapshotTests
         string[] promised = File.ReadAllLines(Path.Join(SharedData.RepositoryRoot, "tests", "FuVar.Cli.Tests", "Promises", "command-line.txt"));
         RootCommand root = Program.CreateRoot(new Terminal(TextWriter.Null, TextWriter.Null, IsInteractive: false, CancellationToken.None));
         string[] actual = [.. root.Subcommands.SelectMany(Describe)];
-        Assert.False(promised.Except(actual).Any(), $"These were promised and are gone:\n{string.Join('\n', promised.Except(actual))}");
+        string[] gone = [.. promised.Where(line => !actual.Contains(line) && !actual.Contains(Widened(line)))];
+        Assert.True(gone.Length == 0, $"These were promised and are gone:\n{string.Join('\n', gone)}");
         Assert.False(actual.Except(promised).Any(), $"Add these to the snapshot:\n{string.Join('\n', actual.Except(promised))}");
     }
+
+    // A flag that is no longer required, or takes several values, still takes every command line that it took.
+    private static string Widened(string line) => line.EndsWith(" required", StringComparison.Ordinal)
+        ? line[..line.LastIndexOf(' ')]
+        : line.Replace("String 1..1", "String[] 1..n", StringComparison.Ordinal);
 
     private static IEnumerable<string> Describe(Command command) =>
     [

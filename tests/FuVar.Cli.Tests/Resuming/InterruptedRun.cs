@@ -13,12 +13,14 @@ internal static class InterruptedRun
     /// <param name="strips">How many are finished.</param>
     /// <param name="resume">Whether the run has --resume.</param>
     /// <param name="whileRunning">Called while the run still holds its files.</param>
-    public static void Leave(string[] flags, int strips, bool resume = true, Action? whileRunning = null)
+    /// <param name="asVersion1">Opens the inputs as release 1.0 did.</param>
+    public static void Leave(string[] flags, int strips, bool resume = true, Action? whileRunning = null, bool asVersion1 = false)
     {
         var requestFlags = new RequestFlags();
         var command = new System.CommandLine.Command("fuse");
         command.AddAll([.. requestFlags.Main, .. requestFlags.Details]);
         FuseRequest request = requestFlags.Read(command.Parse(flags));
+        request = asVersion1 ? request.AsVersion1() : request;
         ComputeBackend backend = Native.NativeBackends.Load();
 
         using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, default);

@@ -17,9 +17,10 @@ public sealed class ResumeTests : IDisposable
     [InlineData(".img", "fuvar")]
     [InlineData(".img", "fuvar-paper")]
     [InlineData(".tif", "fuvar")]
+    [InlineData(".tif", "fuvar --cog --output-type int16")]
     public void FinishedStripsAreKeptWhateverTheThreads(string extension, string method)
     {
-        string[] flags = [.. _pair.Flags, "--method", method];
+        string[] flags = [.. _pair.Flags, "--method", .. method.Split(' ')];
         CommandRun whole = CommandRun.Of(["fuse", .. flags, .. _pair.Outputs("whole", extension)]);
         Skip.If(whole.Error.Contains("libgdal", StringComparison.Ordinal), "GDAL is not installed.");
         InterruptedRun.Leave([.. flags, .. _pair.Outputs("out", extension)], strips: 3);
@@ -126,6 +127,18 @@ public sealed class ResumeTests : IDisposable
 
         InterruptedRun.Rewrite(Output, entries => entries.Select(entry => entry.Run is null ? entry : entry with { Version = 99 }));
         Resume().AssertRefused("format version 99");
+    }
+
+    [Fact]
+    public void ARunOfTheFirstReleaseIsContinuedWithAWarning()
+    {
+        InterruptedRun.Leave(Flags, strips: 3, asVersion1: true);
+        InterruptedRun.Rewrite(
+            Output, entries => entries.Select(entry => entry.Run is { } run ? entry with { Version = 1, Run = run with { Program = "fuvar 1.0.0" } } : entry));
+
+        string said = Resume().AssertDone().Error;
+        Assert.All(["3 of 5 strips", "warning: The run was started by fuvar 1.0.0"], phrase => Assert.Contains(phrase, said));
+        Strict.Finite(Experiments.SmallScene.Read(Output));
     }
 
     [Fact]
