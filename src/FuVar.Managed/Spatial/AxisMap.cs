@@ -54,6 +54,18 @@ internal readonly struct AxisMap
     public void SetRow(int output, int first, ReadOnlySpan<double> weights)
     {
         int start = Inputs - Taps;
+        if (first >= 0 && first <= start && weights.Length == Taps && weights[0] != 0)
+        {
+            // Most rows lie inside the image and fill their band.
+            _starts[output] = first;
+            for (int t = 0; t < weights.Length; t++)
+            {
+                _weights[(output * Taps) + t] = (float)weights[t];
+            }
+
+            return;
+        }
+
         for (int t = 0; t < weights.Length; t++)
         {
             start = weights[t] == 0 ? start : Math.Min(start, Mirror(first + t, Inputs));
@@ -73,17 +85,25 @@ internal readonly struct AxisMap
 
     public AxisMap Transposed(Arena arena)
     {
+        // Per input, the first and the last output that use it.
+        Span<(int First, int Last)> users = arena.TakeUncleared<(int, int)>(Inputs);
+        users.Fill((Outputs, -1));
         int taps = 1;
-        for (int input = 0; input < Inputs; input++)
+        for (int output = 0; output < Outputs; output++)
         {
-            (int first, int last) = OutputsUsing(input);
-            taps = Math.Max(taps, last - first + 1);
+            ReadOnlySpan<float> weights = Weights(output);
+            for (int t = 0; t < weights.Length; t++)
+            {
+                ref (int First, int Last) user = ref users[_starts[output] + t];
+                user = weights[t] == 0 ? user : (Math.Min(user.First, output), output);
+                taps = Math.Max(taps, user.Last - user.First + 1);
+            }
         }
 
         var transposed = new AxisMap(arena, Inputs, Outputs, taps);
         for (int input = 0; input < Inputs; input++)
         {
-            int start = transposed._starts[input] = Math.Min(OutputsUsing(input).First, Outputs - taps);
+            int start = transposed._starts[input] = Math.Min(users[input].First, Outputs - taps);
             for (int t = 0; t < taps; t++)
             {
                 transposed._weights[(input * taps) + t] = this[start + t, input];
@@ -114,19 +134,4 @@ internal readonly struct AxisMap
     /// <summary>Computes one row of the image resampled down its columns.</summary>
     public void AcrossRows(Image source, int output, Span<float> destination, bool accumulate = false) =>
         BandedProduct.Apply(_starts.Slice(output, 1), Weights(output), Taps, Inputs, source.Values, destination, source.RowLength, accumulate);
-
-    private (int First, int Last) OutputsUsing(int input)
-    {
-        (int first, int last) = (Outputs, -1);
-        ReadOnlySpan<int> starts = _starts;
-        for (int output = 0; output < starts.Length; output++)
-        {
-            if ((uint)(input - starts[output]) < (uint)Taps && this[output, input] != 0)
-            {
-                (first, last) = (Math.Min(first, output), output);
-            }
-        }
-
-        return (first, last);
-    }
 }

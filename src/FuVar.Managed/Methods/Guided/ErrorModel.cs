@@ -52,7 +52,10 @@ internal readonly record struct ErrorModel(Slab<double> Values, int Components)
         TensorPrimitives.Divide<double>(model.Brightness, power, model.Brightness);
         model.OfMean = TensorPrimitives.Sum<double>(model.Weights) * bands / count / Math.Max(moments.Count, 1);
         Matrix spread = worker.Algebra.Product(worker.Algebra.Product(analysis, moments.Covariance), analysis, transposeRight: true);
-        spread.AddToDiagonal(1);
+
+        // The covariance was summed in float32, and in a cube without noise its rounding can make a weak variance negative.
+        const double Rounding = 1e-6;
+        spread.AddToDiagonal(1 + (Rounding * TensorPrimitives.SumOfMagnitudes<double>(spread.Values)));
         TensorPrimitives.Multiply<double>(Covariances.Precision(worker, spread).Values, model.OfMean, model.OfBasis.Values);
         return model;
     }

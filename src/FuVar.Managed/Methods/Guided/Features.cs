@@ -41,19 +41,25 @@ internal readonly unsafe struct Features
     // Rounds the tip of each distance's cone.
     private const float Rounding = 0.016f;
 
-    private readonly Slab<float> _scales;
-    private readonly Image _centres;
+    // A squared distance is Σ (scale · x)² + Σ x · slope + constant: one multiply-add per channel and centre.
+    private readonly Slab<float> _scales, _constants;
+    private readonly Image _slopes;
 
     public Features(Arena arena, in Guide guide, Matrix centres)
     {
-        _scales = arena.Take<float>(Guide.Channels);
-        _centres = arena.Image(1, Math.Min(guide.Mean.Length, Guide.Channels), CentreCount);
-        for (int channel = 0; channel < _centres.Columns; channel++)
+        _scales = arena.Take<float>(Image.StrideUnit);
+        _constants = arena.Take<float>(CentreCount);
+        _slopes = arena.Image(1, Math.Min(guide.Mean.Length, Guide.Channels), CentreCount);
+        _constants.Span.Fill(Rounding);
+        for (int channel = 0; channel < _slopes.Columns; channel++)
         {
-            _scales[channel] = (float)guide.DistanceScale(channel);
+            double scale = guide.DistanceScale(channel);
+            _scales[channel] = (float)scale;
             for (int centre = 0; centre < CentreCount; centre++)
             {
-                _centres[0, channel, centre] = _scales[channel] * (float)centres[centre, channel];
+                double place = scale * centres[centre, channel];
+                _slopes[0, channel, centre] = (float)(-2 * scale * place);
+                _constants[centre] += (float)(place * place);
             }
         }
     }
@@ -100,43 +106,52 @@ internal readonly unsafe struct Features
     public void Distances(Image pixels, Image distances)
     {
         Simd.Require(pixels.Stride == Image.StrideUnit && distances.Stride >= CentreCount && distances.PixelCount == pixels.PixelCount);
-        fixed (float* from = pixels.Values.Span, scales = _scales.Span, centres = _centres.Values.Span, to = distances.Values.Span)
+        fixed (float* from = pixels.Values.Span, scales = _scales.Span, constants = _constants.Span, slopes = _slopes.Values.Span, to = distances.Values.Span)
         {
-            Simd.Run(new DistanceKernel(from, pixels.PixelCount, scales, centres, _centres.Columns, to, distances.Stride));
+            Simd.Run(new DistanceKernel(from, pixels.PixelCount, scales, constants, slopes, _slopes.Columns, to, distances.Stride));
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Span<Vector4> Quads(Span<float> values) => MemoryMarshal.Cast<float, Vector4>(values);
 
-    private readonly struct DistanceKernel(float* pixels, int count, float* scales, float* centres, int channels, float* distances, int stride) : IKernel
+    private readonly struct DistanceKernel(
+        float* pixels, int count, float* scales, float* constants, float* slopes, int channels, float* distances, int stride) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>()
             where T : unmanaged, ILanes<T>
         {
+            // Far from the mean, rounding can take a squared distance below its true least value.
+            T least = T.Broadcast(Rounding);
             float* pixel = pixels, to = distances;
             for (int i = 0; i < count; i++, pixel += Image.StrideUnit, to += stride)
             {
+                T squares = default;
+                for (int lane = 0; lane < Image.StrideUnit; lane += T.Count)
+                {
+                    T scaled = T.Load(pixel + lane) * T.Load(scales + lane);
+                    squares = T.MultiplyAdd(scaled, scaled, squares);
+                }
+
+                T own = T.Broadcast(T.Sum(squares));
                 for (int first = 0; first < CentreCount; first += 4 * T.Count)
                 {
-                    T a = T.Broadcast(Rounding), b = a, c = a, d = a;
-                    float* centre = centres + first;
-                    for (int channel = 0; channel < channels; channel++, centre += CentreCount)
+                    float* slope = slopes + first, start = constants + first;
+                    T a = T.Load(start), b = T.Load(start + T.Count), c = T.Load(start + (2 * T.Count)), d = T.Load(start + (3 * T.Count));
+                    for (int channel = 0; channel < channels; channel++, slope += CentreCount)
                     {
-                        T x = T.Broadcast(pixel[channel] * scales[channel]);
-                        T p = x - T.Load(centre), q = x - T.Load(centre + T.Count);
-                        T r = x - T.Load(centre + (2 * T.Count)), s = x - T.Load(centre + (3 * T.Count));
-                        a = T.MultiplyAdd(p, p, a);
-                        b = T.MultiplyAdd(q, q, b);
-                        c = T.MultiplyAdd(r, r, c);
-                        d = T.MultiplyAdd(s, s, d);
+                        T x = T.Broadcast(pixel[channel]);
+                        a = T.MultiplyAdd(x, T.Load(slope), a);
+                        b = T.MultiplyAdd(x, T.Load(slope + T.Count), b);
+                        c = T.MultiplyAdd(x, T.Load(slope + (2 * T.Count)), c);
+                        d = T.MultiplyAdd(x, T.Load(slope + (3 * T.Count)), d);
                     }
 
-                    T.Sqrt(a).Store(to + first);
-                    T.Sqrt(b).Store(to + first + T.Count);
-                    T.Sqrt(c).Store(to + first + (2 * T.Count));
-                    T.Sqrt(d).Store(to + first + (3 * T.Count));
+                    T.Sqrt(T.Max(a + own, least)).Store(to + first);
+                    T.Sqrt(T.Max(b + own, least)).Store(to + first + T.Count);
+                    T.Sqrt(T.Max(c + own, least)).Store(to + first + (2 * T.Count));
+                    T.Sqrt(T.Max(d + own, least)).Store(to + first + (3 * T.Count));
                 }
             }
         }

@@ -92,6 +92,9 @@ internal sealed class GuidedMethod : Method
 
     public override TileHalo Halo(double ratio, int blurred) => new(Math.Max(GuidedModel.Halo, blurred + 2), Solver: 0);
 
+    // A smaller tile spends more on its halo, and a larger one leaves the last cache.
+    public override int TileSide(double ratio) => (int)Math.Clamp(72 * ratio, 128, 320);
+
     public override int MostFactors(in SolverSettings bounds, int bands) => MostChannels + 1;
 
     public override int FactorCount(FittedScene fitted) => fitted.Basis.Rows + (HasUncertainty(fitted) ? 1 : 0);

@@ -11,8 +11,8 @@ internal readonly struct GuidedModel
 {
     public const int MaximumComponents = 31;
 
-    /// <summary>Coarse pixels that a tile needs around it.</summary>
-    public const int Halo = 7;
+    /// <summary>Coarse pixels that a tile needs around it, for seams that are a small part of the error.</summary>
+    public const int Halo = 5;
 
     // Fewer coarse pixels show neither their noise nor their relation to the fine image, and are only enlarged.
     private const int FewestPixels = MaximumComponents + 2;
@@ -83,7 +83,7 @@ internal readonly struct GuidedModel
 
     /// <summary>A bound on what one worker's arena holds in Estimate beyond its arguments.</summary>
     public static long EstimateBytes(int fineBands, long coarsePixels, long finePixels) =>
-        SmallArrays + (256L * fineBands) + Image.Bytes(finePixels, fineBands) + Image.Bytes(finePixels, 7 * Image.StrideUnit)
+        SmallArrays + (256L * fineBands) + Image.Bytes(finePixels, fineBands) + Image.Bytes(finePixels, 5 * Image.StrideUnit)
         + Image.Bytes(coarsePixels, LocalRegression.MostFloatsPerPixel);
 
     /// <summary>The model stays in the worker's arena. Samples may have few or no comparable pixels.</summary>

@@ -13,10 +13,10 @@ internal static class LocalRegression
     public const int Inputs = 6;
 
     /// <summary>A bound on the arena floats per coarse pixel: the sums, the solutions and a few images of coefficients.</summary>
-    public const int MostFloatsPerPixel = (Inputs * Image.StrideUnit) + (((2 * Inputs) + 10) * (GuidedModel.MaximumComponents + 1));
+    public const int MostFloatsPerPixel = (Inputs * Image.StrideUnit) + (((2 * Inputs) + 6) * (GuidedModel.MaximumComponents + 1));
 
-    // In coarse pixels: about three of them to an input.
-    private const double WindowSigma = 1.2;
+    // In coarse pixels: about three of them to an input, and the widest window of seven taps.
+    private const double WindowSigma = 1.16;
 
     // The guide's noise has unit variance, of which denoising leaves a part.
     private const float NoiseRidge = 0.7f;

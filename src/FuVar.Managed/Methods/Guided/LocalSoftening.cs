@@ -12,7 +12,7 @@ namespace FuVar.Methods.Guided;
 internal static class LocalSoftening
 {
     // In coarse pixels, as for the local regression.
-    private const double WindowSigma = 1.2;
+    private const double WindowSigma = 1.16;
 
     // How much the error's energy above the noise grows against the detail's from the coarse grid's top octave to the fine grid's.
     private const float ErrorGrowth = 3;

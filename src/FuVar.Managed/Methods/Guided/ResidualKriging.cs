@@ -14,7 +14,7 @@ namespace FuVar.Methods.Guided;
 internal static unsafe class ResidualKriging
 {
     // In coarse pixels: the smooth part's window, the variances' window, and how far the rest is correlated.
-    private const double SmoothSigma = 1, VarianceSigma = 2, CorrelationSigma = 0.4;
+    private const double SmoothSigma = 1, VarianceSigma = 2, CorrelationSigma = 0.45;
 
     // In units of the noise. A variance that is measured as zero or less is only known to be small.
     private const float LeastSignal = 0.05f;
