@@ -3,6 +3,7 @@ using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
+using FuVar.Unmixing;
 
 namespace FuVar.Sensors;
 
@@ -153,60 +154,10 @@ internal static class ResponseEstimator
             system[i, i] += tie;
             system[i - 1, i - 1] += tie;
             system[i, i - 1] -= tie;
+            system[i - 1, i] -= tie;
         }
 
-        return TrySolveNonNegative(arena, system, cross[first..end], row[first..end]);
-    }
-
-    // Solves, holds the negative weights at zero, and repeats. The system is given by its lower triangle.
-    private static bool TrySolveNonNegative(Arena arena, Matrix system, ReadOnlySpan<double> target, Span<double> weights)
-    {
-        Span<int> free = arena.Take<int>(system.Rows);
-        for (int i = 0; i < free.Length; i++)
-        {
-            free[i] = i;
-        }
-
-        while (!free.IsEmpty)
-        {
-            using var scope = arena.Scope();
-            Matrix factor = arena.Matrix(free.Length, free.Length);
-            Span<double> solution = arena.Take<double>(free.Length);
-            for (int i = 0; i < free.Length; i++)
-            {
-                solution[i] = target[free[i]];
-                for (int j = 0; j <= i; j++)
-                {
-                    factor[i, j] = system[free[i], free[j]];
-                }
-            }
-
-            if (!Cholesky.TryFactor(factor))
-            {
-                return false;
-            }
-
-            Cholesky.Solve(factor, solution);
-            if (TensorPrimitives.Min<double>(solution) > 0)
-            {
-                for (int i = 0; i < free.Length; i++)
-                {
-                    weights[free[i]] = solution[i];
-                }
-
-                return true;
-            }
-
-            int kept = 0;
-            for (int i = 0; i < free.Length; i++)
-            {
-                free[kept] = free[i];
-                kept += solution[i] > 0 ? 1 : 0;
-            }
-
-            free = free[..kept];
-        }
-
-        return false;
+        NonNegativeSolver.Solve(arena, system, cross[first..end], row[first..end]);
+        return TensorPrimitives.Sum<double>(row[first..end]) > 0;
     }
 }
