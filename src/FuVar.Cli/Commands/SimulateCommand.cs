@@ -89,8 +89,8 @@ internal sealed class SimulateCommand(Terminal terminal)
         var folder = new SceneFolder(parsed.GetRequiredValue(_output));
         using var outputs = new StagedOutputs(terminal, parsed.GetValue(_overwrite));
         outputs.MakeFolder(folder.Root);
-        OutputPaths.Require(
-            folder.Files, [.. reference?.Files ?? [], .. new[] { parsed.GetValue(_response) }.Where(File.Exists).OfType<string>()], parsed.GetValue(_overwrite));
+        string[] tables = File.Exists(parsed.GetValue(_response)) ? [parsed.GetValue(_response)!] : [];
+        OutputPaths.Require(folder.Files, [.. reference?.Files ?? [], .. tables], parsed.GetValue(_overwrite));
         (SimulatedScene scene, RasterMetadata metadata) = reference is null ? Synthesise(parsed, options) : Degrade(parsed, reference, options);
         folder.Write(outputs, scene, metadata);
         outputs.Commit();
@@ -129,8 +129,8 @@ internal sealed class SimulateCommand(Terminal terminal)
         (SimulatedScene scene, int[] kept) = protocol.Simulate(options, terminal.Cancellation);
         if (kept.Length < reference.Shape.Bands)
         {
-            terminal.Note(
-                $"Dropped bad, constant or noisy bands: {string.Join(", ", Enumerable.Range(0, reference.Shape.Bands).Except(kept).Select(band => band + 1))}.");
+            IEnumerable<int> dropped = Enumerable.Range(0, reference.Shape.Bands).Except(kept).Select(band => band + 1);
+            terminal.Note($"Dropped bad, constant or noisy bands: {string.Join(", ", dropped)}.");
         }
 
         NoteCut(reference.Shape, scene);

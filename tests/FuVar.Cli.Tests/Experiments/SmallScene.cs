@@ -7,8 +7,8 @@ internal static class SmallScene
 {
     public static string Simulate(string folder, params string[] flags)
     {
-        CommandRun.Of(
-            ["simulate", "--output", folder, "--rows", "36", "--columns", "48", "--band-count", "30", "--ms-band-count", "5", "--ratio", "3", .. flags]).AssertDone();
+        string[] size = ["--rows", "36", "--columns", "48", "--band-count", "30", "--ms-band-count", "5", "--ratio", "3"];
+        CommandRun.Of(["simulate", "--output", folder, .. size, .. flags]).AssertDone();
         return folder;
     }
 
