@@ -23,7 +23,7 @@ public static class FileAssessment
         }
 
         var log = new RunLog(options, cancellation);
-        using FuseInputs inputs = FuseInputs.Open(request.Inputs, cancellation);
+        using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, cancellation);
         OutputPaths.Require(request.Page is null ? [] : [request.Page], inputs.Files, request.Overwrite);
         FusionOptions method = WithinLimits(request, inputs, log.Options);
         log.Note(inputs.Notes);
