@@ -12,6 +12,9 @@ internal abstract class RasterStage
 
     /// <summary>As <see cref="IRasterSource.Read"/>. Several threads may call this at once, each with its own worker.</summary>
     public abstract void Read(Worker worker, RasterWindow window, Span<float> destination);
+
+    /// <summary>The pieces in which threads best share the reading of a large window.</summary>
+    public virtual Blocks PiecesOf(RasterWindow window) => new(window, new RowChunks(window, Shape.Bands)[0].Rows, window.Columns);
 }
 
 /// <summary>The caller's image, as it is.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using FuVar.Compute;
 using FuVar.Kernels;
@@ -7,39 +8,69 @@ using FuVar.Reading;
 
 namespace FuVar.Survey;
 
-/// <summary>One pass over an image: each band's range, and its values on a lattice (band after band).</summary>
-internal readonly record struct BandSurvey(Slab<ValueRange> Ranges, Slab<float> Points)
+/// <summary>Each band's range, and its values on a lattice (band after band).</summary>
+internal readonly record struct BandSurvey(Lattice Lattice, Slab<ValueRange> Ranges, Slab<float> Points)
 {
     // No measurement is this large, and squares of it overflow.
     private const float LargestValue = 1e30f;
-    private const int MostParts = 32;
 
-    public int PointCount => Points.Length / Ranges.Length;
+    // A band's scale leaves this share of its values above one, so that no single glint sets it.
+    private const double ShareAboveScale = 0.001;
 
-    public static BandSurvey Run(Worker worker, RasterStage source, RasterWindow window, Lattice lattice, string name)
+    public int PointCount => Lattice.Count;
+
+    public static BandSurvey Take(Arena arena, Lattice lattice, int bands) =>
+        new(lattice, arena.Take<ValueRange>(bands), arena.TakeUncleared<float>(bands * lattice.Count));
+
+    /// <summary>Reads only the lattice's rows. The ranges are those of its points.</summary>
+    public void Sample(Worker worker, RasterStage source, RasterWindow window)
     {
-        int bands = source.Shape.Bands, parts = Math.Min(new RowChunks(window, bands).Count, MostParts);
-        Slab<ValueRange> ranges = worker.Arena.Take<ValueRange>(parts * bands);
-        ranges.Span.Fill(ValueRange.Empty);
-        var survey = new BandSurvey(ranges.Slice(0, bands), worker.Arena.TakeUncleared<float>(bands * lattice.Count));
-        worker.For(parts, new Part(source, window, lattice, ranges, survey.Points, parts));
-        for (int i = bands; i < ranges.Length; i++)
-        {
-            ranges[i % bands].Include(ranges[i]);
-        }
+        // A thread keeps to one run of rows, so that two do not wait for the same compressed block.
+        int parts = Math.Min(worker.Threads, new RowChunks(window, Ranges.Length).Count);
+        worker.For(parts, new Sampling(this, source, window, parts));
+        MeasurePoints();
+    }
 
-        for (int band = 0; band < bands; band++)
+    public void MeasurePoints()
+    {
+        for (int band = 0; band < Ranges.Length; band++)
         {
-            if (ranges[band].Magnitude > LargestValue)
+            Ranges[band] = ValueRange.Of(PointsOf(band));
+        }
+    }
+
+    /// <summary>Takes the points that lie in some whole rows of the lattice's window.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void TakePoints(in Planes chunk)
+    {
+        ReadOnlySpan<int> columns = Lattice.Columns;
+        for (int i = 0; i < Lattice.Rows.Length; i++)
+        {
+            int row = Lattice.Rows[i], first = chunk.Window.Column;
+            for (int band = 0; band < Ranges.Length && row >= chunk.Window.Row && row < chunk.Window.EndRow; band++)
             {
-                float value = -ranges[band].Least > ranges[band].Greatest ? ranges[band].Least : ranges[band].Greatest;
+                ReadOnlySpan<float> line = chunk.Line(band, row, first, chunk.Window.Columns);
+                Span<float> taken = Points.Span.Slice((band * PointCount) + (i * columns.Length), columns.Length);
+                for (int j = 0; j < taken.Length; j++)
+                {
+                    taken[j] = line[columns[j] - first];
+                }
+            }
+        }
+    }
+
+    public void RequireFinite(string name)
+    {
+        for (int band = 0; band < Ranges.Length; band++)
+        {
+            if (Ranges[band].Magnitude > LargestValue)
+            {
+                float value = -Ranges[band].Least > Ranges[band].Greatest ? Ranges[band].Least : Ranges[band].Greatest;
                 throw new FusionInputException(float.IsFinite(value)
                     ? FormattableString.Invariant($"Band {band + 1} of the {name} image holds {value}. If that marks missing data, declare it as nodata.")
                     : $"Band {band + 1} of the {name} image holds non-finite (infinite) values. Mark missing data as NaN or declare it as nodata.");
             }
         }
-
-        return survey;
     }
 
     /// <summary>
@@ -78,7 +109,7 @@ internal readonly record struct BandSurvey(Slab<ValueRange> Ranges, Slab<float> 
         Span<float> sums = arena.Take<float>(PointCount);
         foreach (int band in bands)
         {
-            System.Numerics.Tensors.TensorPrimitives.Add(sums, PointsOf(band), sums);
+            TensorPrimitives.Add(sums, PointsOf(band), sums);
         }
 
         for (int i = 0; i < valid.Length; i++)
@@ -93,7 +124,7 @@ internal readonly record struct BandSurvey(Slab<ValueRange> Ranges, Slab<float> 
     [MethodImpl(Simd.Hot)]
     public double HighQuantile(int band, ReadOnlySpan<bool> valid)
     {
-        double rank = 0.001 * Math.Max(Masks.Count(valid) - 1, 0);
+        double rank = ShareAboveScale * Math.Max(Masks.Count(valid) - 1, 0);
         Span<float> largest = stackalloc float[(int)rank + 2];
         ReadOnlySpan<float> points = PointsOf(band);
         for (int i = 0; i < points.Length; i++)
@@ -128,44 +159,24 @@ internal readonly record struct BandSurvey(Slab<ValueRange> Ranges, Slab<float> 
         return Math.Max(sum > 0 ? Math.Sqrt(sum / Masks.Count(valid)) : Ranges[band].Magnitude, 1 / LargestValue);
     }
 
-    private readonly struct Part(RasterStage source, RasterWindow window, Lattice lattice, Slab<ValueRange> ranges, Slab<float> points, int parts) : IJob
+    private readonly struct Sampling(BandSurvey survey, RasterStage source, RasterWindow window, int parts) : IJob
     {
-        [MethodImpl(Simd.Hot)]
         public void Run(int item, Worker worker)
         {
-            int bands = source.Shape.Bands;
-            var chunks = new RowChunks(window, bands);
-            Span<float> planes = worker.Arena.TakeUncleared<float>((int)chunks[0].PixelCount * bands);
-            for (int index = (int)((long)chunks.Count * item / parts); index < (long)chunks.Count * (item + 1) / parts; index++)
+            ReadOnlySpan<int> rows = survey.Lattice.Rows;
+            int most = new RowChunks(window, source.Shape.Bands)[0].Rows;
+            for (int i = rows.Length * item / parts, end = rows.Length * (item + 1) / parts, first = i; i < end; first = i)
             {
+                // Rows that lie close together are read at once.
+                do
+                {
+                    i++;
+                }
+                while (i < end && rows[i] - rows[i - 1] <= 2 && rows[i] - rows[first] < most);
+
                 worker.ThrowIfCancelled();
-                RasterWindow chunk = chunks[index];
-                int pixels = (int)chunk.PixelCount;
-                source.Read(worker, chunk, planes[..(pixels * bands)]);
-                for (int band = 0; band < bands; band++)
-                {
-                    ranges[(item * bands) + band].Include(ValueRange.Of(planes.Slice(band * pixels, pixels)));
-                }
-
-                for (int i = 0; i < lattice.Rows.Length; i++)
-                {
-                    int row = lattice.Rows[i] - chunk.Row;
-                    for (int band = 0; band < bands && row >= 0 && row < chunk.Rows; band++)
-                    {
-                        TakePoints(planes.Slice((band * pixels) + (row * chunk.Columns), chunk.Columns), (band * lattice.Count) + (i * lattice.Columns.Length));
-                    }
-                }
-            }
-        }
-
-        [MethodImpl(Simd.Hot)]
-        private void TakePoints(ReadOnlySpan<float> row, int first)
-        {
-            ReadOnlySpan<int> columns = lattice.Columns;
-            Span<float> taken = points.Span.Slice(first, columns.Length);
-            for (int j = 0; j < columns.Length; j++)
-            {
-                taken[j] = row[columns[j] - window.Column];
+                using var scope = worker.Arena.Scope();
+                survey.TakePoints(Planes.Read(worker, source, window with { Row = rows[first], Rows = rows[i - 1] - rows[first] + 1 }));
             }
         }
     }

@@ -8,13 +8,13 @@ internal readonly record struct Lattice(Slab<int> Rows, Slab<int> Columns)
 {
     public int Count => Rows.Length * Columns.Length;
 
-    /// <summary>The most points, fewer where each has very many bands.</summary>
+    /// <summary>The most points: enough for a 0.999 quantile, and fewer where they would take over 16 MiB.</summary>
     public static int MostPoints(int bands) => Math.Clamp((4 << 20) / bands, 1024, 16384);
 
-    public static Lattice Over(Arena arena, RasterWindow window, int bands)
+    public static Lattice Over(Arena arena, RasterWindow window, int mostPoints)
     {
         int step = 1;
-        while ((long)Points(window.Rows, step) * Points(window.Columns, step) > MostPoints(bands))
+        while ((long)Points(window.Rows, step) * Points(window.Columns, step) > mostPoints)
         {
             step++;
         }

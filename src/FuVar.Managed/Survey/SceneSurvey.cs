@@ -1,6 +1,3 @@
-using System.Numerics.Tensors;
-using FuVar.Compute;
-using FuVar.Diagnostics;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
@@ -17,52 +14,45 @@ namespace FuVar.Survey;
 /// <param name="CoarsePoints">The lattice from whose valid points <paramref name="Pixels"/> were taken, in order.</param>
 /// <param name="FinePoints">A lattice over the fine image.</param>
 internal readonly record struct SceneSurvey(
-    BandSelection Coarse, BandSelection Fine, Slab<double> Wavelengths, BandMoments Moments, Image Pixels, MeasuredPoints CoarsePoints, MeasuredPoints FinePoints)
+    BandSelection Coarse, BandSelection Fine, Slab<double> Wavelengths, BandMoments Moments, Image Pixels,
+    MeasuredPoints CoarsePoints, MeasuredPoints FinePoints)
 {
-    public static SceneSurvey Run(Worker worker, FusionProblem problem, RasterStage cube, RasterStage image, in SceneFrame frame, IProgress<FusionProgress>? progress)
+    public static SceneSurvey Of(Arena arena, FusionProblem problem, in ImageSurvey cube, in ImageSurvey image)
     {
-        const int Passes = 3;
-        using var stage = Telemetry.Measure(Stage.Survey);
-        Arena arena = worker.Arena;
-        Lattice lattice = Lattice.Over(arena, frame.Overlap, frame.Coarse.Bands), fineLattice = lattice.OnFineGrid(arena, frame);
-        progress?.Report(new FusionProgress(FusionStage.Surveying, 0, Passes));
-        BandSurvey fineSurvey = BandSurvey.Run(worker, image, frame.Fine.Extent, fineLattice, "multispectral");
-        progress?.Report(new FusionProgress(FusionStage.Surveying, 1, Passes));
-        BandSurvey coarseSurvey = BandSurvey.Run(worker, cube, frame.Overlap, lattice, "hyperspectral");
-        progress?.Report(new FusionProgress(FusionStage.Surveying, 2, Passes));
-
-        BandSelection coarse = Select(arena, Usable(arena, coarseSurvey, "hyperspectral"));
-        Slab<double> wavelengths = SortByWavelength(arena, coarse.Bands, problem.Wavelengths.Span);
-        BandSelection fine = Select(arena, Responsive(Usable(arena, fineSurvey, "multispectral"), coarse.Bands, problem.Response.Span, frame.Coarse.Bands));
-        Slab<bool> coarseValid = coarseSurvey.ValidPoints(arena, coarse.Bands), fineValid = fineSurvey.ValidPoints(arena, fine.Bands);
+        BandSelection coarse = Select(arena, arena.Copy<int>(cube.Bands));
+        BandSelection fine = Select(arena, Responsive(arena.Copy<int>(image.Bands), coarse.Bands, problem.Response.Span, cube.Values.Ranges.Length));
+        Slab<bool> coarseValid = cube.Values.ValidPoints(arena, coarse.Bands), fineValid = image.Values.ValidPoints(arena, fine.Bands);
         if (Masks.Count(coarseValid) < 2)
         {
-            throw new FusionInputException("The hyperspectral image has next to no pixels that are measured in all its bands where the images overlap. Select the bands to use, or crop the scene.");
+            throw new FusionInputException(
+                "The hyperspectral image has next to no pixels that are measured in all its bands where the images overlap. "
+                + "Select the bands to use, or crop the scene.");
+        }
+
+        Slab<double> wavelengths = arena.Take<double>(problem.Wavelengths.IsEmpty ? 0 : coarse.Count);
+        for (int i = 0; i < wavelengths.Length; i++)
+        {
+            wavelengths[i] = problem.Wavelengths.Span[coarse.Bands[i]];
         }
 
         for (int i = 0; i < coarse.Count; i++)
         {
-            coarse.Scales[i] = (float)(1 / coarseSurvey.HighQuantile(coarse.Bands[i], coarseValid));
+            coarse.Scales[i] = (float)(1 / cube.Values.HighQuantile(coarse.Bands[i], coarseValid));
         }
 
         for (int i = 0; i < fine.Count; i++)
         {
-            fine.Scales[i] = (float)(1 / fineSurvey.RootMeanSquare(fine.Bands[i], fineValid));
+            fine.Scales[i] = (float)(1 / image.Values.RootMeanSquare(fine.Bands[i], fineValid));
         }
 
-        Image points = arena.ImageUncleared(1, lattice.Count, coarse.Count);
-        Interleaving.Gather(coarseSurvey.Points, lattice.Count, coarse.Bands, coarse.Scales, points);
-        Image pixels = Masks.Compact(points, coarseValid);
-        BandMoments moments = BandMoments.Measure(worker, new PixelReader(cube, coarse), frame.Overlap, MeanOf(arena, pixels));
-        progress?.Report(new FusionProgress(FusionStage.Surveying, Passes, Passes));
-        return new SceneSurvey(coarse, fine, wavelengths, moments, pixels, new MeasuredPoints(lattice, coarseValid), new MeasuredPoints(fineLattice, fineValid));
+        Image points = arena.ImageUncleared(1, cube.Values.PointCount, coarse.Count);
+        Interleaving.Gather(cube.Values.Points, points.Columns, coarse.Bands, coarse.Scales, points);
+        return new SceneSurvey(
+            coarse, fine, wavelengths, cube.Moments.Scaled(coarse.Scales), Masks.Compact(points, coarseValid),
+            new MeasuredPoints(cube.Values.Lattice, coarseValid), new MeasuredPoints(image.Values.Lattice, fineValid));
     }
 
     private static BandSelection Select(Arena arena, Slab<int> bands) => new(bands, arena.Take<float>(bands.Length));
-
-    private static Slab<int> Usable(Arena arena, BandSurvey survey, string name) => survey.UsableBands(arena) is { IsEmpty: false } bands
-        ? bands
-        : throw new FusionInputException($"Every band of the {name} image is constant or missing where the images overlap.");
 
     /// <summary>Leaves out the multispectral bands that a given response ties to no usable hyperspectral band.</summary>
     private static Slab<int> Responsive(Slab<int> fine, ReadOnlySpan<int> coarse, ReadOnlySpan<double> response, int columns)
@@ -80,35 +70,8 @@ internal readonly record struct SceneSurvey(
             count += sum > 0 ? 1 : 0;
         }
 
-        return count > 0 ? fine.Slice(0, count) : throw new FusionInputException("The response gives no multispectral band a positive weight on the usable hyperspectral bands.");
-    }
-
-    // An insertion sort: stable for repeated wavelengths, and real lists are almost in order.
-    private static Slab<double> SortByWavelength(Arena arena, Span<int> bands, ReadOnlySpan<double> wavelengths)
-    {
-        Slab<double> sorted = arena.Take<double>(wavelengths.IsEmpty ? 0 : bands.Length);
-        for (int i = 0; i < sorted.Length; i++)
-        {
-            int band = bands[i], place = i;
-            for (; place > 0 && sorted[place - 1] > wavelengths[band]; place--)
-            {
-                (sorted[place], bands[place]) = (sorted[place - 1], bands[place - 1]);
-            }
-
-            (sorted[place], bands[place]) = (wavelengths[band], band);
-        }
-
-        return sorted;
-    }
-
-    private static Slab<float> MeanOf(Arena arena, Image pixels)
-    {
-        Slab<float> mean = arena.Take<float>(pixels.Stride);
-        for (int i = 0; i < pixels.PixelCount; i++)
-        {
-            TensorPrimitives.MultiplyAdd<float>(pixels.Pixel(i), 1f / pixels.PixelCount, mean, mean);
-        }
-
-        return mean;
+        return count > 0
+            ? fine.Slice(0, count)
+            : throw new FusionInputException("The response gives no multispectral band a positive weight on the usable hyperspectral bands.");
     }
 }

@@ -1,0 +1,233 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using FuVar.Compute;
+using FuVar.Kernels;
+using FuVar.Memory;
+using FuVar.Patches;
+using FuVar.Reading;
+
+namespace FuVar.Sharpening;
+
+/// <summary>Fits a <see cref="SharpeningModel"/> on a few windows of the fine image.</summary>
+internal static class SharpeningFit
+{
+    // Many small windows show more materials than a few large ones. An axis under twice this long is taken whole.
+    private const int WindowSide = 80;
+    private const int MostWindows = 16;
+    private const int MostPoints = 4096, ClusterRounds = 6;
+
+    public static RasterWindow LargestWindow(RasterShape shape) => new(0, 0, Side(shape.Rows), Side(shape.Columns));
+
+    /// <summary>What the leading thread holds.</summary>
+    public static long HeldBytes(RasterShape shape) =>
+        (Math.Min(MostWindows * LargestWindow(shape).PixelCount, 4 * shape.Extent.PixelCount) * shape.Bands * sizeof(float))
+        + EnlargementDetector.Bytes(shape.Bands, 0) + (4 * MaskedImage.Bytes(MostPoints, shape.Bands)) + GroupFit.HeldBytes(MostWindows, shape.Bands);
+
+    /// <summary>What any thread takes for a window, besides reading it.</summary>
+    public static long WorkBytes(RasterShape shape) =>
+        Math.Max(EnlargementDetector.Bytes(0, LargestWindow(shape).PixelCount), GroupFit.WorkBytes(LargestWindow(shape), shape.Bands));
+
+    /// <param name="worker">The leading thread.</param>
+    /// <param name="image">The screened fine image.</param>
+    /// <param name="usable">Its usable bands, each with a factor that brings it to about one.</param>
+    /// <param name="resolutions">See <see cref="FusionProblem.BandResolutions"/>.</param>
+    /// <param name="measured">Pixels from all over the image that are measured, as windows of one pixel.</param>
+    /// <param name="model">Empty; stays so unless there are both finest and coarser bands.</param>
+    public static void Run(
+        Worker worker, RasterStage image, BandSelection usable, ReadOnlySpan<double> resolutions, ReadOnlySpan<RasterWindow> measured,
+        SharpeningModel model)
+    {
+        Arena arena = worker.Arena;
+        using var scope = arena.Scope();
+        Slab<int> stated = arena.Take<int>(usable.Count);
+        for (int i = 0; i < stated.Length && !resolutions.IsEmpty; i++)
+        {
+            stated[i] = (int)Math.Min(Math.Round(resolutions[usable.Bands[i]], MidpointRounding.AwayFromZero), Enlargement.LargestFactor);
+        }
+
+        if (usable.Count < 2 || measured.IsEmpty || !stated.Span.ContainsAnyExcept(1))
+        {
+            return;
+        }
+
+        Slab<HeldWindow> windows = ChooseWindows(arena, image.Shape, measured);
+        worker.For(windows.Length, new Reading(image, windows));
+        var detector = new EnlargementDetector(arena, usable.Count);
+        worker.For(usable.Count, new Detecting(detector, windows, usable.Bands, stated));
+        if (!Group(arena, detector, usable, stated, image.Shape.Bands, model))
+        {
+            model.Reset(image.Shape.Bands);
+            return;
+        }
+
+        FitFeatures(worker, windows, model);
+        var features = new FineFeatures(worker, model);
+        model.Weights.Resize(image.Shape.Bands, features.Count).Clear();
+        for (int group = 0; group < model.Groups.Columns; group++)
+        {
+            GroupFit.Run(worker, windows, features, group, model);
+        }
+    }
+
+    private static int Side(int size) => size < 2 * WindowSide ? size : WindowSide;
+
+    /// <summary>Each window goes round the measured pixel that is farthest from the earlier ones, until none is a window away.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static Slab<HeldWindow> ChooseWindows(Arena arena, RasterShape shape, ReadOnlySpan<RasterWindow> measured)
+    {
+        RasterWindow size = LargestWindow(shape);
+        Slab<HeldWindow> windows = arena.Take<HeldWindow>((int)Math.Min(MostWindows, 4 * shape.Extent.PixelCount / size.PixelCount));
+        Span<int> apart = arena.TakeUncleared<int>(measured.Length);
+        apart.Fill(int.MaxValue);
+        int count = 0;
+        for (int next = measured.Length / 2; count < windows.Length && apart[next] > WindowSide / 4; next = TensorPrimitives.IndexOfMax<int>(apart))
+        {
+            RasterWindow window = size with
+            {
+                Row = Math.Clamp(measured[next].Row - (size.Rows / 2), 0, shape.Rows - size.Rows),
+                Column = Math.Clamp(measured[next].Column - (size.Columns / 2), 0, shape.Columns - size.Columns),
+            };
+            windows[count++] = new HeldWindow(window, arena.TakeUncleared<float>((int)size.PixelCount * shape.Bands));
+            for (int i = 0; i < measured.Length; i++)
+            {
+                (int row, int column, _, _) = measured[i];
+                int down = Math.Max(window.Row - row, row - window.EndRow), across = Math.Max(window.Column - column, column - window.EndColumn);
+                apart[i] = Math.Min(apart[i], Math.Max(down, across));
+            }
+        }
+
+        return windows.Slice(0, count);
+    }
+
+    /// <summary>Sorts the bands into the finest and groups of the others, and tells whether there are both.</summary>
+    private static bool Group(Arena arena, in EnlargementDetector detector, BandSelection usable, ReadOnlySpan<int> stated, int bands, SharpeningModel model)
+    {
+        Span<BandGroup> groups = arena.Take<BandGroup>(usable.Count);
+        Span<int> finest = arena.Take<int>(usable.Count), groupOfBand = model.GroupOfBand.Resize(1, bands);
+        Span<float> scales = arena.Take<float>(usable.Count);
+        groupOfBand.Fill(SharpeningModel.NoGroup);
+        (int groupCount, int finestCount) = (0, 0);
+        for (int i = 0; i < usable.Count; i++)
+        {
+            Enlargement cells = detector.Find(i, stated);
+            if (cells.Factor == 1)
+            {
+                (finest[finestCount], scales[finestCount]) = (usable.Bands[i], usable.Scales[i]);
+                finestCount++;
+                continue;
+            }
+
+            int group = 0;
+            while (group < groupCount && groups[group].Cells != cells)
+            {
+                group++;
+            }
+
+            (groups[group], groupOfBand[usable.Bands[i]], groupCount) = (new BandGroup(cells, 0), group, Math.Max(groupCount, group + 1));
+        }
+
+        model.Groups.Set(groups[..groupCount]);
+        model.FinestBands.Set(finest[..finestCount]);
+        model.FinestScales.Set(scales[..finestCount]);
+        return groupCount > 0 && finestCount > 0;
+    }
+
+    /// <summary>The components are half whitened, so that the weak ones count in a distance but their noise does not rule it.</summary>
+    private static void FitFeatures(Worker worker, Slab<HeldWindow> windows, SharpeningModel model)
+    {
+        // A component weaker than this share of the first is rounding.
+        const double LeastVariance = 1e-6;
+        Arena arena = worker.Arena;
+        Image points = EvenSample(arena, windows, new PixelConverter(new BandSelection(model.FinestBands.ToSlab(arena), model.FinestScales.ToSlab(arena))));
+        int bands = points.Channels, components = Math.Min(bands, FineFeatures.MostComponents);
+        Span<float> mean = arena.Take<float>(points.Stride);
+        for (int i = 0; i < points.PixelCount; i++)
+        {
+            TensorPrimitives.MultiplyAdd<float>(points.Pixel(i), 1f / points.PixelCount, mean, mean);
+        }
+
+        PixelSums.Subtract(points, mean);
+        Matrix products = arena.Matrix(bands, bands), axes = arena.Matrix(components, bands);
+        Span<double> sums = arena.Take<double>(components);
+        ChannelMap.AddProducts(arena, points, points, products);
+        worker.Algebra.SymmetricEigen(products, sums, axes);
+        for (int k = 0; k < components; k++)
+        {
+            double variance = Math.Sqrt(sums[0] * Math.Max(sums[k], LeastVariance * sums[0])) / points.PixelCount;
+            TensorPrimitives.Multiply(axes.Row(k), variance > 0 ? 1 / Math.Sqrt(variance) : 0, axes.Row(k));
+        }
+
+        TensorPrimitives.ConvertTruncating<float, double>(mean[..bands], model.Origin.Resize(1, bands));
+        model.Axes.Set(axes);
+        FindCentres(worker, new ChannelMap(arena, axes.Transposed(arena)).Apply(arena, points), model);
+    }
+
+    private static Image EvenSample(Arena arena, Slab<HeldWindow> windows, PixelConverter converter)
+    {
+        // Multiples of the golden ratio cannot fall into line with the rows.
+        const double Golden = 0.6180339887498949;
+        int each = MostPoints / windows.Length;
+        MaskedImage points = MaskedImage.Take(arena, new RasterWindow(0, 0, each * windows.Length, 1), converter.Channels);
+        for (int i = 0; i < points.Valid.Length; i++)
+        {
+            Planes planes = windows[i / each].Planes;
+            converter.Convert(arena, planes.Values[(int)(((i % each) + (i * Golden % 1)) * planes.Step / each)..], planes.Step, points.SliceRows(i, 1));
+        }
+
+        return Masks.Compact(points.Image, points.Valid);
+    }
+
+    /// <summary>A few rounds of k-means. Running means leave a centre without members where it is.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static void FindCentres(Worker worker, Image points, SharpeningModel model)
+    {
+        const int Centres = FineFeatures.Centres;
+        Arena arena = worker.Arena;
+        Span<float> centres = model.Centres.Resize(points.Channels, Centres);
+        for (int i = 0; i < centres.Length; i++)
+        {
+            centres[i] = points.PixelCount == 0 ? 0 : points.Pixel((int)(((i % Centres) + 0.5) / Centres * points.PixelCount))[i / Centres];
+        }
+
+        Span<int> members = arena.Take<int>(Centres);
+        Slab<bool> valid = arena.Copy([true]);
+        for (int round = 0; round < ClusterRounds; round++)
+        {
+            var features = new FineFeatures(worker, model);
+            Image distances = arena.ImageUncleared(1, 1, features.Count);
+            members.Clear();
+            for (int point = 0; point < points.PixelCount; point++)
+            {
+                features.Of(new MaskedImage(points.SlicePixels(point, 1), valid), distances);
+                int nearest = TensorPrimitives.IndexOfMin<float>(distances.Pixel(0)[..Centres]);
+                float share = 1f / ++members[nearest];
+                for (int k = 0; k < points.Channels; k++)
+                {
+                    centres[(k * Centres) + nearest] += share * (points.Pixel(point)[k] - centres[(k * Centres) + nearest]);
+                }
+            }
+        }
+    }
+
+    private readonly struct Reading(RasterStage image, Slab<HeldWindow> windows) : IJob
+    {
+        public void Run(int item, Worker worker) => image.Read(worker, windows[item].Window, windows[item].Values);
+    }
+
+    private readonly struct Detecting(EnlargementDetector detector, Slab<HeldWindow> windows, Slab<int> bands, Slab<int> stated) : IJob
+    {
+        public void Run(int item, Worker worker)
+        {
+            for (int i = 0; i < windows.Length && stated[item] != 1; i++)
+            {
+                detector.Add(worker.Arena, item, stated[item], windows[i].Window, windows[i].Planes.Plane(bands[item]));
+            }
+        }
+    }
+}
+
+/// <summary>A window of the fine image, held in the arena.</summary>
+internal readonly record struct HeldWindow(RasterWindow Window, Slab<float> Values)
+{
+    public Planes Planes => new(Window, Values);
+}
