@@ -19,9 +19,14 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         long started = Stopwatch.GetTimestamp();
         request.RequireComplete();
         RunOptions machine = log.Options;
+        if (machine.Resume && Journal.Version1Run(request.Outputs.Fused) is { } earlier)
+        {
+            // Release 1.0 opened the inputs in its own way, and chose another backend for auto.
+            (request, machine) = (request.AsVersion1(), machine.Backend == "auto" ? machine with { Backend = earlier.Backend } : machine);
+        }
+
         using StageProfile? profile = machine.Profile ? new StageProfile() : null;
         Func<ComputeBackend> loaded = SpareThreads.Begin(() => NativeBackends.Load(machine.Backend));
-        request = machine.Resume && Journal.HoldsVersion1Model(request.Outputs.Fused) ? request.AsVersion1() : request;
         using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, cube, log.Cancellation);
         using var checkpoint = new Checkpoint(request.Outputs.Fused, inputs, machine.Resume, log);
         OutputRequest writing = request.Outputs with { Overwrite = request.Outputs.Overwrite || (machine.Resume && checkpoint.WasPublishing) };

@@ -69,11 +69,11 @@ internal sealed class Journal : IDisposable
         }
     }
 
-    /// <summary>Whether an output has a journal of version 1 that holds a fitted model.</summary>
-    public static bool HoldsVersion1Model(string output)
+    /// <summary>The run of an output's journal, if that is of version 1 and holds a fitted model.</summary>
+    public static RunIdentity? Version1Run(string output)
     {
         using Journal? journal = File.Exists(PathOf(output)) ? Open(output) : null;
-        return journal is { Entries: [{ Version: 1 }, ..] } && journal.Entries.Any(entry => entry.Model is not null);
+        return journal is { Entries: [{ Version: 1, Run: var run }, ..] } && journal.Entries.Any(entry => entry.Model is not null) ? run : null;
     }
 
     public static string PathOf(string output) => FileIdentity.Resolve(RasterWriter.FilesOf(output)[0]) + ".resume";
