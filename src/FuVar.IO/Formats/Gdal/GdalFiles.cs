@@ -45,7 +45,9 @@ internal static unsafe class GdalFiles
     public static Exception Damaged(string path)
     {
         (Exception? failure, _failure) = (_failure, null);
-        return failure ?? new FusionInputException($"{path} cannot be read; it may be truncated or damaged. GDAL says: {GdalScope.LastError}.");
+        return failure ?? new FusionInputException(InputFile.Exists(path) && InputFile.Length(path) == 0
+            ? $"{path} is empty."
+            : $"{path} cannot be read; it may be truncated or damaged. GDAL says: {GdalScope.LastError.Replace(Prefix, "", StringComparison.Ordinal)}.");
     }
 
     private static int Install()
