@@ -8,8 +8,9 @@ namespace FuVar.Methods.FuVar;
 /// <param name="Gain">Per band, the factor from the cube's units to the fine image's, as far as it is not change on the ground.</param>
 /// <param name="Response">From those spectra to the scaled fine bands.</param>
 /// <param name="Kernel">The prior covariance of a gain between any two bands.</param>
+/// <param name="Neighbours">One for a band and itself, falling with the distance between two.</param>
 /// <param name="Haze">Spectra of the light that air scatters in, each of the size that the dates may differ by. None without wavelengths.</param>
-internal readonly record struct DateSpectrum(Slab<double> Gain, Matrix Response, Matrix Kernel, Matrix Haze)
+internal readonly record struct DateSpectrum(Slab<double> Gain, Matrix Response, Matrix Kernel, Matrix Neighbours, Matrix Haze)
 {
     // A gain is a level, a curve that bends over some hundreds of nanometres, and a little that is rough. Without the
     // last, the slope between two close bands would be carried far beyond them.
@@ -29,8 +30,11 @@ internal readonly record struct DateSpectrum(Slab<double> Gain, Matrix Response,
 
     public static DateSpectrum Of(Worker worker, FittedScene fitted, ReadOnlySpan<double> wavelengths)
     {
-        Slab<double> gain = UnitGain(worker.Arena, fitted);
-        return new DateSpectrum(gain, ResponseOf(worker.Arena, fitted, gain), KernelOf(worker.Arena, gain.Length, wavelengths), HazeOf(worker.Arena, fitted, wavelengths));
+        Arena arena = worker.Arena;
+        Slab<double> gain = UnitGain(arena, fitted);
+        Matrix distances = Distances(arena, gain.Length, wavelengths), kernel = KernelOf(arena, distances);
+        Decay(distances.Values, SmoothNanometres, distances.Values);
+        return new DateSpectrum(gain, ResponseOf(arena, fitted, gain), kernel, distances, HazeOf(arena, fitted, wavelengths));
     }
 
     /// <summary>Spectra as the fine image would show them.</summary>
@@ -85,11 +89,10 @@ internal readonly record struct DateSpectrum(Slab<double> Gain, Matrix Response,
         return response;
     }
 
-    private static Matrix KernelOf(Arena arena, int bands, ReadOnlySpan<double> wavelengths)
+    private static Matrix Distances(Arena arena, int bands, ReadOnlySpan<double> wavelengths)
     {
-        Matrix kernel = arena.Matrix(bands, bands);
-        using var scope = arena.Scope();
-        Span<double> places = arena.Take<double>(bands), rough = arena.Take<double>(bands);
+        Matrix distances = arena.Matrix(bands, bands);
+        Span<double> places = arena.Take<double>(bands);
         for (int l = 0; l < bands; l++)
         {
             places[l] = wavelengths.IsEmpty ? SolarNanometres * l / bands : wavelengths[l];
@@ -97,19 +100,30 @@ internal readonly record struct DateSpectrum(Slab<double> Gain, Matrix Response,
 
         for (int l = 0; l < bands; l++)
         {
-            Span<double> row = kernel.Row(l);
-            TensorPrimitives.Subtract(places, places[l], row);
-            TensorPrimitives.Abs<double>(row, row);
-            TensorPrimitives.Divide(row, -RoughNanometres, rough);
-            TensorPrimitives.Exp<double>(rough, rough);
-            TensorPrimitives.Multiply<double>(row, row, row);
-            TensorPrimitives.Divide(row, -2 * SmoothNanometres * SmoothNanometres, row);
-            TensorPrimitives.Exp<double>(row, row);
-            TensorPrimitives.MultiplyAdd(rough, RoughShare, row, row);
-            TensorPrimitives.Add(row, 1, row);
+            TensorPrimitives.Subtract(places, places[l], distances.Row(l));
         }
 
+        TensorPrimitives.Abs<double>(distances.Values, distances.Values);
+        return distances;
+    }
+
+    private static Matrix KernelOf(Arena arena, Matrix distances)
+    {
+        Matrix kernel = arena.Copy(distances);
+        using var scope = arena.Scope();
+        Span<double> values = kernel.Values, rough = arena.TakeUncleared<double>(values.Length);
+        Decay(values, RoughNanometres, rough);
+        TensorPrimitives.Multiply<double>(values, values, values);
+        Decay(values, 2 * SmoothNanometres * SmoothNanometres, values);
+        TensorPrimitives.MultiplyAdd(rough, RoughShare, values, values);
+        TensorPrimitives.Add(values, 1, values);
         return kernel;
+    }
+
+    private static void Decay(ReadOnlySpan<double> distances, double length, Span<double> result)
+    {
+        TensorPrimitives.Multiply(distances, -1 / length, result);
+        TensorPrimitives.Exp<double>(result, result);
     }
 
     private static Matrix HazeOf(Arena arena, FittedScene fitted, ReadOnlySpan<double> wavelengths)

@@ -7,9 +7,12 @@ namespace FuVar.Methods.FuVar;
 /// <summary>Fits the default method's Zm: the <see cref="SceneChange"/>, and then the priors of the <see cref="LocalChange"/>.</summary>
 internal static class OtherDateFit
 {
-    // The variance of a pixel's own smooth gain, against a change as large as the scene's whole variety. Light and season
-    // leave a misfit of some percent. The further the typical one passes that, the more it is owed to other ground.
-    private const double LocalGainVariance = 0.03, SeasonalMisfit = 0.08;
+    // The variance of a pixel's own smooth gain, against a change as large as the scene's whole variety.
+    private const double LocalGainVariance = 0.03;
+
+    // A change far larger than the scene's variety is none of its materials, and would magnify whatever their weakest
+    // correlations happen to be. Up to this share of the covariance is then added with only neighbouring bands tied.
+    private const double MostLoosening = 0.25;
 
     // The noise is taken out beforehand, so the update need only be kept from dividing by nothing.
     private const double NoiseShareLeft = 0.01;
@@ -26,7 +29,7 @@ internal static class OtherDateFit
 
     /// <summary>A bound on the arena memory of <see cref="Run"/> and its arguments, given the fine pixels of all samples.</summary>
     public static long Bytes(int factors, int bands, int fineBands, long finePixels) =>
-        SceneChange.Bytes(factors, bands, fineBands) + (sizeof(double) * ((4L * bands * bands) + (16L * fineBands * (fineBands + bands))))
+        SceneChange.Bytes(factors, bands, fineBands) + (sizeof(double) * ((6L * bands * bands) + (16L * fineBands * (fineBands + bands))))
         + (12L * sizeof(double) * DateSample.MostPixels * Image.StrideOf(factors + fineBands)) + (2 * Image.Bytes(finePixels, fineBands));
 
     public static void Run(Worker worker, in DateSample sample, in DateSpectrum spectrum, Matrix basis, Matrix endmembers, in OtherDateModel model)
@@ -37,10 +40,13 @@ internal static class OtherDateFit
         basis.Values.Span.CopyTo(scene.Values);
         SceneChange.Fit(worker, sample, spectrum, endmembers, scene);
         worker.Algebra.Multiply(scene, false, spectrum.Response, true, model.Predicted);
-        double misfit = FitNoise(worker, sample, model), gainVariance = LocalGainVariance / (1 + Math.Pow(misfit / SeasonalMisfit, 2));
+        double misfit = FitNoise(worker, sample, model);
 
         Matrix covariance = DateSample.Covariance(worker, sample.Factors, out Matrix mean);
-        FitUpdate(worker, sample, spectrum, Prior(worker, spectrum, scene, covariance, worker.Algebra.Product(mean, scene), gainVariance), update);
+        Matrix relative = worker.Algebra.Product(model.Predicted, model.ToLevels);
+        double variety = TensorPrimitives.Dot<double>(relative.Values, worker.Algebra.Product(covariance, relative).Values);
+        double loosening = misfit > 0 ? MostLoosening / (1 + Math.Pow(variety / misfit, 2)) : 0;
+        FitUpdate(worker, sample, spectrum, Prior(worker, spectrum, scene, covariance, worker.Algebra.Product(mean, scene), loosening), update);
 
         // What each factor's spectrum has beyond the update's guess from its fine bands, about the scene's mean.
         Matrix unseen = worker.Algebra.Product(model.Predicted, update), hidden = model.Spectra.SliceRows(factors + fineBands, OtherDateModel.Hidden);
@@ -54,7 +60,7 @@ internal static class OtherDateFit
 
     /// <summary>
     /// A Wiener filter for the residuals of unchanged ground. Lowers the sample's noise to what those leave room for, and
-    /// returns their typical size as a share of the bands' levels.
+    /// returns their median square, relative to the bands' levels.
     /// </summary>
     private static double FitNoise(Worker worker, in DateSample sample, in OtherDateModel model)
     {
@@ -95,17 +101,20 @@ internal static class OtherDateFit
             }
         }
 
-        return Math.Sqrt(median / bands);
+        return median;
     }
 
     /// <summary>P, the covariance of a local change: that of the scene's spectra, plus a smooth gain on them.</summary>
-    private static Matrix Prior(Worker worker, in DateSpectrum spectrum, Matrix scene, Matrix covariance, Matrix mean, double gainVariance)
+    private static Matrix Prior(Worker worker, in DateSpectrum spectrum, Matrix scene, Matrix covariance, Matrix mean, double loosening)
     {
         Matrix prior = worker.Algebra.Product(scene, worker.Algebra.Product(covariance, scene), transposeLeft: true);
         using var scope = worker.Arena.Scope();
         Matrix gain = worker.Algebra.Product(mean, mean, transposeLeft: true);
         TensorPrimitives.AddMultiply<double>(gain.Values, prior.Values, spectrum.Kernel.Values, gain.Values);
-        TensorPrimitives.MultiplyAdd<double>(gain.Values, gainVariance, prior.Values, prior.Values);
+        Matrix loose = worker.Arena.Copy(prior);
+        TensorPrimitives.Multiply<double>(prior.Values, spectrum.Neighbours.Values, loose.Values);
+        TensorPrimitives.MultiplyAdd<double>(gain.Values, LocalGainVariance, prior.Values, prior.Values);
+        TensorPrimitives.MultiplyAdd<double>(loose.Values, loosening, prior.Values, prior.Values);
         return prior;
     }
 
