@@ -273,9 +273,13 @@ internal static class ScreenFit
             ReadOnlySpan<float> values = _spectrum.Values;
             for (int band = 0; band < limits.Length; band++)
             {
-                if (values[band] > limits[band].High + (RulingLevels * limits[band].Level) || (values[band] == 0 && _screen.HasManyBands && _spectrum.IsLoneZero(band)))
+                if (values[band] > limits[band].High + (RulingLevels * limits[band].Level))
                 {
                     _spectrum.Flaws[band] = Flaw.Wild;
+                }
+                else if (values[band] == 0 && _screen.HasManyBands && _spectrum.IsLoneZero(band))
+                {
+                    _spectrum.MarkRun(band);
                 }
             }
 

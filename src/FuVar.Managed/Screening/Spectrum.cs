@@ -109,13 +109,18 @@ internal readonly struct Spectrum(Arena arena, PixelScreen screen)
     {
         for (Bridge(); Lost <= screen.MostLost && WorstSpike() is >= 0 and int band; Bridge())
         {
-            (int first, int end) = RunAround(band);
-            Flaws.Span[first..end].Fill(Values[band] == 0 ? Flaw.Dead : Flaw.Wild);
+            MarkRun(band);
         }
     }
 
+    public void MarkRun(int band)
+    {
+        (int first, int end) = RunAround(band);
+        Flaws.Span[first..end].Fill(Values[band] == 0 ? Flaw.Dead : Flaw.Wild);
+    }
+
     /// <summary>The bands next to one that hold exactly its value, as a stuck detector gives.</summary>
-    public (int First, int End) RunAround(int band)
+    private (int First, int End) RunAround(int band)
     {
         (int first, int end) = (band, band + 1);
         while (first > 0 && Values[first - 1] == Values[band] && Flaws[first - 1] == Flaw.None)
