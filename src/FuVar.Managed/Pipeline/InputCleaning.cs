@@ -109,8 +109,7 @@ internal sealed class InputCleaning
         _model.Coarse.DropIfIdle();
         _model.Fine.DropIfIdle();
 
-        SceneSurvey survey = SceneSurvey.Of(arena, problem, cube, image);
-        FitSharpening(worker, problem, survey);
+        SceneSurvey survey = FitSharpening(worker, problem, SceneSurvey.Of(arena, problem, cube, image));
         _model.Store(fitted.Cleaning, cube, image);
         progress?.Report(new FusionProgress(FusionStage.Surveying, Steps, Steps));
         return survey;
@@ -138,8 +137,9 @@ internal sealed class InputCleaning
         _model.Reset(_coarse.Shape, _fine.Shape);
     }
 
-    private void FitSharpening(Worker worker, FusionProblem problem, in SceneSurvey survey)
+    private SceneSurvey FitSharpening(Worker worker, FusionProblem problem, in SceneSurvey survey)
     {
+        Slab<bool> sharpened = worker.Arena.Take<bool>(survey.Fine.Count);
         using var scope = worker.Arena.Scope();
         MeasuredPoints points = survey.FinePoints;
         Span<RasterWindow> measured = worker.Arena.Take<RasterWindow>(Masks.Count(points.Valid));
@@ -151,5 +151,11 @@ internal sealed class InputCleaning
         }
 
         SharpeningFit.Run(worker, _fine, survey.Fine, problem.BandResolutions.Span, measured, _model.Sharpening);
+        for (int i = 0; i < sharpened.Length; i++)
+        {
+            sharpened[i] = !IsFinest(survey.Fine.Bands[i]);
+        }
+
+        return survey with { Sharpened = sharpened };
     }
 }

@@ -17,6 +17,12 @@ internal readonly record struct SceneSurvey(
     BandSelection Coarse, BandSelection Fine, Slab<double> Wavelengths, BandMoments Moments, Image Pixels,
     MeasuredPoints CoarsePoints, MeasuredPoints FinePoints)
 {
+    /// <summary>
+    /// For each band of <see cref="Fine"/>, whether it is sharpened. The finest detail of such a band, noise included, is a
+    /// function of the other bands', so it is no evidence of how little noise they have.
+    /// </summary>
+    public Slab<bool> Sharpened { get; init; }
+
     public static SceneSurvey Of(Arena arena, FusionProblem problem, in ImageSurvey cube, in ImageSurvey image)
     {
         BandSelection coarse = Select(arena, arena.Copy<int>(cube.Bands));
