@@ -1,4 +1,5 @@
 using FuVar.IO.Products;
+using FuVar.IO.Samples;
 
 namespace FuVar.IO.Pairs;
 
@@ -41,6 +42,10 @@ internal sealed class ImageParts
     public List<ProductDescription> Products { get; } = [];
 
     public BandCoding[] Codings => [.. _products.Opened.Concat(_plain).SelectMany(file => file.Codings)];
+
+    /// <summary>Whether no value can be infinite, as none can in files of 8 or 16 bits with any ordinary scale.</summary>
+    public bool AreFinite => _input.InMemory is null && _products.Opened.Concat(_plain).All(file => file.SampleType.Size() <= sizeof(ushort))
+        && Codings.All(coding => Math.Abs(coding.Scale) + Math.Abs(coding.Offset) < float.MaxValue / (4.0 * ushort.MaxValue));
 
     private RasterReadOptions? Reading => _input.Time is null ? _input.Reading : (_input.Reading ?? new()) with { Time = _input.Time };
 

@@ -34,7 +34,7 @@ public sealed class InputImage : IRasterSource, IDisposable
             [
                 .. Enumerable.Range(0, image.Shape.Bands).Select(band => metadata.BadBands.ElementAtOrDefault(band) || unused.ElementAtOrDefault(band)),
             ];
-            Image = image with { Source = new ScreenedSource(image.Source, image.Name, leftOut) };
+            Image = image with { Source = new ScreenedSource(image.Source, image.Name, leftOut, parts.AreFinite) };
             GivenBandNames = input.BandNames;
         }
         catch

@@ -3,8 +3,8 @@ using FuVar.IO.Samples;
 
 namespace FuVar.IO.Pairs;
 
-/// <summary>An image with NaN in its left-out bands. An infinite value in any other is refused by name.</summary>
-internal sealed class ScreenedSource(IRasterSource source, string name, IReadOnlyList<bool> leftOut) : IRasterSource, IDecodesAhead
+/// <summary>An image with NaN in its left-out bands. An infinite value in any other is refused by name, unless none can occur.</summary>
+internal sealed class ScreenedSource(IRasterSource source, string name, IReadOnlyList<bool> leftOut, bool isFinite) : IRasterSource, IDecodesAhead
 {
     private const uint PlusInfinity = 0x7F80_0000, MinusInfinity = 0xFF80_0000;
 
@@ -27,7 +27,7 @@ internal sealed class ScreenedSource(IRasterSource source, string name, IReadOnl
             {
                 values.Fill(float.NaN);
             }
-            else if (MemoryMarshal.Cast<float, uint>(values).IndexOfAny(PlusInfinity, MinusInfinity) is >= 0 and int at)
+            else if (!isFinite && MemoryMarshal.Cast<float, uint>(values).IndexOfAny(PlusInfinity, MinusInfinity) is >= 0 and int at)
             {
                 throw new FusionInputException(
                     $"{name} holds an infinite value in band {band + 1}, row {window.Row + (at / window.Columns) + 1}, "
