@@ -1,4 +1,5 @@
 using FuVar.Alignment;
+using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Quality;
 using FuVar.Spatial;
@@ -22,7 +23,7 @@ internal sealed class Consistency(FittedPair pair, TrialFusion trial)
             Stack(Enlarged), Stack(place => pair.See(place.Fused, place.Window, place.Sample)),
             .. others.Select(method => Stack(place => Fused(place, method))),
         ];
-        return Mosaic.Score(estimates, Stack(place => place.Sample.Values)!, pair.Ratio, _ => true, pair.Cancellation);
+        return Mosaic.Score(estimates, Stack(place => place.Sample.Values)!, pair.Ratio, (_, _) => true, pair.Cancellation);
 
         Cube? Stack(Func<CloseUp, Cube?> of) =>
             places.Select(of).OfType<Cube>().ToArray() is var parts && parts.Length == places.Count ? Mosaic.Stack(parts, rows, columns) : null;
@@ -35,7 +36,7 @@ internal sealed class Consistency(FittedPair pair, TrialFusion trial)
         RasterWindow window = place.Sample.Window;
         var grid = new GridGeometry(new(pair.Footprint.RatioY, -pair.Centroid.Y), new(pair.Footprint.RatioX, -pair.Centroid.X));
         SpatialOperator sensor = Sensor(grid, window, (int)Math.Ceiling(window.Rows * grid.Y.Ratio), (int)Math.Ceiling(window.Columns * grid.X.Ratio));
-        return sensor.Down(pair.Arena, Bicubic.Enlarge(pair.Arena, sensor.Cubic, place.Sample.Values.ToImage(pair.Arena))).ToCube();
+        return Seen(sensor, Bicubic.Enlarge(pair.Arena, sensor.Cubic, place.Sample.Values.ToImage(pair.Arena)));
     }
 
     /// <summary>Fuses one place alone, which the methods that cannot work in tiles can afford too. Null unless the cube is upright there.</summary>
@@ -60,8 +61,11 @@ internal sealed class Consistency(FittedPair pair, TrialFusion trial)
         }
 
         using var scope = pair.Arena.Scope();
-        return Sensor(grid, coarse, fine.Rows, fine.Columns).Down(pair.Arena, fused.ToImage(pair.Arena)).ToCube();
+        return Seen(Sensor(grid, coarse, fine.Rows, fine.Columns), fused.ToImage(pair.Arena));
     }
+
+    private Cube Seen(SpatialOperator sensor, Image result) =>
+        AroundGaps.Resample(pair.Arena, result, FittedPair.LeastSeen, image => sensor.Down(pair.Arena, image)).ToCube();
 
     private SpatialOperator Sensor(GridGeometry grid, RasterWindow coarse, int fineRows, int fineColumns) =>
         new(pair.Arena, pair.Footprint.Blur, grid, coarse.Rows, coarse.Columns, fineRows, fineColumns);

@@ -3,6 +3,7 @@ using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Pipeline;
+using FuVar.Quality;
 using FuVar.Reading;
 using FuVar.Spatial;
 
@@ -14,6 +15,9 @@ namespace FuVar.Assessment;
 /// </summary>
 internal sealed class FittedPair : IDisposable
 {
+    /// <summary>The share of a pixel's PSF that must lie on measured ground: its tails may reach a gap, but its core may not.</summary>
+    public const float LeastSeen = 0.97f;
+
     private readonly WorkerTeam _team;
     private readonly FusionProblem _problem;
     private readonly CubePlacement _placement;
@@ -98,10 +102,11 @@ internal sealed class FittedPair : IDisposable
         {
             using var blockScope = Arena.Scope();
             RasterWindow read = Windows.Around(block.Select(pixel => pixel.Item), reach).Intersect(extent);
-            Image ground = image.ToImage(Arena, read.From(extent));
-            foreach ((int index, Place centre) in block)
+            Place[] centres = [.. block.Select(pixel => pixel.Item - new Place(read.Row, read.Column))];
+            Image line = AroundGaps.Resample(Arena, image.ToImage(Arena, read.From(extent)), LeastSeen, ground => Record(ground, centres));
+            foreach ((int i, (int index, _)) in block.Index())
             {
-                Footprint.See(Arena, ground, centre.Y - read.Row, centre.X - read.Column, seen.Pixel(index));
+                line.Pixel(i).CopyTo(seen.Pixel(index));
             }
         }
 
@@ -117,6 +122,17 @@ internal sealed class FittedPair : IDisposable
         double[] taps = axis.Taps.Span.ToArray();
         double mean = taps.Select((tap, t) => tap * t).Sum() / taps.Sum();
         return (taps.Select((tap, t) => tap * (t - mean) * (t - mean)).Sum() / taps.Sum()) + (((axis.Box * axis.Box) - (ratio * ratio)) / 12);
+    }
+
+    private Image Record(Image ground, Place[] centres)
+    {
+        Image line = Arena.ImageUncleared(1, centres.Length, ground.Channels);
+        foreach ((int i, Place centre) in centres.Index())
+        {
+            Footprint.See(Arena, ground, centre.Y, centre.X, line.Pixel(i));
+        }
+
+        return line;
     }
 
     private RasterWindow Reaching(RasterWindow fine)

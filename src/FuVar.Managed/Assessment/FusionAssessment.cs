@@ -44,7 +44,7 @@ public sealed class FusionAssessment
     /// <summary>False if the two images were found not to show the same ground: by co-registration, or else one scale down.</summary>
     public bool Matches { get; }
 
-    /// <summary>The method's PSNR less bicubic enlargement's, one scale down. Null if the scene is too small to degrade.</summary>
+    /// <summary>The method's PSNR less bicubic enlargement's, one scale down, where both images are measured. Null if there is too little of that.</summary>
     public double? GainDb { get; }
 
     /// <summary>

@@ -11,12 +11,11 @@ internal static class Judgement
     // A fifth less error.
     private const double ClearGainDb = 2;
 
-    // A share is worth a sentence from the first of these, and denies a good verdict from the second.
+    // A share is worth a sentence from the first of these, and a masked one denies a good verdict from the second.
     private const double NotableShare = 0.05, LargeShare = 0.3;
 
     public static (AssessmentVerdict Verdict, string Summary) Of(FusionAssessment found)
     {
-        double doubtful = 1 - ((1 - found.MultispectralMaskedShare) * (1 - (found.ChangedShare ?? 0)));
         string side = found.GainDb < 0 ? "worse" : "better";
         string gain = Invariant($"One scale down, fusion is {Math.Abs(found.GainDb ?? 0):0.0} dB {side} than bicubic enlargement");
         (AssessmentVerdict verdict, string reason) = found switch
@@ -32,7 +31,7 @@ internal static class Judgement
                 $"{gain}, but next to none of that comes from the fine image. Try one that is nearer in date, or has more bands."),
             { FineImageGainDb: < ClearGainDb } => (AssessmentVerdict.Fair,
                 $"{gain}, but the fine image adds little: expect sharper pictures, not each fine pixel's own spectrum."),
-            _ when doubtful >= LargeShare => (AssessmentVerdict.Fair, $"{gain}, but much of the scene is changed or masked."),
+            { MultispectralMaskedShare: >= LargeShare } => (AssessmentVerdict.Fair, $"{gain} where both images are measured."),
             _ => (AssessmentVerdict.Good, $"{gain}, and the fine image adds real detail."),
         };
         return (verdict, string.Join(' ', found.Matches ? [reason, .. Cautions(found)] : new[] { reason }));

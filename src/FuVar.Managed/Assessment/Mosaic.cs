@@ -27,7 +27,8 @@ internal static class Mosaic
     }
 
     /// <summary>Scores each estimate on the values that all of them have, so that a gap favours none. Null where there is nothing to score.</summary>
-    public static QualityScores?[] Score(IReadOnlyList<Cube?> estimates, Cube truth, double ratio, Func<int, bool> isScoredRow, CancellationToken cancellation)
+    public static QualityScores?[] Score(
+        IReadOnlyList<Cube?> estimates, Cube truth, double ratio, Func<int, int, bool> isScored, CancellationToken cancellation)
     {
         (int rows, int columns, int bands) = truth.Shape;
         float[] scored = truth.Values.ToArray();
@@ -40,9 +41,12 @@ internal static class Mosaic
             }
         }
 
-        for (int line = 0; line < bands * rows; line++)
+        foreach (int pixel in Enumerable.Range(0, rows * columns).Where(pixel => !isScored(pixel / columns, pixel % columns)))
         {
-            scored.AsSpan(line * columns, isScoredRow(line % rows) ? 0 : columns).Fill(float.NaN);
+            for (int band = 0; band < bands; band++)
+            {
+                scored[(band * rows * columns) + pixel] = float.NaN;
+            }
         }
 
         bool any = scored.Any(float.IsFinite);

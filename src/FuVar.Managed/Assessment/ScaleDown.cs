@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Quality;
 using FuVar.Spatial;
@@ -40,6 +41,7 @@ internal sealed record ScaleDown(int Reduction, QualityScores?[] Scores, double?
         (rows, columns) = (rows - (rows % reduction), columns - (columns % reduction));
         Cube truth = Mosaic.Stack([.. samples.Select(sample => sample.Values)], rows, columns);
         Cube fine = Mosaic.Stack([.. samples.Select(sample => pair.See(pair.Fine, extent, sample))], rows, columns);
+        int[] fineBands = [.. Enumerable.Range(0, fine.Shape.Bands).Except(pair.Model.DroppedMultispectralBands.ToArray())];
         var grid = new GridGeometry(new(reduction), new(reduction));
         var spread = PointSpread.FromGaussian(pair.Sigma * reduction / pair.Ratio);
         (Cube coarse, Cube enlarged) = Degrade(pair, truth, grid, spread);
@@ -48,10 +50,11 @@ internal sealed record ScaleDown(int Reduction, QualityScores?[] Scores, double?
         QualityScores?[] broad = Score([Broadened(estimates[1], truth), Broadened(blind, truth)], Broadened(truth, truth));
         return new ScaleDown(reduction, Score(estimates, truth), Gain(broad[0], broad[1]));
 
-        QualityScores?[] Score(Cube?[] images, Cube against) => Mosaic.Score(images, against, reduction, IsAwayFromSeams, pair.Cancellation);
+        QualityScores?[] Score(Cube?[] images, Cube against) => Mosaic.Score(images, against, reduction, IsScored, pair.Cancellation);
 
-        // A seam between samples is a sharper edge than any on the ground, and would flatter fusion.
-        bool IsAwayFromSeams(int row) => samples.Length == 1 || (row % rows >= reduction && row % rows < rows - reduction);
+        // A seam between samples is a sharper edge than any on the ground, and would flatter fusion. Masked ground is counted apart.
+        bool IsScored(int row, int column) => (samples.Length == 1 || (row % rows >= reduction && row % rows < rows - reduction))
+            && fineBands.All(band => !float.IsNaN(fine.Values.Span[(((band * fine.Shape.Rows) + row) * columns) + column]));
     }
 
     /// <summary>Null unless both scores are known and finite.</summary>
@@ -88,7 +91,7 @@ internal sealed record ScaleDown(int Reduction, QualityScores?[] Scores, double?
         using var scope = pair.Arena.Scope();
         (int rows, int columns, int reduction) = (truth.Shape.Rows, truth.Shape.Columns, (int)grid.Y.Ratio);
         var sensor = new SpatialOperator(pair.Arena, spread.ToBlur(pair.Arena, grid), grid, rows / reduction, columns / reduction, rows, columns);
-        Memory.Image coarse = Bicubic.AroundGaps(pair.Arena, sensor.Marginal, truth.ToImage(pair.Arena), LeastWeight);
+        Image coarse = AroundGaps.Resample(pair.Arena, truth.ToImage(pair.Arena), LeastWeight, image => sensor.Down(pair.Arena, image));
         return (coarse.ToCube(), Bicubic.Enlarge(pair.Arena, sensor.Cubic, coarse).ToCube());
     }
 

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Spatial;
@@ -24,35 +23,6 @@ internal static class Bicubic
     }
 
     /// <summary>The values are overwritten.</summary>
-    public static Image Enlarge(Arena arena, SeparableMap cubic, Image values) => AroundGaps(arena, cubic, values, LeastWeight);
-
-    /// <summary>Resamples from the measured values alone, to NaN where they hold too little of the weight. The values are overwritten.</summary>
-    public static Image AroundGaps(Arena arena, SeparableMap map, Image values, float leastWeight)
-    {
-        if (!TensorPrimitives.IsNaNAny<float>(values.Values))
-        {
-            return map.Apply(arena, values);
-        }
-
-        Image measured = arena.Copy(values);
-        Span<float> samples = values.Values, flags = measured.Values;
-        for (int i = 0; i < samples.Length; i++)
-        {
-            (samples[i], flags[i]) = float.IsNaN(samples[i]) ? (0, 0) : (samples[i], 1);
-        }
-
-        Image enlarged = map.Apply(arena, values);
-        Span<float> scratch = arena.Take<float>(measured.RowLength), weights = arena.Take<float>(enlarged.RowLength);
-        for (int row = 0; row < enlarged.Rows; row++)
-        {
-            map.ApplyRow(measured, row, scratch, weights);
-            Span<float> line = enlarged.Row(row);
-            for (int i = 0; i < line.Length; i++)
-            {
-                line[i] = weights[i] > leastWeight ? line[i] / weights[i] : float.NaN;
-            }
-        }
-
-        return enlarged;
-    }
+    public static Image Enlarge(Arena arena, SeparableMap cubic, Image values) =>
+        AroundGaps.Resample(arena, values, LeastWeight, image => cubic.Apply(arena, image));
 }

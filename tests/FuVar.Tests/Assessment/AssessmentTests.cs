@@ -132,6 +132,28 @@ public class AssessmentTests
     }
 
     [Fact]
+    public void ScatteredGapsInEitherImageLeaveEnoughToScore()
+    {
+        FusionAssessment found = FusionAssessment.Run(new FusionProblem(
+            Scene.Hyperspectral.With((_, row, column, value) => row % 5 == 0 && column % 5 == 0 ? float.NaN : value),
+            Scene.Multispectral.With((_, row, column, value) => row % 9 == 0 && column % 9 == 0 ? float.NaN : value)));
+
+        Assert.Equal(AssessmentVerdict.Good, found.Verdict);
+        Assert.True(found.Methods[1].Consistency!.Value.Psnr > found.Methods[0].Consistency!.Value.Psnr + 3);
+    }
+
+    [Fact]
+    public void UndeclaredFillIsCountedAsMaskedAndSpoilsNoScore()
+    {
+        Cube filled = Scene.Hyperspectral.With((_, _, column, value) => column < 8 ? -9999 : value);
+
+        FusionAssessment found = FusionAssessment.Run(Blind(Scene) with { Hyperspectral = filled });
+
+        Assert.Equal(0.2, found.HyperspectralMaskedShare, 0.01);
+        Assert.Equal(Plain.Value.GainDb!.Value, found.GainDb!.Value, 4.0);
+    }
+
+    [Fact]
     public void OtherMethodsAreScoredBesideTheFirstWithoutMovingIt()
     {
         FusionAssessment found = FusionAssessment.Run(Blind(Scene), new() { Threads = 3 }, [FusionMethod.GlpHs, FusionMethod.FuVar, FusionMethod.Guided]);
