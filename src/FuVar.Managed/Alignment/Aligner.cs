@@ -1,9 +1,9 @@
-using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Diagnostics;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Reading;
+using FuVar.Simulation;
 using FuVar.Spatial;
 using FuVar.Survey;
 
@@ -27,7 +27,7 @@ internal sealed class Aligner
     {
         long sites = (long)SiteLayout.Count(stated.Cube.Rows, dense: true) * SiteLayout.Count(stated.Cube.Columns, dense: true);
         long pixels = Math.Min(2 * stated.Cube.Extent.PixelCount, (sites + (SiteLayout.Few * SiteLayout.Few)) * SiteLayout.LongestSide * SiteLayout.Side);
-        return MaskedImage.Bytes(pixels, Image.StrideUnit) + (sites * (1 << 13)) + ShiftField.Bytes(sites * SiteComparison.MostTiePoints);
+        return MaskedImage.Bytes(pixels, Image.StrideUnit) + (sites * (1 << 14)) + PredictionFit.Bytes + ShiftField.Bytes(sites * SiteComparison.MostTiePoints);
     }
 
     /// <summary>What any thread needs for one site or one piece of regridding, beyond reading.</summary>
@@ -40,7 +40,7 @@ internal sealed class Aligner
         Place image = new Place(stated.Fine.Rows, stated.Fine.Columns) + (12 * stated.Ratio), pixels = new(Math.Min(reach.Y, image.Y), Math.Min(reach.X, image.X));
         long ground = Image.Bytes((long)(pixels.Y * pixels.X / (bin.Y * bin.X)), Image.StrideUnit);
         long chunk = MaskedImage.Bytes(Math.Min((long)(pixels.Y * pixels.X), RowChunks.MostPixels(stated.Fine.Extent, stated.Fine.Bands)), Image.StrideUnit);
-        return chunk + Math.Max(ground + OffsetSearch.Bytes(radius), Math.Min(Regridder.Bytes, 4 * (ground + Image.Bytes(stated.Cube.Extent.PixelCount, stated.Cube.Bands + 64))));
+        return chunk + Math.Max((2 * ground) + OffsetSearch.Bytes(radius), Math.Min(Regridder.Bytes, 4 * (ground + Image.Bytes(stated.Cube.Extent.PixelCount, stated.Cube.Bands + 64))));
     }
 
     /// <summary>Finds where the cube lies and the frame that follows. The placement stays in the worker's arena.</summary>
@@ -75,8 +75,7 @@ internal sealed class Aligner
         frame = RegularGrid.Choose(stated, placement, problem.PointSpread is not null);
         if (placement.Facts is { Remedy: Remedy.Regridded, Verdict: Verdict.Match })
         {
-            placement.Facts.Sigma = problem.PointSpread is null ? BestSigma(worker, sites) : placement.Facts.Sigma;
-            FitPrediction(worker, sites, groups, survey.Moments.Covariance);
+            PredictionFit.Run(worker, sites, groups, survey.Moments.Covariance);
         }
 
         return placement;
@@ -112,49 +111,7 @@ internal sealed class Aligner
         if (given?.ToBlur(arena, new GridGeometry(new AxisGeometry(facts.Ratio.Y), new AxisGeometry(facts.Ratio.X))) is { } blur)
         {
             facts.Centroid = new Place(blur.Y.Centroid, blur.X.Centroid);
-            facts.Sigma = new Place(Bounded(Math.Sqrt(blur.Y.Variance), facts.Ratio.Y), Bounded(Math.Sqrt(blur.X.Variance), facts.Ratio.X));
+            facts.Sigma = Footprint.Bounded(new Place(Math.Sqrt(blur.Y.Variance), Math.Sqrt(blur.X.Variance)), facts.Ratio);
         }
-    }
-
-    private static double Bounded(double sigma, double ratio) => Math.Clamp(sigma, Footprint.Narrowest * ratio, Footprint.Widest * ratio);
-
-    /// <summary>Moves σ along each axis to the bottom of a parabola through three comparisons, twice.</summary>
-    private static Place BestSigma(Worker worker, in SiteSet all)
-    {
-        const double Step = 0.15;
-        const int MostSites = 32;
-        using var scope = worker.Arena.Scope();
-        int every = (all.Sites.Length + MostSites - 1) / MostSites;
-        SiteSet sites = all with { Sites = worker.Arena.Take<Site>(all.Sites.Length / every) };
-        for (int i = 0; i < sites.Sites.Length; i++)
-        {
-            sites.Sites[i] = all.Sites[i * every];
-        }
-
-        (Place sigma, Place ratio) = (all.Placement.Facts.Sigma, all.Placement.Facts.Ratio);
-        for (int round = 0; round < 2; round++)
-        {
-            double middle = sites.Compare(worker, sigma).Deviance;
-            Place down = Step * (sigma * new Place(1, 0)), across = Step * (sigma * new Place(0, 1));
-            sigma += (Vertex(down) * down) + (Vertex(across) * across);
-            sigma = new Place(Bounded(sigma.Y, ratio.Y), Bounded(sigma.X, ratio.X));
-
-            double Vertex(Place step)
-            {
-                (double less, double more) = (sites.Compare(worker, sigma - step).Deviance, sites.Compare(worker, sigma + step).Deviance);
-                return Math.Clamp((less - more) / (2 * Math.Max(less + more - (2 * middle), 1e-9)), -2, 2);
-            }
-        }
-
-        return sigma;
-    }
-
-    /// <summary>W: the regression of the cube's detail on the fine image's, over all sites.</summary>
-    private static void FitPrediction(Worker worker, in SiteSet sites, Matrix groups, Matrix covariance)
-    {
-        (_, Matrix gram, Matrix cross) = sites.Compare(worker, sites.Placement.Facts.Sigma);
-        DenseSystems.Solve(worker, gram, cross, ridge: 1e-4);
-        Matrix onGroups = cross.SliceRows(0, groups.Rows).Transposed(worker.Arena).SliceRows(0, sites.Placement.Weights.Rows);
-        BandGroups.ToBands(worker, groups, covariance, onGroups, sites.Placement.Weights);
     }
 }

@@ -49,7 +49,7 @@ internal static class AlignmentNotes
 
         if (report.IsMeasured)
         {
-            string found = Invariant($"Co-registration: the cube lies {report.OffsetY:0.00} down and {report.OffsetX:0.00} right of its stated place, ")
+            string found = Invariant($"Co-registration: the cube lies {report.OffsetY:0.00;-0.00;0.00} down and {report.OffsetX:0.00;-0.00;0.00} right of its stated place, ")
                 + Invariant($"varying by up to {report.FieldRange:0.00} over the scene, with a residual of {report.Residual:0.00}, in fine pixels");
             findings.Notes.Add(found + (report.IsMoved ? "; it was moved onto the fine image." : "."));
             if (report.Residual > LargeResidual * facts.Ratio.Longer)

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FuVar.Memory;
+using FuVar.Patches;
 using FuVar.Reading;
 
 namespace FuVar.Alignment;
@@ -14,7 +15,7 @@ internal readonly struct CubePlacement
 
     private readonly Slab<PlacementFacts> _facts;
 
-    /// <param name="values">The facts, the two node grids, the fine bands and their scales, and the weights.</param>
+    /// <param name="values">The facts, the two node grids, the fine bands and their scales, the typical pixels and the weights.</param>
     public CubePlacement(Slab<double> values)
     {
         int next = 0;
@@ -24,7 +25,8 @@ internal readonly struct CubePlacement
         Shift = new NodeGrid(Take(2 * NodeGrid.Length(Facts.Cube)).Cast<Place>(), Facts.Cube);
         Slab<double> selection = Take(Image.StrideUnit);
         FineBands = new BandSelection(selection.Cast<int>().Slice(0, Facts.FineBandCount), selection.Cast<float>().Slice(Image.StrideUnit, Facts.FineBandCount));
-        Weights = new Matrix(Take(Facts.FineBandCount * Facts.BandCount), Facts.FineBandCount, Facts.BandCount);
+        Typical = new TypicalPixels(Take(TypicalLength).Cast<float>(), Facts.FineBandCount, Image.StrideUnit);
+        Weights = new Matrix(Take(Ground.RichChannels * Facts.BandCount), Ground.RichChannels, Facts.BandCount);
 
         Slab<double> Take(int count) => values.Slice((next += count) - count, count);
     }
@@ -42,18 +44,24 @@ internal readonly struct CubePlacement
     /// <summary>The fine bands that are compared with the cube.</summary>
     public BandSelection FineBands { get; }
 
-    /// <summary>From those bands' detail to that of the cube's selected bands. Zero unless the cube is regridded.</summary>
+    /// <summary>Typical pixels of those bands. Zero unless the cube is regridded.</summary>
+    public TypicalPixels Typical { get; }
+
+    /// <summary>From the detail of the ground's channels to that of the cube's selected bands. Zero unless the cube is regridded.</summary>
     public Matrix Weights { get; }
 
     private static int FactsLength => Unsafe.SizeOf<PlacementFacts>() / sizeof(double);
 
-    public static int Length(RasterShape cube, int bands, int fineBands) => FactsLength + (4 * NodeGrid.Length(cube)) + Image.StrideUnit + (fineBands * bands);
+    private static int TypicalLength => TypicalPixels.Length(Ground.MostBands, Image.StrideUnit) / 2;
+
+    public static int Length(RasterShape cube, int bands) =>
+        FactsLength + (4 * NodeGrid.Length(cube)) + Image.StrideUnit + TypicalLength + (Ground.RichChannels * bands);
 
     public static ref readonly PlacementFacts FactsOf(ReadOnlySpan<double> stored) => ref MemoryMarshal.Cast<double, PlacementFacts>(stored)[0];
 
     public static CubePlacement Take(Arena arena, in PlacementFacts facts)
     {
-        Slab<double> values = arena.Take<double>(Length(facts.Cube, facts.BandCount, facts.FineBandCount));
+        Slab<double> values = arena.Take<double>(Length(facts.Cube, facts.BandCount));
         values.Slice(0, FactsLength).Cast<PlacementFacts>()[0] = facts;
         return new CubePlacement(values);
     }

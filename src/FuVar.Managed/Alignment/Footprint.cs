@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FuVar.Memory;
+using FuVar.Simulation;
 
 namespace FuVar.Alignment;
 
@@ -71,4 +72,7 @@ internal readonly record struct Footprint(AxisFootprint Y, AxisFootprint X)
         : this(new AxisFootprint(arena, ratio.Y, sigma.Y), new AxisFootprint(arena, ratio.X, sigma.X))
     {
     }
+
+    public static Place Bounded(Place sigma, Place ratio) =>
+        new(Math.Clamp(sigma.Y, Narrowest * ratio.Y, Widest * ratio.Y), Math.Clamp(sigma.X, Narrowest * ratio.X, Widest * ratio.X));
 }

@@ -1,18 +1,23 @@
 using System.Numerics.Tensors;
 using FuVar.Compute;
+using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Reading;
+using FuVar.Simulation;
 
 namespace FuVar.Alignment;
 
 /// <summary>
-/// A part of the fine image, in bins, that a coarse pixel can be set down on anywhere. A bin's last channel is the
-/// share of it that was measured, and the others are its bands times that share.
+/// A part of the fine image, in bins, that a coarse pixel can be set down on anywhere. A bin holds its bands times
+/// the share of it that was measured, then that share, and perhaps a second vector: its distances to typical pixels.
 /// </summary>
 internal readonly struct Ground
 {
     public const int MostBands = Image.StrideUnit - 1;
+
+    /// <summary>The channels of ground that has the distances.</summary>
+    public const int RichChannels = 2 * Image.StrideUnit;
 
     private const int Share = MostBands;
 
@@ -21,10 +26,10 @@ internal readonly struct Ground
     private readonly Footprint _footprint;
 
     /// <summary>Reads what footprints centred within some bounds see.</summary>
-    public Ground(Worker worker, PixelReader fine, in Footprint footprint, Bounds centres)
+    public Ground(Worker worker, PixelReader fine, in Footprint footprint, Bounds centres, TypicalPixels? typical = null)
     {
         (_footprint, _window) = (footprint, WindowOf(fine.Source.Shape, footprint, centres));
-        _bins = worker.Arena.Image(_window.Rows, _window.Columns, Image.StrideUnit);
+        _bins = worker.Arena.Image(_window.Rows, _window.Columns, typical is null ? Image.StrideUnit : RichChannels);
         (int down, int across) = (footprint.Y.Bin, footprint.X.Bin);
         RasterWindow pixels = new RasterWindow(_window.Row * down, _window.Column * across, _window.Rows * down, _window.Columns * across).Intersect(fine.Source.Shape.Extent);
         for (int index = 0; !pixels.IsEmpty && index < fine.Chunks(pixels).Count; index++)
@@ -33,7 +38,7 @@ internal readonly struct Ground
             RasterWindow chunk = fine.Chunks(pixels)[index];
             MaskedImage read = MaskedImage.Take(worker.Arena, chunk, fine.Channels);
             fine.Read(worker, chunk, read);
-            Add(chunk, read);
+            Add(worker.Arena, chunk, read, typical);
         }
     }
 
@@ -57,11 +62,7 @@ internal readonly struct Ground
 
         WindowSums.Weighted(_bins, row, column, _footprint.Y.Weights(down), _footprint.X.Weights(across), seen);
         float share = seen[Share], scale = share > 0 ? 1 / share : 0;
-        for (int band = 0; band < Share; band++)
-        {
-            seen[band] *= scale;
-        }
-
+        TensorPrimitives.Multiply(seen, scale, seen);
         seen[Share] = 0;
         return share;
     }
@@ -88,23 +89,34 @@ internal readonly struct Ground
         return centre.Longer < 1 << 28 && row >= 0 && column >= 0 && row + _footprint.Y.Taps <= _window.Rows && column + _footprint.X.Taps <= _window.Columns;
     }
 
-    private void Add(RasterWindow chunk, MaskedImage read)
+    private void Add(Arena arena, RasterWindow chunk, MaskedImage read, TypicalPixels? typical)
     {
         (int down, int across) = (_footprint.Y.Bin, _footprint.X.Bin);
-        Span<float> values = read.Image.Values;
-        ReadOnlySpan<bool> valid = read.Valid;
-        for (int i = 0; i < valid.Length; i++)
+        ChannelMap toComponents = typical?.ToComponents(arena) ?? default;
+        Image components = arena.ImageUncleared(1, chunk.Columns, Image.StrideUnit), scratch = arena.ImageUncleared(1, chunk.Columns, _bins.Channels);
+        for (int row = 0; row < chunk.Rows; row++)
         {
-            values[(i * Image.StrideUnit) + Share] = valid[i] ? 1 : 0;
-        }
-
-        for (int row = chunk.Row; row < chunk.EndRow; row++)
-        {
-            // Without bins a whole row is one run.
-            for (int column = chunk.Column, run = across == 1 ? chunk.Columns : 1; column < chunk.EndColumn; column += run)
+            (Image pixels, Slab<bool> valid) = read.SliceRows(row, 1);
+            int firstBin = _window.IndexOf((chunk.Row + row) / down, chunk.Column / across);
+            Image line = down * across == 1 ? _bins.SlicePixels(firstBin, chunk.Columns) : scratch;
+            for (int i = 0; i < chunk.Columns; i++)
             {
-                Span<float> bins = _bins.SlicePixels(_window.IndexOf(row / down, column / across), run).Values;
-                TensorPrimitives.MultiplyAdd<float>(read.Image.SlicePixels(chunk.IndexOf(row, column), run).Values, 1f / (down * across), bins, bins);
+                Span<float> pixel = line.Pixel(i);
+                pixels.Pixel(i).CopyTo(pixel);
+                pixel[Share] = 1;
+            }
+
+            if (typical is { } materials)
+            {
+                toComponents.Apply(pixels, components);
+                materials.Distances(components, line, Image.StrideUnit);
+            }
+
+            Masks.FillInvalid(line, valid, 0);
+            for (int i = 0; i < chunk.Columns && down * across > 1; i++)
+            {
+                Span<float> bin = _bins.Pixel(firstBin + (i / across));
+                TensorPrimitives.MultiplyAdd<float>(line.Pixel(i), 1f / (down * across), bin, bin);
             }
         }
     }

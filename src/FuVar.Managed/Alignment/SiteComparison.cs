@@ -3,7 +3,7 @@ using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Reading;
+using FuVar.Simulation;
 
 namespace FuVar.Alignment;
 
@@ -45,31 +45,33 @@ internal readonly ref struct SiteComparison
     private readonly Image _targets, _seen, _slopeY, _slopeX;
     private readonly Span<float> _roots;
 
-    public SiteComparison(Worker worker, PixelReader fine, IRasterSource? positions, in CubePlacement placement, in Footprint footprint, in Site site)
+    /// <summary>A rich comparison has the distances to typical pixels among its inputs, and a plain one can find tie points.</summary>
+    public SiteComparison(Worker worker, in SiteSet set, in Footprint footprint, in Site site, bool rich)
     {
         Arena arena = worker.Arena;
         (_worker, _window, _valid, _targets) = (worker, site.Window, arena.Copy<bool>(site.Cube.Valid), arena.Copy(site.Cube.Image));
-        (int rows, int columns) = (site.Window.Rows, site.Window.Columns);
-        (_seen, _slopeY, _slopeX) = (Blank(), Blank(), Blank());
+        (CubePlacement placement, int inputs) = (set.Placement, rich ? Ground.RichChannels : Lanes);
+        _seen = arena.Image(_window.Rows, _window.Columns, inputs);
+        (_slopeY, _slopeX) = rich ? default : (arena.Copy(_seen), arena.Copy(_seen));
         _roots = arena.Take<float>(_valid.Length);
-        Gram = arena.Matrix(Lanes, Lanes);
-        Cross = arena.Matrix(Lanes, Lanes);
+        Gram = arena.Matrix(inputs, inputs);
+        Cross = arena.Matrix(Lanes, inputs);
         using var scope = arena.Scope();
-        Slab<Place> places = PositionReader.Places(arena, positions, placement, _window);
-        var ground = new Ground(worker, fine, footprint, placement.Around(_window, placement.Facts.Roughness + 0.5));
+        Slab<Place> places = PositionReader.Places(arena, set.Positions, placement, _window);
+        var ground = new Ground(worker, set.Fine, footprint, placement.Around(_window, placement.Facts.Roughness + 0.5), rich ? placement.Typical : null);
         for (int i = 0; i < _valid.Length; i++)
         {
             float share = _valid[i] ? ground.See(places[i], _seen.Pixel(i)) : 0;
             _valid[i] = share > LeastShare;
-            if (_valid[i])
+            _roots[i] = _valid[i] ? share * share * share * share : 0;
+            if (_valid[i] && !rich)
             {
                 ground.Slopes(places[i], _seen.Pixel(i), share, _slopeY.Pixel(i), _slopeX.Pixel(i));
-                _roots[i] = share * share * share * share;
             }
         }
 
         var window = new GaussianWindow(arena, _seen, DetailSigma, _valid);
-        foreach (Image image in (ReadOnlySpan<Image>)[_targets, _seen, _slopeY, _slopeX])
+        foreach (Image image in rich ? [_targets, _seen] : (ReadOnlySpan<Image>)[_targets, _seen, _slopeY, _slopeX])
         {
             window.KeepDetail(arena, image);
         }
@@ -82,8 +84,6 @@ internal readonly ref struct SiteComparison
         }
 
         SumProducts();
-
-        Image Blank() => arena.Image(rows, columns, Lanes);
     }
 
     /// <summary>The weighted products of the fine detail with itself, and of the cube's detail (rows) with it.</summary>
@@ -91,11 +91,13 @@ internal readonly ref struct SiteComparison
 
     public Matrix Cross { get; }
 
-    /// <summary>The logarithm of the residual's energy times the pixels: what a better PSF lowers.</summary>
+    /// <summary>The logarithm of the residual's mean square: what a better PSF lowers.</summary>
     public double Deviance()
     {
         using var scope = _worker.Arena.Scope();
-        return Masks.Count(_valid) * Math.Log(TensorPrimitives.SumOfSquares<float>(Weighted(Residual(Regression())).Values) + 1e-30);
+        Span<float> squares = _worker.Arena.TakeUncleared<float>(_valid.Length);
+        PixelSums.Squares(Weighted(Residual(Regression())), squares);
+        return Math.Log((TensorPrimitives.Sum<float>(squares) + 1e-30) / (TensorPrimitives.SumOfSquares<float>(_roots) + 1e-30));
     }
 
     public void FindTiePoints(in CubePlacement placement, Span<TiePoint> ties)

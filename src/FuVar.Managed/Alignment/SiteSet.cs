@@ -1,13 +1,14 @@
 using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Reading;
+using FuVar.Simulation;
 
 namespace FuVar.Alignment;
 
 /// <summary>The sites of a scene, and the steps that all of them take side by side.</summary>
 internal readonly record struct SiteSet(Slab<Site> Sites, RasterWindow Region, CubePlacement Placement, PixelReader Fine, IRasterSource? Positions)
 {
-    private const int Lanes = Image.StrideUnit;
+    private const int Groups = Image.StrideUnit, Inputs = Ground.RichChannels;
 
     public int Matched => Count(matched: true);
 
@@ -44,7 +45,7 @@ internal readonly record struct SiteSet(Slab<Site> Sites, RasterWindow Region, C
     /// <summary>Compares the matched sites through a PSF, and adds up their <see cref="SiteComparison"/>s.</summary>
     public (double Deviance, Matrix Gram, Matrix Cross) Compare(Worker worker, Place sigma)
     {
-        Matrix total = worker.Arena.Matrix((2 * Lanes) + 1, Lanes);
+        Matrix total = worker.Arena.Matrix(Inputs + Groups + 1, Inputs);
         using var scope = worker.Arena.Scope();
         Matrix sums = worker.Arena.Matrix(Sites.Length, total.Values.Length);
         worker.For(Sites.Length, new Comparisons(this, FootprintOf(worker.Arena, sigma), default, sums));
@@ -53,7 +54,7 @@ internal readonly record struct SiteSet(Slab<Site> Sites, RasterWindow Region, C
             System.Numerics.Tensors.TensorPrimitives.Add<double>(total.Values, sums.Row(site), total.Values);
         }
 
-        return (total[2 * Lanes, 0], total.SliceRows(0, Lanes), total.SliceRows(Lanes, Lanes));
+        return (total[Inputs + Groups, 0], total.SliceRows(0, Inputs), total.SliceRows(Inputs, Groups));
     }
 
     private Footprint FootprintOf(Arena arena, Place sigma) => new(arena, Placement.Facts.Ratio, sigma);
@@ -95,7 +96,7 @@ internal readonly record struct SiteSet(Slab<Site> Sites, RasterWindow Region, C
                 return;
             }
 
-            var comparison = new SiteComparison(worker, set.Fine, set.Positions, set.Placement, footprint, set.Sites[item]);
+            var comparison = new SiteComparison(worker, set, footprint, set.Sites[item], rich: !sums.IsEmpty);
             if (sums.IsEmpty)
             {
                 comparison.FindTiePoints(set.Placement, ties.Slice(item * SiteComparison.MostTiePoints, SiteComparison.MostTiePoints));
@@ -103,8 +104,8 @@ internal readonly record struct SiteSet(Slab<Site> Sites, RasterWindow Region, C
             }
 
             comparison.Gram.Values.Span.CopyTo(sums.Row(item));
-            comparison.Cross.Values.Span.CopyTo(sums.Row(item)[(Lanes * Lanes)..]);
-            sums[item, 2 * Lanes * Lanes] = comparison.Deviance();
+            comparison.Cross.Values.Span.CopyTo(sums.Row(item)[(Inputs * Inputs)..]);
+            sums[item, (Inputs + Groups) * Inputs] = comparison.Deviance();
         }
     }
 }

@@ -108,7 +108,7 @@ internal sealed class FittedScene
             table.Reserve(0);
         }
 
-        Placement.Reserve(CubePlacement.Length(job.Stated.Cube, bands, Ground.MostBands));
+        Placement.Reserve(CubePlacement.Length(job.Stated.Cube, bands));
         History.Reserve(0);
         CoarseBands.Reserve(bands);
         CoarseScales.Reserve(bands);

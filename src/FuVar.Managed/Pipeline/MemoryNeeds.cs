@@ -60,7 +60,7 @@ internal readonly record struct MemoryNeeds(Method Method, StatedPlacement State
 
     /// <summary>The placement, eight matrices of bands × bands for the decompositions, two dozen sets of spectra, and each alternation's mixing matrix.</summary>
     private long Small => (1 << 20) + (sizeof(double) * (
-        CubePlacement.Length(Stated.Cube, Bands, Ground.MostBands)
+        CubePlacement.Length(Stated.Cube, Bands)
         + (Bands * ((8L * Bands) + (24 * (Settings.EndmemberCount + FineBands + ProjectedChannels))))
         + ((Settings.OuterIterations + 1L) * ((Settings.EndmemberCount * FineBands) + 2))));
 
