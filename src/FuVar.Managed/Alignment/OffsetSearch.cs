@@ -26,7 +26,7 @@ internal static class OffsetSearch
     private const double ComponentFloor = 0.03, ContrastFloor = 0.5;
     private const float LeastShare = 0.7f;
 
-    // Fewer pixels than the first match anything, and fewer than the second may miss a true match.
+    // Fewer pixels than the first give no score, and fewer than the second may match by chance or miss a true match.
     private const int FewestPixels = 48, FewestToTest = 120;
 
     // A peak this near to the best one's height is as good, and then the nearer one wins: field patterns repeat.
@@ -80,8 +80,9 @@ internal static class OffsetSearch
         int best = surface.NearestGoodPeak();
         (double strength, double lead, Place step) = (surface.Strength(arena, best), surface.Lead(best), surface.StepOf(best));
         site.IsTested |= norms > 0 && counts[scores.Length / 2] >= FewestToTest;
-        site.IsMatched = scores[best] > 0 && (strength > SureStrength || (lead > SureLead && strength > NearStrength) || (lead > FarLead && strength > FarStrength)
-            || (step.Longer <= Expected && (strength > NearStrength || (counts[best] >= FewestToTest && scores[best] > Evident * counts[best] * norms))));
+        bool standsOut = strength > (lead > SureLead ? NearStrength : lead > FarLead ? FarStrength : SureStrength);
+        bool confirms = step.Longer <= Expected && (strength > NearStrength || scores[best] > Evident * counts[best] * norms);
+        site.IsMatched = counts[best] >= FewestToTest && (standsOut || confirms);
         Place centre = Place.CentreOf(window);
         (site.Shift, site.Strength) = (placement.At(centre + (0.5 * step)) - placement.Stated.At(centre), strength);
     }

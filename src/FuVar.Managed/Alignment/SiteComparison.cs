@@ -195,8 +195,8 @@ internal readonly ref struct SiteComparison
     /// <summary>Columns that give the residual's components about the same variance, so that the surest ones count most.</summary>
     private Matrix Whitening(Image residual)
     {
-        // As a share of the largest variance. Weaker components hold rounding and the cube's own flaws.
-        const double Floor = 0.01;
+        // As a share of the largest variance. The strong components hold what a linear relation misses, which fakes shifts of 0.1 fine pixels.
+        const double Floor = 1e-5;
         Arena arena = _worker.Arena;
         Matrix covariance = arena.Matrix(Lanes, Lanes), axes = arena.Matrix(Lanes, Lanes);
         Image weighted = Weighted(residual);
