@@ -5,6 +5,7 @@ using FuVar.Methods;
 using FuVar.Patches;
 using FuVar.Pipeline;
 using FuVar.Spatial;
+using FuVar.Survey;
 
 namespace FuVar;
 
@@ -35,6 +36,13 @@ public sealed class FusionWorkspace : IDisposable
 
     /// <summary>The options of every call.</summary>
     public FusionOptions Options { get; }
+
+    /// <summary>Set where several pairs share one cube, which is then surveyed once.</summary>
+    internal CubeSurveyMemo? CubeMemo
+    {
+        get => _images.Cleaning.CubeMemo;
+        set => _images.Cleaning.CubeMemo = value;
+    }
 
     internal ReadOnlySpan<Worker> Workers => _team is null ? [] : _team.Workers;
 
@@ -196,7 +204,7 @@ public sealed class FusionWorkspace : IDisposable
     {
         using var scope = _planning.Scope();
         PlacementFacts placed = fitted.Placed;
-        var stated = new StatedPlacement(placed.Cube, placed.Fine, placed.Map, Geometry: null, Cut: false, MaxShift: 0);
+        var stated = new StatedPlacement(placed.Cube, placed.Fine, placed.Map, Geometry: null, Cut: false, MaxShift: 0) { Ratio = placed.Ratio };
         return new MemoryNeeds(fitted.Method, stated, fitted.Grid, fitted.Settings, fitted.FactorCount, fitted.Blur(_planning).Terms.Length);
     }
 

@@ -37,6 +37,9 @@ public sealed class SceneModel
         Column = Fitted.Placed.FineWindow.Column + Fitted.Frame.Margins.Left,
     };
 
+    /// <summary>For each multispectral band, the size of the pixels in which it was measured, in fine pixels, as it was stated or found.</summary>
+    public IReadOnlyList<int> BandResolutions => InputCleaning.Resolutions(Fitted);
+
     /// <summary>What co-registration found.</summary>
     public AlignmentReport Alignment => AlignmentNotes.Report(Fitted.Placed);
 

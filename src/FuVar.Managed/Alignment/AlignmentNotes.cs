@@ -36,7 +36,7 @@ internal static class AlignmentNotes
                 + "place, so the result is little more than the cube enlarged. They may show other ground; one may be flipped, turned or georeferenced wrongly; "
                 + $"or clouds, snow or flooding may hide what they share. Look at both on a map, mask the clouds, or widen the search with {search}.");
         }
-        else if (!report.IsTested)
+        else if (!report.IsTested && facts.BandCount > 0)
         {
             findings.Notes.Add("The images share too few measured pixels to check that they match; the cube stays in its stated place.");
         }

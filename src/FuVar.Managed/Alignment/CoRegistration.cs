@@ -18,7 +18,7 @@ internal static class CoRegistration
     // The most by which two sites may turn or stretch the cube.
     private const double MostSlope = 0.12;
 
-    private const int MostRounds = 10, FewestTiePoints = 3;
+    private const int MostRounds = 10, PolishRounds = 3, FewestTiePoints = 3;
 
     // In coarse pixels. A round that moves the field by less is the last.
     private const double Settled = 0.01;
@@ -57,13 +57,26 @@ internal static class CoRegistration
             varies = FollowTiePoints(worker, set).Varies;
         }
 
-        if (!varies)
-        {
-            placement.Shift.Nodes.Span.Fill(facts.Offset);
-        }
-
+        Keep(placement, varies);
         facts.Remedy = varies ? Remedy.Regridded : Remedy.None;
         return set;
+    }
+
+    /// <summary>Measures the shift again through a better footprint and relation, because regridding is sensitive to a twentieth of a fine pixel.</summary>
+    public static void Polish(Worker worker, in SiteSet set)
+    {
+        if (set.Placement.Facts.MaxShift > 0)
+        {
+            Keep(set.Placement, FollowTiePoints(worker, set).Varies);
+        }
+    }
+
+    private static void Keep(in CubePlacement placement, bool varies)
+    {
+        if (!varies)
+        {
+            placement.Shift.Nodes.Span.Fill(placement.Facts.Offset);
+        }
     }
 
     /// <summary>A few sites are searched widely, and the rest near where those that agree put them.</summary>
@@ -167,7 +180,7 @@ internal static class CoRegistration
             spread = Summarise(worker.Arena, ties, set.Placement);
 
             // A field that is far from mattering needs no more digits.
-            if (moved < Settled || (moved < 10 * Settled && spread < least / 2 && facts.Residual < least))
+            if (set.IsRich ? moved < Settled / 4 || round + 1 == PolishRounds : moved < Settled || (moved < 10 * Settled && spread < least / 2))
             {
                 break;
             }

@@ -73,13 +73,15 @@ internal readonly struct Ground
         Locate(centre, out int row, out int column, out int down, out int across);
         WindowSums.Weighted(_bins, row, column, _footprint.Y.Slopes(down), _footprint.X.Weights(across), slopeY);
         WindowSums.Weighted(_bins, row, column, _footprint.Y.Weights(down), _footprint.X.Slopes(across), slopeX);
-        for (int band = 0; band < Share; band++)
-        {
-            slopeY[band] = (slopeY[band] - (seen[band] * slopeY[Share])) / share;
-            slopeX[band] = (slopeX[band] - (seen[band] * slopeX[Share])) / share;
-        }
+        OfQuotient(slopeY, seen, share);
+        OfQuotient(slopeX, seen, share);
 
-        (slopeY[Share], slopeX[Share]) = (0, 0);
+        static void OfQuotient(Span<float> slope, ReadOnlySpan<float> seen, float share)
+        {
+            TensorPrimitives.MultiplyAdd(seen, -slope[Share], slope, slope);
+            TensorPrimitives.Multiply(slope, 1 / share, slope);
+            slope[Share] = 0;
+        }
     }
 
     private bool Locate(Place centre, out int row, out int column, out int down, out int across)

@@ -20,10 +20,11 @@ internal static class PredictionFit
     public static void Run(Worker worker, in SiteSet all, Matrix groups, Matrix covariance)
     {
         using var scope = worker.Arena.Scope();
-        SiteSet sites = all with { Sites = SomeMatched(worker.Arena, all) };
+        SiteSet sites = all with { Sites = SomeMatched(worker.Arena, all), IsRich = true };
         CubePlacement placement = sites.Placement;
         placement.Typical.Fit(worker, Points(worker, sites));
         placement.Facts.Sigma = BestSigma(worker, sites);
+        CoRegistration.Polish(worker, all with { IsRich = true });
         (_, Matrix gram, Matrix cross) = sites.Compare(worker, placement.Facts.Sigma);
         DenseSystems.Solve(worker, gram, cross, Ridge);
         BandGroups.ToBands(worker, groups, covariance, cross.SliceRows(0, groups.Rows).Transposed(worker.Arena), placement.Weights);

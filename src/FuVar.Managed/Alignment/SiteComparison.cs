@@ -20,8 +20,8 @@ internal readonly ref struct SiteComparison
 
     private const int CellSide = 6, FewestInCell = 12, Lanes = Image.StrideUnit;
 
-    // In coarse pixels. Detail this wide still pulls the right way from a pixel off.
-    private const double DetailSigma = 1.3, MisfitSigma = 1;
+    // In coarse pixels. Detail this wide still pulls the right way from a pixel off; near the goal, the finest tells most.
+    private const double DetailSigma = 1.3, FineDetailSigma = 0.7, MisfitSigma = 1;
 
     // A footprint that is cut short has another centre than the cube's pixel.
     private const float LeastShare = 0.85f;
@@ -45,33 +45,33 @@ internal readonly ref struct SiteComparison
     private readonly Image _targets, _seen, _slopeY, _slopeX;
     private readonly Span<float> _roots;
 
-    /// <summary>A rich comparison has the distances to typical pixels among its inputs, and a plain one can find tie points.</summary>
-    public SiteComparison(Worker worker, in SiteSet set, in Footprint footprint, in Site site, bool rich)
+    /// <summary>Only a comparison with slopes can find tie points.</summary>
+    public SiteComparison(Worker worker, in SiteSet set, in Footprint footprint, in Site site, bool slopes)
     {
         Arena arena = worker.Arena;
         (_worker, _window, _valid, _targets) = (worker, site.Window, arena.Copy<bool>(site.Cube.Valid), arena.Copy(site.Cube.Image));
-        (CubePlacement placement, int inputs) = (set.Placement, rich ? Ground.RichChannels : Lanes);
+        (CubePlacement placement, int inputs) = (set.Placement, set.IsRich ? Ground.RichChannels : Lanes);
         _seen = arena.Image(_window.Rows, _window.Columns, inputs);
-        (_slopeY, _slopeX) = rich ? default : (arena.Copy(_seen), arena.Copy(_seen));
+        (_slopeY, _slopeX) = !slopes ? default : (arena.Copy(_seen), arena.Copy(_seen));
         _roots = arena.Take<float>(_valid.Length);
         Gram = arena.Matrix(inputs, inputs);
         Cross = arena.Matrix(Lanes, inputs);
         using var scope = arena.Scope();
         Slab<Place> places = PositionReader.Places(arena, set.Positions, placement, _window);
-        var ground = new Ground(worker, set.Fine, footprint, placement.Around(_window, placement.Facts.Roughness + 0.5), rich ? placement.Typical : null);
+        var ground = new Ground(worker, set.Fine, footprint, placement.Around(_window, placement.Facts.Roughness + 0.5), set.IsRich ? placement.Typical : null);
         for (int i = 0; i < _valid.Length; i++)
         {
             float share = _valid[i] ? ground.See(places[i], _seen.Pixel(i)) : 0;
             _valid[i] = share > LeastShare;
             _roots[i] = _valid[i] ? share * share * share * share : 0;
-            if (_valid[i] && !rich)
+            if (_valid[i] && slopes)
             {
                 ground.Slopes(places[i], _seen.Pixel(i), share, _slopeY.Pixel(i), _slopeX.Pixel(i));
             }
         }
 
-        var window = new GaussianWindow(arena, _seen, DetailSigma, _valid);
-        foreach (Image image in rich ? [_targets, _seen] : (ReadOnlySpan<Image>)[_targets, _seen, _slopeY, _slopeX])
+        var window = new GaussianWindow(arena, _seen, set.IsRich ? FineDetailSigma : DetailSigma, _valid);
+        foreach (Image image in !slopes ? [_targets, _seen] : (ReadOnlySpan<Image>)[_targets, _seen, _slopeY, _slopeX])
         {
             window.KeepDetail(arena, image);
         }

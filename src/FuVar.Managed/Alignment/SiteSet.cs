@@ -10,6 +10,9 @@ internal readonly record struct SiteSet(Slab<Site> Sites, RasterWindow Region, C
 {
     private const int Groups = Image.StrideUnit, Inputs = Ground.RichChannels;
 
+    /// <summary>Whether comparisons have the distances to the placement's typical pixels among their inputs.</summary>
+    public bool IsRich { get; init; }
+
     public int Matched => Count(matched: true);
 
     public int Tested => Count(matched: false);
@@ -42,7 +45,7 @@ internal readonly record struct SiteSet(Slab<Site> Sites, RasterWindow Region, C
         return ties.Span[..count];
     }
 
-    /// <summary>Compares the matched sites through a PSF, and adds up their <see cref="SiteComparison"/>s.</summary>
+    /// <summary>Compares the matched sites of a rich set through a PSF, and adds up their <see cref="SiteComparison"/>s.</summary>
     public (double Deviance, Matrix Gram, Matrix Cross) Compare(Worker worker, Place sigma)
     {
         Matrix total = worker.Arena.Matrix(Inputs + Groups + 1, Inputs);
@@ -96,7 +99,7 @@ internal readonly record struct SiteSet(Slab<Site> Sites, RasterWindow Region, C
                 return;
             }
 
-            var comparison = new SiteComparison(worker, set, footprint, set.Sites[item], rich: !sums.IsEmpty);
+            var comparison = new SiteComparison(worker, set, footprint, set.Sites[item], slopes: sums.IsEmpty);
             if (sums.IsEmpty)
             {
                 comparison.FindTiePoints(set.Placement, ties.Slice(item * SiteComparison.MostTiePoints, SiteComparison.MostTiePoints));

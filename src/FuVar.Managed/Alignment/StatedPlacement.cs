@@ -17,14 +17,14 @@ internal readonly record struct StatedPlacement(RasterShape Cube, RasterShape Fi
     // Positions are probed on a lattice of this side, and on a denser one where too few of them are known.
     private const int Probes = 7, MostProbes = 7 << 4;
 
-    // A pixel this near to a whole number of fine ones gets that size, whose operators are the quicker.
+    // Under a given PSF, whose footprint must stay the pixel's, only a size this near to a whole number is rounded.
     private const double WholeTolerance = 0.02;
 
     /// <summary>The size of the regular grid's pixels, in fine ones.</summary>
-    public Place Ratio => Geometry is { } given ? new(given.Y.Ratio, given.X.Ratio) : new(Plain(Map.PixelSize.Y), Plain(Map.PixelSize.X));
+    public Place Ratio { get; init; }
 
-    /// <summary>Both images' own grids, for the survey. Where no geometry pairs their pixels, one is stretched over the other.</summary>
-    public SceneFrame SurveyFrame => new(Cube, Fine, Geometry is { } given && !Reach(0).Intersect(Fine.Extent).IsEmpty
+    /// <summary>Both images' own grids, for the survey. Where any part of either may end in the result, one is stretched over the other.</summary>
+    public SceneFrame SurveyFrame => new(Cube, Fine, Geometry is { } given && !Cut
         ? given
         : new GridGeometry(new AxisGeometry((double)Fine.Rows / Cube.Rows), new AxisGeometry((double)Fine.Columns / Cube.Columns)));
 
@@ -34,7 +34,14 @@ internal readonly record struct StatedPlacement(RasterShape Cube, RasterShape Fi
         GridGeometry? geometry = problem.Positions is not null ? null
             : problem.Geometry ?? new GridGeometry(new AxisGeometry((double)fine.Rows / cube.Rows), new AxisGeometry((double)fine.Columns / cube.Columns));
         AffineMap map = geometry is { } given ? AffineMap.Of(given) : Probe(problem.Positions!, cube);
-        return new StatedPlacement(cube, fine, map, geometry, problem.CutToCoverage, options.MaxShift ?? FusionOptions.DefaultMaxShift);
+        return new StatedPlacement(cube, fine, map, geometry, problem.CutToCoverage, options.MaxShift ?? FusionOptions.DefaultMaxShift)
+        {
+            Ratio = geometry is { } upright ? new(upright.Y.Ratio, upright.X.Ratio) : new(Whole(map.PixelSize.Y), Whole(map.PixelSize.X)),
+        };
+
+        // With a whole number of fine pixels in each, all coarse pixels have the same weights.
+        double Whole(double ratio) =>
+            Math.Abs(ratio - Math.Round(ratio)) < WholeTolerance * ratio || (problem.PointSpread is null && ratio > 1) ? Math.Round(ratio) : ratio;
     }
 
     /// <summary>The fine pixels, in the image or not, that the cube can cover if it moves by so many of its own.</summary>
@@ -48,8 +55,6 @@ internal readonly record struct StatedPlacement(RasterShape Cube, RasterShape Fi
 
         return bounds.Pixels((int)(Ratio.Y / 2), (int)(Ratio.X / 2));
     }
-
-    private static double Plain(double ratio) => Math.Abs(ratio - Math.Round(ratio)) < WholeTolerance * ratio ? Math.Round(ratio) : ratio;
 
     private static AffineMap Probe(IRasterSource positions, RasterShape cube)
     {

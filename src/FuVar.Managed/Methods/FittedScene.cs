@@ -88,6 +88,7 @@ internal sealed class FittedScene
         CoarseWindow = Frame.Coarse.Extent,
         FineWindow = Frame.Fine.Extent,
         Map = AffineMap.Of(Frame.Geometry),
+        Ratio = new Place(Frame.Geometry.Y.Ratio, Frame.Geometry.X.Ratio),
     };
 
     public int FactorCount => Method.FactorCount(this);

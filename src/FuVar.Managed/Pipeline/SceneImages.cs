@@ -1,5 +1,6 @@
 using FuVar.Alignment;
 using FuVar.Compute;
+using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Patches;
 using FuVar.Reading;
@@ -18,7 +19,7 @@ internal sealed class SceneImages
     public (FusionJob Job, SceneSurvey Survey, CubePlacement Placement) Fit(Worker worker, in FusionJob planned, FittedScene fitted, IProgress<FusionProgress>? progress)
     {
         SceneSurvey survey = Cleaning.Survey(worker, planned with { Grid = planned.Grid with { Frame = planned.Stated.SurveyFrame } }, fitted, progress);
-        var ground = new PixelReader(Cleaning.UnsharpenedFine, survey.Fine);
+        var ground = new PixelReader(Cleaning.UnsharpenedFine, FinestBands(worker.Arena, survey.Fine));
         CubePlacement placement = Aligner.Fit(worker, planned.Stated, planned.Problem, survey, Cleaning.Coarse, ground, out SceneFrame frame);
         FusionJob job = planned.On(frame);
         fitted.Grid = job.Grid;
@@ -41,5 +42,19 @@ internal sealed class SceneImages
     {
         Cleaning.Release();
         Aligned.Release();
+    }
+
+    // An enlarged band's blocks and blur would pass for detail.
+    private BandSelection FinestBands(Arena arena, BandSelection usable)
+    {
+        var finest = new BandSelection(arena.Copy<int>(usable.Bands), arena.Copy<float>(usable.Scales));
+        int count = 0;
+        for (int i = 0; i < usable.Count; i++)
+        {
+            (finest.Bands[count], finest.Scales[count]) = (usable.Bands[i], usable.Scales[i]);
+            count += Cleaning.IsFinest(usable.Bands[i]) ? 1 : 0;
+        }
+
+        return count > 0 ? new BandSelection(finest.Bands.Slice(0, count), finest.Scales.Slice(0, count)) : usable;
     }
 }

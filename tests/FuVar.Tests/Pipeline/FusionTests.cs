@@ -80,7 +80,7 @@ public sealed class FusionTests
     [Theory, MemberData(nameof(Methods))]
     public void MissingCoarsePixelsAndUnusableBandsAreNaNAndNothingElseIs(FusionMethod method)
     {
-        Cube spoilt = Scene.Hyperspectral.With((band, row, column, value) => band == 7 || (band == 20 && row is 4 or 5 && column > 9) ? float.NaN : band == 11 ? -0.01f : value);
+        Cube spoilt = Scene.Hyperspectral.With((band, row, column, value) => band == 7 || (band >= 20 && row is 4 or 5 && column > 9) ? float.NaN : band == 11 ? -0.01f : value);
         FusionResult result = Fusion.Fuse(Scene.Problem with { Hyperspectral = spoilt }, Pairs.Quick(method) with { TileSize = 12 });
         Cube expected = Scene.Reference.With((band, row, column, _) => band is 7 or 11 || (row / 3 is 4 or 5 && column / 3 > 9) ? 1 : 0);
         Assert.Equal(expected.Values.ToArray(), result.Product().With((_, _, _, value) => float.IsNaN(value) ? 1 : 0).Values.ToArray());
