@@ -1,0 +1,56 @@
+using System.Diagnostics;
+using FuVar.Native;
+using FuVar.Runs.Inputs;
+using FuVar.Runs.Machine;
+using FuVar.Runs.Reports;
+
+namespace FuVar.Runs;
+
+/// <summary>A fusion that is held in memory, and what its run did.</summary>
+/// <param name="Result">The products, on the grid of <see cref="RunReport.Metadata"/>.</param>
+/// <param name="Report">The notes, the warnings and the model. It names no file.</param>
+public sealed record MemoryRun(FusionResult Result, RunReport Report);
+
+/// <summary>Masks, aligns and fuses a pair as <see cref="FileFusion"/> does, and keeps the result instead of writing it.</summary>
+public static class MemoryFusion
+{
+    /// <summary>Fuses files, or images from <see cref="IO.ImageInput.FromMemory"/>. The result is outside the memory limit.</summary>
+    /// <param name="inputs">What to fuse.</param>
+    /// <param name="method">As <see cref="FuseRequest.Method"/>.</param>
+    /// <param name="options">The machine's share and the listeners.</param>
+    /// <param name="cancellation">Stops the work within one iteration.</param>
+    /// <exception cref="FusionInputException">The inputs, an option or the memory limit will not do.</exception>
+    public static MemoryRun Run(InputRequest inputs, FusionOptions? method = null, RunOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(inputs);
+        long started = Stopwatch.GetTimestamp();
+        var log = new RunLog(options, cancellation);
+        RunOptions machine = log.Options;
+        if (machine.Resume)
+        {
+            throw new FusionInputException($"A fusion in memory keeps no strips, so it cannot {Caller.Names("--resume", "Resume")}.");
+        }
+
+        // The output's name only lets the request be checked as any other.
+        var request = new FuseRequest(inputs, new OutputRequest("memory")) { Method = method ?? new() };
+        request.RequireComplete();
+        using StageProfile? profile = machine.Profile ? new StageProfile() : null;
+        using FuseInputs opened = FuseInputs.Open(inputs, request.Method, cancellation);
+        ComputeBackend backend = NativeBackends.Load(machine.Backend);
+        var budget = MemoryBudget.Of(machine, opened.Pair.ReadingBytes);
+        using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, backend, machine.Threads);
+        FusionPlan plan = budget.Plan(workspace, opened.Problem);
+        log.Note([.. opened.Notes, .. request.IdleParameters()]);
+
+        long solving = Stopwatch.GetTimestamp();
+        FusionResult result = workspace.Fuse(opened.Problem, log.Progress, cancellation);
+        ModelNotes.Tell(result.Model, opened, log);
+        return new MemoryRun(result, new RunReport(new FuseReport(opened, null, result.Model, backend.Name, log)
+        {
+            Threads = plan.Threads,
+            Tiles = plan.TileCount,
+            Seconds = [("solve", Stopwatch.GetElapsedTime(solving).TotalSeconds), ("total", Stopwatch.GetElapsedTime(started).TotalSeconds)],
+            Stages = profile?.Totals,
+        }));
+    }
+}
