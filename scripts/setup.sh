@@ -17,6 +17,15 @@ fi
 DOTNET_ROOT=${DOTNET_ROOT:-$(dirname "$(readlink -f "$(command -v dotnet)")")}
 export DOTNET_ROOT
 
+project_version() {
+    sed -n 's,.*<Version>\(.*\)</Version>.*,\1,p' Directory.Build.props
+}
+
+# The Python that Debian's packages are installed for, even while another comes first on the path.
+system_python() {
+    if [[ -x /usr/bin/python3 ]]; then echo /usr/bin/python3; else echo python3; fi
+}
+
 as_root() {
     if ((EUID == 0)); then
         "$@"

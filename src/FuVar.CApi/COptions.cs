@@ -14,14 +14,17 @@ internal readonly unsafe struct COptions
     private readonly nint _backend;
     private readonly int _tileSize, _seed, _endmemberCount, _outerIterations, _innerIterations;
     private readonly TotalVariation _totalVariation;
-    private readonly double* _tolerance, _lambdaA, _lambda1, _lambda2, _anchor, _rho;
+    private readonly double* _tolerance, _lambdaA, _lambda1, _lambda2, _anchor, _rho, _maxShift;
+    private readonly long _noScreening;
+
+    public string? BackendName => Marshal.PtrToStringUTF8(_backend);
 
     public FusionOptions ToOptions() => new()
     {
         Method = _method,
         Threads = Given(_threads),
         MaxMemoryBytes = _maxMemoryBytes == 0 ? null : _maxMemoryBytes,
-        Backend = NativeBackends.Load(Marshal.PtrToStringUTF8(_backend) ?? "managed"),
+        Backend = NativeBackends.Load(BackendName ?? "managed"),
         TileSize = Given(_tileSize),
         Seed = _seed,
         EndmemberCount = Given(_endmemberCount),
@@ -34,6 +37,8 @@ internal readonly unsafe struct COptions
         Lambda2 = Given(_lambda2),
         Anchor = Given(_anchor),
         Rho = Given(_rho),
+        MaxShift = Given(_maxShift),
+        ScreenPixels = _noScreening == 0,
     };
 
     private static int? Given(int value) => value == 0 ? null : value;

@@ -1,4 +1,8 @@
 using System.Runtime.InteropServices;
+using FuVar.IO;
+using FuVar.IO.Sensors;
+using FuVar.IO.Text;
+using FuVar.Runs;
 
 namespace FuVar.CApi;
 
@@ -13,28 +17,117 @@ internal readonly unsafe struct CProblem
     private readonly CGaussian* _gaussian;
     private readonly CNumbers _weights;
     private readonly int _weightRows, _weightColumns;
+    private readonly CSource _hyperspectralSource, _multispectralSource;
+    private readonly nint _responseName;
+    private readonly CNumbers _widths;
+    private readonly nint _bandNames;
+    private readonly CNumbers _bandResolutions;
+    private readonly CImage _positions;
+    private readonly long _cutToCoverage;
+    private readonly CGrid* _hyperspectralGrid, _multispectralGrid;
 
-    /// <summary>The problem over the caller's buffers.</summary>
-    public FusionProblem ToProblem() => Describe(_hyperspectral.ToCube("hyperspectral"), _multispectral.ToCube("multispectral"));
+    /// <summary>Whether <see cref="AddTo"/> makes up a map to express the geometry.</summary>
+    public bool HasGeometry => _geometry is not null;
+
+    private string? ResponseName => _responseName != 0 && _response.Count != 0
+        ? throw new ArgumentException("Give response or response_name, not both.")
+        : Marshal.PtrToStringUTF8(_responseName);
+
+    private bool HasGrids => _hyperspectralGrid is not null || _multispectralGrid is not null;
+
+    /// <summary>The problem over the caller's buffers and callbacks.</summary>
+    public FusionProblem ToProblem(List<string> notes) => Place(WithPixels(), _positions == default ? null : _positions.ToCube("positions"), notes);
 
     /// <summary>The problem without its pixels, which is enough for planning.</summary>
-    public FusionProblem ToOutline() => Describe(new Outline(_hyperspectral.Shape), new Outline(_multispectral.Shape));
+    public FusionProblem ToOutline() => Place(
+        WithSensors(new Outline(_hyperspectral.Shape), new Outline(_multispectral.Shape)), _positions == default ? null : new Outline(_positions.Shape), []);
 
-    private FusionProblem Describe(IRasterSource hyperspectral, IRasterSource multispectral) => new(hyperspectral, multispectral)
+    /// <summary>Puts the images in the place of a request's files.</summary>
+    public InputRequest AddTo(InputRequest request, List<string> notes)
     {
-        Geometry = _geometry is null ? null : new GridGeometry(new(_geometry->RatioY, _geometry->OffsetY), new(_geometry->RatioX, _geometry->OffsetX)),
+        if (_positions != default || (HasGeometry && HasGrids))
+        {
+            throw new ArgumentException("A run places the images by their grids or by a geometry, not by both, and takes no positions.");
+        }
+
+        FusionProblem known = WithPixels();
+        (Georeference? coarse, Georeference? fine) = HasGeometry ? _geometry->OnMap() : (CGrid.Read(_hyperspectralGrid), CGrid.Read(_multispectralGrid));
+        RasterMetadata cube = CubeBands(notes) with { Georeference = coarse }, image = new() { BandNames = BandNames(), Georeference = fine };
+        return request with
+        {
+            Hyperspectral = ImageInput.FromMemory("hs", known.Hyperspectral, cube),
+            Multispectral = ImageInput.FromMemory("ms", known.Multispectral, image),
+            Response = ResponseName,
+            Known = known,
+        };
+    }
+
+    private FusionProblem WithPixels() =>
+        WithSensors(_hyperspectral.ToSource(_hyperspectralSource, "hyperspectral"), _multispectral.ToSource(_multispectralSource, "multispectral"));
+
+    private FusionProblem WithSensors(IRasterSource hyperspectral, IRasterSource multispectral) => new(hyperspectral, multispectral)
+    {
         PointSpread = ToPointSpread(),
         Response = _response.ToMemory("response"),
         Wavelengths = _wavelengths.ToMemory("wavelengths"),
         Endmembers = _endmembers.ToMemory("endmembers"),
+        BandResolutions = _bandResolutions.ToMemory("band_resolutions"),
     };
+
+    private FusionProblem Place(FusionProblem problem, IRasterSource? positions, List<string> notes) => HasGrids
+        ? throw new ArgumentException("Only fuvar_run and fuvar_assess read map grids. Give a geometry or positions here.")
+        : problem with
+        {
+            Geometry = HasGeometry ? new GridGeometry(new(_geometry->RatioY, _geometry->OffsetY), new(_geometry->RatioX, _geometry->OffsetX)) : null,
+            Positions = positions,
+            CutToCoverage = _cutToCoverage != 0,
+            Response = ResponseName is { } name && !InputRequest.AsksForEstimate(name) ? LoadResponse(name, notes) : problem.Response,
+        };
+
+    private ReadOnlyMemory<double> LoadResponse(string name, List<string> notes)
+    {
+        RasterMetadata cube = CubeBands(notes);
+        var bands = new SensorBands(_hyperspectral.Shape.Bands, _multispectral.Shape.Bands)
+        {
+            Wavelengths = cube.Wavelengths,
+            Widths = cube.Widths,
+            Selection = BandNames(),
+        };
+        var response = SpectralResponse.Load(name, bands);
+        notes.AddRange(response.Notes);
+        return response.Weights;
+    }
+
+    private RasterMetadata CubeBands(List<string> notes)
+    {
+        int bands = _hyperspectral.Shape.Bands;
+        double[] centres = _wavelengths.ToMemory("wavelengths").ToArray(), widths = _widths.ToMemory("widths").ToArray();
+        RequireOnePerBand("wavelengths", centres.Length, bands);
+        RequireOnePerBand("widths", widths.Length, bands);
+        return WavelengthUnits.Apply(new RasterMetadata { Wavelengths = centres, Widths = widths }, "nm", notes);
+    }
+
+    private List<string> BandNames()
+    {
+        List<string> names = CallerMemory.Strings(_bandNames);
+        RequireOnePerBand("band_names", names.Count, _multispectral.Shape.Bands);
+        return names;
+    }
+
+    private static void RequireOnePerBand(string name, int count, int bands)
+    {
+        if (count != 0 && count != bands)
+        {
+            throw new FusionInputException($"There are {count} {name} for {bands} bands.");
+        }
+    }
 
     private PointSpread? ToPointSpread()
     {
         ReadOnlySpan<double> weights = _weights.ToMemory("psf_weights").Span;
         if (weights.IsEmpty && _weightRows == 0 && _weightColumns == 0)
         {
-            return _gaussian is null ? null : PointSpread.FromGaussian(new GaussianSpread(_gaussian->SigmaY, _gaussian->SigmaX, _gaussian->ShiftY, _gaussian->ShiftX));
+            return _gaussian is null ? null : PointSpread.FromGaussian(_gaussian->ToSpread());
         }
 
         return _gaussian is null
@@ -42,35 +135,8 @@ internal readonly unsafe struct CProblem
             : throw new ArgumentException("Give psf_gaussian or psf_weights, not both.");
     }
 
-    private readonly record struct CGeometry(double RatioY, double RatioX, double OffsetY, double OffsetX);
-
-    private readonly record struct CGaussian(double SigmaY, double SigmaX, double ShiftY, double ShiftX);
-
-    private readonly record struct CNumbers(nint Values, nuint Count)
-    {
-        public ReadOnlyMemory<double> ToMemory(string name) => CallerMemory.Source((double*)Values, Count, name);
-    }
-
-    private readonly record struct CImage(nint Values, nuint Count, RasterShape Shape, CubeLayout Layout)
-    {
-        public Cube ToCube(string name)
-        {
-            try
-            {
-                return new Cube(CallerMemory.Source((float*)Values, Count, name), Shape.Rows, Shape.Columns, Shape.Bands, Layout);
-            }
-            catch (FusionInputException mismatch)
-            {
-                throw new ArgumentException($"{name}: {mismatch.Message}", mismatch);
-            }
-        }
-    }
-
     private sealed record Outline(RasterShape Shape) : IRasterSource
     {
         public void Read(RasterWindow window, Span<float> destination) => throw new InvalidOperationException("Planning reads no pixel.");
     }
 }
-
-/// <summary>fuvar_needs.</summary>
-internal readonly record struct CNeeds(nuint Size, long WorkingBytes, long ResultBytes, int Threads, int Tiles);

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.InteropServices;
 
 namespace FuVar.CApi;
 
@@ -23,6 +24,18 @@ internal static unsafe class CallerMemory
             : values is null ? throw new ArgumentException($"{name}.values is NULL.")
             : count is > 0 and <= int.MaxValue ? new Borrowed<T>(values, (int)count).Memory
             : throw new ArgumentException($"{name}.count must be from 1 to {int.MaxValue}; it is {count}.");
+
+    /// <summary>An array of UTF-8 texts that ends in NULL, or is NULL itself.</summary>
+    public static List<string> Strings(nint array)
+    {
+        List<string> texts = [];
+        for (var item = (nint*)array; item is not null && *item != 0; item++)
+        {
+            texts.Add(Marshal.PtrToStringUTF8(*item)!);
+        }
+
+        return texts;
+    }
 
     /// <summary>Copies a struct that starts with its size. Members that an older caller lacks are zero.</summary>
     public static T ReadSized<T>(T* pointer, string name)

@@ -1,28 +1,53 @@
 using System.Runtime.InteropServices;
-using System.Text.Unicode;
+using System.Text;
 using FuVar.Kernels;
+using FuVar.Runs.Reports;
 using static FuVar.CApi.CallerMemory;
 
 namespace FuVar.CApi;
 
-/// <summary>
-/// The functions of fuvar.h, as native/front.c calls them: with the thread's error text first. An exception that left
-/// one would end the process, so each runs its body through <see cref="Guard"/>.
-/// </summary>
+/// <summary>The functions of fuvar.h, as native/front.c calls them: with the thread's error text first.</summary>
 internal static unsafe class Exports
 {
-    private const int ErrorBytes = 1024;
+    /// <summary>The struct of native/levels.h. It is asked for once, and never freed.</summary>
+    [UnmanagedCallersOnly(EntryPoint = "managed_table")]
+    public static nint Functions()
+    {
+        ReadOnlySpan<nint> functions =
+        [
+            (nint)(delegate* unmanaged<byte*, nint, Status>)&VectorBits,
+            (nint)(delegate* unmanaged<byte*, nint, nint, Status>)&Create,
+            (nint)(delegate* unmanaged<byte*, nint, Status>)&Destroy,
+            (nint)(delegate* unmanaged<byte*, nint, nint, nint, Status>)&Plan,
+            (nint)(delegate* unmanaged<byte*, nint, nint, nint, nint, Status>)&Fuse,
+            (nint)(delegate* unmanaged<byte*, nint, nint, nint, nint, Status>)&Fit,
+            (nint)(delegate* unmanaged<byte*, nint, nint, nint, nuint, nint, nint, Status>)&Solve,
+            (nint)(delegate* unmanaged<byte*, nint, nint, nint, nint, nint, Status>)&Run,
+            (nint)(delegate* unmanaged<byte*, nint, nint, nint, nint, nint, Status>)&Assess,
+            (nint)(delegate* unmanaged<byte*, nint, Status>)&Cancel,
+            (nint)(delegate* unmanaged<byte*, nint, int, nint, Status>)&ProductShape,
+            (nint)(delegate* unmanaged<byte*, nint, int, nint, CubeLayout, nint, nuint, Status>)&ReadProduct,
+            (nint)(delegate* unmanaged<byte*, nint, Table, nint, Status>)&TableShape,
+            (nint)(delegate* unmanaged<byte*, nint, Table, nint, nuint, Status>)&ReadTable,
+            (nint)(delegate* unmanaged<byte*, nint, Text, nint, nuint, nint, Status>)&ReadText,
+        ];
+        void* table = NativeMemory.Alloc((nuint)functions.Length, (nuint)sizeof(nint));
+        functions.CopyTo(new Span<nint>(table, functions.Length));
+        return (nint)table;
+    }
 
-    [UnmanagedCallersOnly(EntryPoint = "managed_vector_bits")]
-    public static Status VectorBits(byte* error, nint bits) => Guard(error, bits, static bits => Required((int*)bits, "bits") = Simd.VectorBits);
+    [UnmanagedCallersOnly]
+    private static Status VectorBits(byte* error, nint bits) => Guarded.Run(error, bits, static bits => Required((int*)bits, "bits") = Simd.VectorBits);
 
-    [UnmanagedCallersOnly(EntryPoint = "managed_create")]
-    public static Status Create(byte* error, nint options, nint workspace) => Guard(error, (options, workspace), static call =>
-        Required((nint*)call.workspace, "workspace") =
-            HandleUse.Add(new FusionWorkspace(call.options == 0 ? null : ReadSized((COptions*)call.options, "options").ToOptions())));
+    [UnmanagedCallersOnly]
+    private static Status Create(byte* error, nint options, nint workspace) => Guarded.Run(error, (options, workspace), static call =>
+    {
+        COptions given = call.options == 0 ? default : ReadSized((COptions*)call.options, "options");
+        Required((nint*)call.workspace, "workspace") = HandleUse.Add(new FusionWorkspace(given.ToOptions()), given.BackendName);
+    });
 
-    [UnmanagedCallersOnly(EntryPoint = "managed_destroy")]
-    public static Status Destroy(byte* error, nint workspace) => Guard(error, workspace, static workspace =>
+    [UnmanagedCallersOnly]
+    private static Status Destroy(byte* error, nint workspace) => Guarded.Run(error, workspace, static workspace =>
     {
         HandleUse.Remove(workspace);
 
@@ -30,106 +55,133 @@ internal static unsafe class Exports
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "managed_plan")]
-    public static Status Plan(byte* error, nint workspace, nint problem, nint needs) => Guard(error, (workspace, problem, needs), static call =>
+    [UnmanagedCallersOnly]
+    private static Status Plan(byte* error, nint workspace, nint problem, nint needs) => Guarded.Run(error, (workspace, problem, needs), static call =>
     {
         using var use = HandleUse.ToChange(call.workspace);
-        FusionPlan plan = use.Workspace.Plan(ReadSized((CProblem*)call.problem, "problem").ToOutline());
+        FusionPlan plan = use.Workspace.Plan(Problem(call.problem).ToOutline());
         WriteSized((CNeeds*)call.needs, "needs", new CNeeds(0, plan.WorkingBytes, plan.ResultBytes, plan.Threads, plan.TileCount));
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "managed_fuse")]
-    public static Status Fuse(byte* error, nint workspace, nint problem, nint progress, nint context) => Guard(error, (workspace, problem, progress, context), static call =>
-    {
-        using var use = HandleUse.ToChange(call.workspace);
-        CancellationToken cancellation = use.BeginFusion();
-        FusionProblem problem = ReadSized((CProblem*)call.problem, "problem").ToProblem();
-        use.Keep(use.Workspace.Fuse(problem, call.progress == 0 ? null : new Callback(call.progress, call.context), cancellation));
-    });
+    [UnmanagedCallersOnly]
+    private static Status Fuse(byte* error, nint workspace, nint problem, nint progress, nint context) =>
+        Guarded.Run(error, (workspace, problem, progress, context), static call =>
+        {
+            using var use = HandleUse.ToReplace(call.workspace);
+            FusionProblem problem = Problem(call.problem).ToProblem(use.Outcome.Notes);
+            FusionResult result = use.Workspace.Fuse(problem, ProgressCallback.Of(call.progress, call.context), use.Cancellation);
+            Keep(use.Outcome, problem, result.Model, result);
+        });
 
-    [UnmanagedCallersOnly(EntryPoint = "managed_cancel")]
-    public static Status Cancel(byte* error, nint workspace) => Guard(error, workspace, static workspace => HandleUse.Cancel(workspace));
+    [UnmanagedCallersOnly]
+    private static Status Fit(byte* error, nint workspace, nint problem, nint progress, nint context) =>
+        Guarded.Run(error, (workspace, problem, progress, context), static call =>
+        {
+            using var use = HandleUse.ToReplace(call.workspace);
+            FusionProblem problem = Problem(call.problem).ToProblem(use.Outcome.Notes);
+            Keep(use.Outcome, problem, use.Workspace.Fit(problem, ProgressCallback.Of(call.progress, call.context), use.Cancellation), null);
+        });
 
-    [UnmanagedCallersOnly(EntryPoint = "managed_product_shape")]
-    public static Status ProductShape(byte* error, nint workspace, int product, nint shape) => Guard(error, (workspace, product, shape), static call =>
+    [UnmanagedCallersOnly]
+    private static Status Solve(byte* error, nint workspace, nint problem, nint sinks, nuint count, nint progress, nint context) =>
+        Guarded.Run(error, (workspace, problem, sinks, count, progress, context), static call =>
+        {
+            using var use = HandleUse.ToChange(call.workspace);
+            CSink[] sinks = Source((CSink*)call.sinks, call.count, "sinks").ToArray();
+            FusionOutput[] outputs = sinks.Length > 0 && sinks.All(sink => sink.Write != 0)
+                ? [.. sinks.Select(sink => new FusionOutput(Outcome.ProductOf(sink.Product), new CallbackSink(sink)))]
+                : throw new ArgumentException("There must be at least one sink, and each needs its write callback.");
+            use.Workspace.Solve(
+                Problem(call.problem).ToProblem([]), use.Outcome.Model, outputs, null, null, ProgressCallback.Of(call.progress, call.context), use.Cancellation);
+        });
+
+    [UnmanagedCallersOnly]
+    private static Status Run(byte* error, nint workspace, nint settings, nint images, nint progress, nint context) =>
+        RunNamed(error, workspace, settings, images, (progress, context), static run => run.Fuse());
+
+    [UnmanagedCallersOnly]
+    private static Status Assess(byte* error, nint workspace, nint settings, nint images, nint progress, nint context) =>
+        RunNamed(error, workspace, settings, images, (progress, context), static run => run.Assess());
+
+    [UnmanagedCallersOnly]
+    private static Status Cancel(byte* error, nint workspace) => Guarded.Run(error, workspace, static workspace => HandleUse.Cancel(workspace));
+
+    [UnmanagedCallersOnly]
+    private static Status ProductShape(byte* error, nint workspace, int product, nint shape) => Guarded.Run(error, (workspace, product, shape), static call =>
     {
         using var use = HandleUse.ToRead(call.workspace);
-        Required((RasterShape*)call.shape, "shape") = use.Result.Model.ShapeOf(ProductOf(call.product));
+        Required((RasterShape*)call.shape, "shape") = use.Outcome.Model.ShapeOf(Outcome.ProductOf(call.product));
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "managed_read_product")]
-    public static Status ReadProduct(byte* error, nint workspace, int product, nint window, int layout, nint values, nuint count) =>
-        Guard(error, (workspace, product, window, layout, values, count), static call =>
+    [UnmanagedCallersOnly]
+    private static Status ReadProduct(byte* error, nint workspace, int product, nint window, CubeLayout layout, nint values, nuint count) =>
+        Guarded.Run(error, (workspace, product, window, layout, values, count), static call =>
         {
             using var use = HandleUse.ToRead(call.workspace);
-            FusionProduct product = ProductOf(call.product);
-            RasterShape shape = use.Result.Model.ShapeOf(product);
+            FusionProduct product = Outcome.ProductOf(call.product);
+            RasterShape shape = use.Outcome.Result.ShapeOf(product);
             RasterWindow window = call.window == 0 ? shape.Extent : *(RasterWindow*)call.window;
             if ((Int128)window.PixelCount * shape.Bands > int.MaxValue)
             {
                 throw new ArgumentException($"One read takes at most {int.MaxValue} values. Read the product of {shape} in smaller windows.");
             }
 
-            CubeLayout layout = Enum.IsDefined((CubeLayout)call.layout) ? (CubeLayout)call.layout : throw new ArgumentException($"{call.layout} is not a fuvar_layout.");
-            use.Result.ReadWindow(product, window, Destination((float*)call.values, call.count), layout);
+            CubeLayout layout = Enum.IsDefined(call.layout) ? call.layout : throw new ArgumentException($"{call.layout} is not a fuvar_layout.");
+            use.Outcome.Result.ReadWindow(product, window, Destination((float*)call.values, call.count), layout);
         });
 
-    [UnmanagedCallersOnly(EntryPoint = "managed_table_shape")]
-    public static Status TableShape(byte* error, nint workspace, ModelTable table, nint shape) => Guard(error, (workspace, table, shape), static call =>
+    [UnmanagedCallersOnly]
+    private static Status TableShape(byte* error, nint workspace, Table table, nint shape) => Guarded.Run(error, (workspace, table, shape), static call =>
     {
         using var use = HandleUse.ToRead(call.workspace);
-        int count = ModelTables.Get(use.Result.Model, call.table, out int columns).Length;
-        Required((RasterShape*)call.shape, "shape") = new RasterShape(count / columns, columns, 1);
+        (double[] values, int columns) = use.Outcome.Read(call.table);
+        Required((RasterShape*)call.shape, "shape") = new RasterShape(values.Length / columns, columns, 1);
     });
 
-    [UnmanagedCallersOnly(EntryPoint = "managed_read_table")]
-    public static Status ReadTable(byte* error, nint workspace, ModelTable table, nint values, nuint count) => Guard(error, (workspace, table, values, count), static call =>
-    {
-        using var use = HandleUse.ToRead(call.workspace);
-        ReadOnlySpan<double> table = ModelTables.Get(use.Result.Model, call.table, out _);
-        if (!table.TryCopyTo(Destination((double*)call.values, call.count)))
+    [UnmanagedCallersOnly]
+    private static Status ReadTable(byte* error, nint workspace, Table table, nint values, nuint count) =>
+        Guarded.Run(error, (workspace, table, values, count), static call =>
         {
-            throw new ArgumentException($"The table has {table.Length} values; the buffer holds {call.count}.");
-        }
-    });
-
-    private static FusionProduct ProductOf(int product) => (FusionProduct)product is >= FusionProduct.Fused and <= FusionProduct.Change
-        ? (FusionProduct)product
-        : throw new ArgumentException($"{product} is not a fuvar_product.");
-
-    private static Status Guard<TArguments>(byte* error, TArguments arguments, Action<TArguments> body)
-    {
-        try
-        {
-            body(arguments);
-            *error = 0;
-            return Status.Ok;
-        }
-        catch (Exception failure)
-        {
-            // This cuts a long text between characters, and allocates nothing.
-            Utf8.FromUtf16(failure.Message, new Span<byte>(error, ErrorBytes - 1), out _, out int length);
-            error[length] = 0;
-            return failure switch
+            using var use = HandleUse.ToRead(call.workspace);
+            ReadOnlySpan<double> table = use.Outcome.Read(call.table).Values;
+            if (!table.TryCopyTo(Destination((double*)call.values, call.count)))
             {
-                RefusedCallException refusal => refusal.Status,
-                MemoryLimitException or OutOfMemoryException => Status.OutOfMemory,
-                FusionInputException => Status.InvalidInput,
-                ArgumentException => Status.InvalidArgument,
-                OperationCanceledException => Status.Cancelled,
-                _ => Status.Failed,
-            };
-        }
-    }
-
-    private sealed class Callback(nint function, nint context) : IProgress<FusionProgress>
-    {
-        public void Report(FusionProgress value)
-        {
-            if (((delegate* unmanaged<nint, int, long, long, int>)function)(context, (int)value.Stage, value.Completed, value.Total) != 0)
-            {
-                throw new OperationCanceledException("The progress callback cancelled the fusion.");
+                throw new ArgumentException($"The table has {table.Length} values; the buffer holds {call.count}.");
             }
-        }
+        });
+
+    [UnmanagedCallersOnly]
+    private static Status ReadText(byte* error, nint workspace, Text text, nint buffer, nuint room, nint length) =>
+        Guarded.Run(error, (workspace, text, buffer, room, length), static call =>
+        {
+            using var use = HandleUse.ToRead(call.workspace);
+            ReadOnlySpan<byte> text = Encoding.UTF8.GetBytes(use.Outcome.Read(call.text) + '\0');
+            if (call.length != 0)
+            {
+                *(nuint*)call.length = (nuint)text.Length - 1;
+            }
+
+            if (call.buffer != 0 && !text.TryCopyTo(Destination((byte*)call.buffer, call.room)))
+            {
+                throw new ArgumentException($"The text takes {text.Length} bytes with its closing zero; the buffer holds {call.room}.");
+            }
+        });
+
+    private static Status RunNamed(byte* error, nint workspace, nint settings, nint images, (nint Function, nint Context) progress, Action<NamedRun> work) =>
+        Guarded.Run(error, (workspace, settings, images, progress, work), static call =>
+        {
+            using var use = HandleUse.ToReplace(call.workspace);
+            CProblem? images = call.images == 0 ? null : Problem(call.images);
+            NamedRun.Execute(use, Strings(call.settings), images, ProgressCallback.Of(call.progress.Function, call.progress.Context), call.work);
+        });
+
+    private static CProblem Problem(nint problem) => ReadSized((CProblem*)problem, "problem");
+
+    private static void Keep(Outcome outcome, FusionProblem problem, SceneModel model, FusionResult? result)
+    {
+        outcome.Notes.AddRange([.. ModelNotes.DroppedBands(model, []), .. model.Notes]);
+        outcome.Warnings.AddRange(model.Warnings);
+        outcome.AssumedSpread = problem.PointSpread is null ? model.Fitted.Spread : null;
+        outcome.Keep(model, result, model.Window, new());
     }
 }

@@ -26,19 +26,26 @@ internal readonly ref struct HandleUse
                 throw new RefusedCallException(Status.Busy, "Another call is using the workspace. Use one workspace for each concurrent fusion.");
             }
 
+            _entry.Cancellation = exclusive ? new CancellationTokenSource() : null;
             _entry.Users = exclusive ? Exclusive : _entry.Users + 1;
         }
     }
 
     public FusionWorkspace Workspace => _entry.Workspace;
 
-    public FusionResult Result => _entry.Result ?? throw new ArgumentException("The workspace has no result: its latest fusion failed, or there has been none.");
+    /// <summary>The backend that the caller named, if any.</summary>
+    public string? BackendName => _entry.BackendName;
 
-    public static nint Add(FusionWorkspace workspace)
+    public Outcome Outcome => _entry.Outcome;
+
+    /// <summary>The token that <see cref="Cancel"/> sets until this use ends.</summary>
+    public CancellationToken Cancellation => _entry.Cancellation?.Token ?? default;
+
+    public static nint Add(FusionWorkspace workspace, string? backendName)
     {
         lock (Gate)
         {
-            Entries.Add(++_latest, new Entry(workspace));
+            Entries.Add(++_latest, new Entry(workspace, backendName));
             return _latest;
         }
     }
@@ -47,15 +54,22 @@ internal readonly ref struct HandleUse
 
     public static HandleUse ToChange(nint handle) => new(handle, exclusive: true);
 
+    /// <summary>For a new fusion: what the last one left is dropped.</summary>
+    public static HandleUse ToReplace(nint handle)
+    {
+        HandleUse use = ToChange(handle);
+        use._entry.Outcome = new Outcome();
+        return use;
+    }
+
     public static void Remove(nint handle)
     {
-        using HandleUse use = ToChange(handle);
+        using HandleUse use = ToReplace(handle);
         lock (Gate)
         {
             Entries.Remove(handle);
         }
 
-        use._entry.Result = null;
         use.Workspace.Dispose();
     }
 
@@ -66,18 +80,6 @@ internal readonly ref struct HandleUse
             Find(handle).Cancellation?.Cancel();
         }
     }
-
-    /// <summary>Drops the result, and gives a token that <see cref="Cancel"/> sets until this use ends.</summary>
-    public CancellationToken BeginFusion()
-    {
-        lock (Gate)
-        {
-            _entry.Result = null;
-            return (_entry.Cancellation = new CancellationTokenSource()).Token;
-        }
-    }
-
-    public void Keep(FusionResult result) => _entry.Result = result;
 
     public void Dispose()
     {
@@ -91,11 +93,13 @@ internal readonly ref struct HandleUse
     private static Entry Find(nint handle) => Entries.GetValueOrDefault(handle)
         ?? throw new ArgumentException(handle == 0 ? "workspace is NULL." : "The workspace has been destroyed, or did not come from fuvar_create.");
 
-    private sealed class Entry(FusionWorkspace workspace)
+    private sealed class Entry(FusionWorkspace workspace, string? backendName)
     {
         public FusionWorkspace Workspace { get; } = workspace;
 
-        public FusionResult? Result { get; set; }
+        public string? BackendName { get; } = backendName;
+
+        public Outcome Outcome { get; set; } = new();
 
         public CancellationTokenSource? Cancellation { get; set; }
 

@@ -11,6 +11,9 @@ internal enum Status
     OutOfMemory,
     Busy,
     Unsupported,
+    UnsupportedProcessor,
+    CallbackFailed,
+    IoFailed,
 }
 
 /// <summary>A call that is refused with a status of the C interface's own.</summary>

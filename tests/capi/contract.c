@@ -1,23 +1,16 @@
 /* Checks what fuvar.h promises, from C, against the built library. It prints only failures. */
 #define _POSIX_C_SOURCE 200809L
-#include <fuvar.h>
+#include "check.h"
+
 #include <math.h>
 #include <pthread.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum { ROWS = 24, COLUMNS = 18, RATIO = 3, BANDS = 12, FINE_BANDS = 3, P = 3 };
 enum { PIXELS = ROWS * COLUMNS, COARSE_PIXELS = PIXELS / RATIO / RATIO, VALUES = PIXELS * BANDS, SIGNALS = 32 };
-
-#define CHECK(condition) check(condition, #condition, __LINE__)
-#define OK(call) CHECK((call) == FUVAR_OK && *fuvar_last_error() == '\0')
-#define REFUSED(call, status, phrase) CHECK((call) == (status) && strstr(fuvar_last_error(), phrase) != NULL)
-#define WITH(member, value) (changed = problem, changed.member = (value), &changed)
-#define SAME(a, b) (memcmp(a, b, sizeof(a)) == 0)
 
 static float planes[BANDS * COARSE_PIXELS], pixels[BANDS * COARSE_PIXELS], fine[FINE_BANDS * PIXELS], expected[VALUES];
 static const fuvar_options options = {.size = sizeof options, .threads = 2, .endmember_count = P, .outer_iterations = 3, .inner_iterations = 4};
@@ -27,16 +20,6 @@ static const fuvar_problem problem = {
     .multispectral = {fine, FINE_BANDS * PIXELS, ROWS, COLUMNS, FINE_BANDS, FUVAR_BAND_SEQUENTIAL},
 };
 static fuvar_workspace *workspace;
-static fuvar_problem changed;
-static _Atomic int failures;
-
-static void check(int passed, const char *text, int line)
-{
-    if (!passed) {
-        fprintf(stderr, "contract.c:%d: %s failed. The last error is \"%s\".\n", line, text, fuvar_last_error());
-        failures++;
-    }
-}
 
 static void observe(void)
 {
@@ -120,7 +103,7 @@ static void every_member_reaches_its_setting(void)
         {{.backend = "abacus"}, "abacus"}, {{.tile_size = 1}, "tile size"}, {{.endmember_count = 999}, "endmember count"},
         {{.outer_iterations = -1}, "outer"}, {{.inner_iterations = -1}, "inner"}, {{.total_variation = 2}, "total variation"},
         {{.tolerance = &bad}, "tolerance"}, {{.lambda_a = &bad}, "λA"}, {{.lambda_1 = &bad}, "λ1"}, {{.lambda_2 = &bad}, "λ2"},
-        {{.anchor = &bad}, "anchor"}, {{.rho = &bad}, "ρ"},
+        {{.anchor = &bad}, "anchor"}, {{.rho = &bad}, "ρ"}, {{.max_shift = &bad}, "shift"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         fuvar_options spoilt = cases[i].options;
@@ -165,6 +148,19 @@ static void older_and_newer_callers_work(void)
     OK(fuvar_plan(workspace, &problem, &fewer));
     CHECK(more.known.size == sizeof more && more.known.threads == 2 && more.known.tiles == 1 && more.added == 0);
     CHECK(fewer.working_bytes == more.known.working_bytes && fewer.result_bytes >= 4 * P * PIXELS && fewer.threads == -5);
+}
+
+/* Programs of release 1.0 pass these sizes, and whatever lies past them is not theirs. */
+static void the_first_release_s_structs_keep_their_layout(void)
+{
+    fuvar_options first = options;
+    CHECK(offsetof(fuvar_options, max_shift) == 104 && offsetof(fuvar_problem, hyperspectral_source) == 160);
+    changed = problem;
+    memset((char *)&first + 104, 0xff, sizeof first - 104);
+    memset((char *)&changed + 160, 0xff, sizeof changed - 160);
+    first.size = 104;
+    changed.size = 160;
+    CHECK(gives_expected(&first, &changed));
 }
 
 static void wrong_arguments_are_refused(void)
@@ -306,7 +302,7 @@ static void other_signals_are_left_alone(const struct sigaction *before)
     }
 }
 
-/* The argument is the vector width that the library was built for. */
+/* The argument is the vector width that the library should choose. */
 int main(int count, char **arguments)
 {
     struct sigaction before[SIGNALS];
@@ -322,11 +318,16 @@ int main(int count, char **arguments)
     OK(fuvar_create(&options, &workspace));
     OK(fuvar_fuse(workspace, &problem, NULL, NULL));
     OK(fuvar_read_product(workspace, FUVAR_PRODUCT_FUSED, NULL, FUVAR_BAND_SEQUENTIAL, expected, VALUES));
+    for (int i = 0; i < VALUES; i++) {
+        CHECK(isfinite(expected[i]));
+    }
+
     layouts_and_windows_agree();
     wrong_arguments_are_refused();
     products_and_tables_fit_the_model();
     every_member_reaches_its_setting();
     older_and_newer_callers_work();
+    the_first_release_s_structs_keep_their_layout();
     cancelling_leaves_the_workspace_usable();
     threads_get_the_same_bits();
     mixed_runs_leave_memory_flat();

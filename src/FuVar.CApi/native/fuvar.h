@@ -1,6 +1,9 @@
 /* FuVar: fuses a hyperspectral image with a finer multispectral one of another date.
  *
- * Create a workspace, fuse a problem, read products from the workspace, then fuse the next problem or destroy it.
+ * Create a workspace, fuse with it in one of three ways, read what it then holds, and fuse again or destroy it:
+ *   fuvar_fuse               two images in memory;
+ *   fuvar_fit, fuvar_solve   images of any size, through callbacks;
+ *   fuvar_run                files, or images with map grids, as the command would.
  *
  * Memory.   Every buffer is the caller's. The library never changes an input and keeps no pointer after a call.
  *           A count is in values, not bytes, and is at most 2^31 - 1.
@@ -34,7 +37,9 @@ enum {
     FUVAR_OUT_OF_MEMORY = 5,         /* The system or max_memory_bytes allows too little. */
     FUVAR_BUSY = 6,                  /* Another call is using the workspace. */
     FUVAR_UNSUPPORTED = 7,           /* A member from a later release is set, or the process was forked. */
-    FUVAR_UNSUPPORTED_PROCESSOR = 8  /* The library was built for instructions that this processor lacks. */
+    FUVAR_UNSUPPORTED_PROCESSOR = 8, /* The processor is older than x86-64-v2, or than a build for one level. */
+    FUVAR_CALLBACK_FAILED = 9,       /* A read or write callback returned a result other than 0. */
+    FUVAR_IO_FAILED = 10             /* A file could not be read or written, as on a full disk. */
 };
 
 typedef int32_t fuvar_method;
@@ -56,13 +61,14 @@ enum {
     FUVAR_PIXEL_INTERLEAVED = 1  /* [row][column][band] */
 };
 
-/* Images on the fine grid. Every method gives the first; the two FuVar methods give all. */
+/* Images on the fine grid. Every method gives the first, and the default method all. */
 typedef int32_t fuvar_product;
 enum {
     FUVAR_PRODUCT_FUSED = 0,               /* Zh: every hyperspectral band, on that image's date and in its units. */
     FUVAR_PRODUCT_MULTISPECTRAL_DATE = 1,  /* Zm: the same bands, on the other image's date and in its units. */
     FUVAR_PRODUCT_ABUNDANCES = 2,          /* A: one non-negative band per endmember. */
-    FUVAR_PRODUCT_CHANGE = 3               /* One band: how far the dates disagree beyond what Psi explains. */
+    FUVAR_PRODUCT_CHANGE = 3,              /* One band: how far the dates disagree beyond what Psi explains. */
+    FUVAR_PRODUCT_UNCERTAINTY = 5          /* One band: the expected root mean square error of Zh, in its units. */
 };
 
 /* Row-major tables. One that the fusion did not produce has no rows. */
@@ -71,8 +77,21 @@ enum {
     FUVAR_TABLE_ENDMEMBERS = 0,  /* Mh: a row per endmember, a column per hyperspectral band. */
     FUVAR_TABLE_SCALING = 1,     /* Psi, of that shape: the factors from the hyperspectral date to the other. */
     FUVAR_TABLE_RESPONSE = 2,    /* The response, given or estimated: a row per multispectral band. */
-    FUVAR_TABLE_PSF = 3,         /* If the PSF was estimated, one row: the members of fuvar_gaussian. */
-    FUVAR_TABLE_HISTORY = 4      /* A row per alternation: the relative change of A, and of Psi. */
+    FUVAR_TABLE_PSF = 3,         /* If the PSF was estimated, one row: the members of fuvar_gaussian. Where that
+                                  * fails the notes say so, and fuvar_fuse and fuvar_fit give the one they assumed. */
+    FUVAR_TABLE_HISTORY = 4,     /* A row per alternation: the relative change of A, and of Psi. */
+    FUVAR_TABLE_GEOMETRY = 5,    /* One row: the members of fuvar_geometry, as the fusion used them. */
+    FUVAR_TABLE_WINDOW = 6,      /* One row: the members of the fuvar_window that the result takes of the fine image. */
+    FUVAR_TABLE_TRANSFORM = 7,   /* After fuvar_run on a map, one row: the result's transform, as in fuvar_grid. */
+    FUVAR_TABLE_WAVELENGTHS = 8  /* After fuvar_run, if they are known, one row: the result's band centres in nm. */
+};
+
+/* UTF-8. One that the latest call did not produce is empty. */
+typedef int32_t fuvar_text;
+enum {
+    FUVAR_TEXT_NOTES = 0,     /* What was assumed, estimated or left out: a line each. */
+    FUVAR_TEXT_WARNINGS = 1,  /* Reasons to doubt the result, such as images that do not match. Show them. */
+    FUVAR_TEXT_REPORT = 2     /* The JSON of the command's --report after fuvar_run, and of its --json after fuvar_assess. */
 };
 
 typedef int32_t fuvar_stage;
@@ -105,6 +124,8 @@ typedef struct fuvar_options {
     const double *lambda_2;   /* The weight of Psi's smoothness along the spectrum. */
     const double *anchor;     /* The pull toward the guided estimate, for FUVAR_METHOD_FUVAR. */
     const double *rho;        /* The ADMM penalty. */
+    const double *max_shift;  /* How far to search for a wrong position, in coarse pixels. 0 switches the search off. */
+    int64_t no_screening;     /* 1 keeps undeclared fill and wild values, which are otherwise left out. */
 } fuvar_options;
 
 /* Exactly rows * columns * bands values. NaN marks a missing one. */
@@ -132,6 +153,38 @@ typedef struct fuvar_gaussian {
     double shift_y, shift_x;
 } fuvar_gaussian;
 
+typedef struct fuvar_shape {
+    int32_t rows, columns, bands;
+} fuvar_shape;
+
+typedef struct fuvar_window {
+    int32_t row, column, rows, columns;
+} fuvar_window;
+
+/* Where an image lies on the map. */
+typedef struct fuvar_grid {
+    double transform[6];  /* From pixel edges to map coordinates, in the order of GDAL's geotransform. */
+    const char *crs;      /* "EPSG:32633", or WKT. NULL stands for the other image's system. */
+} fuvar_grid;
+
+/* Several threads call these two at once. Any result but 0 ends the fusion. They must not throw or longjmp.
+ * A read fills [band][row][column] with every band of a window, and NaN for missing values. */
+typedef int32_t (*fuvar_read)(void *context, const fuvar_window *window, float *values);
+
+/* A write takes one band of a window, row after row. Windows come in any order, and never overlap within a band. */
+typedef int32_t (*fuvar_write)(void *context, const fuvar_window *window, int32_t band, const float *values);
+
+typedef struct fuvar_source {
+    fuvar_read read;
+    void *context;
+} fuvar_source;
+
+typedef struct fuvar_sink {
+    fuvar_product product;
+    fuvar_write write;
+    void *context;
+} fuvar_sink;
+
 /* Only the images are needed. The response and the PSF are estimated where they are left out. */
 typedef struct fuvar_problem {
     size_t size;
@@ -144,6 +197,22 @@ typedef struct fuvar_problem {
     const fuvar_gaussian *psf_gaussian;  /* The PSF as a Gaussian, or else */
     fuvar_numbers psf_weights;           /* as row-major weights on the fine grid, centred and not flipped. */
     int32_t psf_rows, psf_columns;
+
+    /* An image with a source is read through it, and gives only its rows, columns and bands. */
+    fuvar_source hyperspectral_source, multispectral_source;
+
+    const char *response_name;       /* Instead of response: a preset such as "sentinel-2a", or a table's file. */
+    fuvar_numbers widths;            /* The hyperspectral bands' full widths. For a preset, these and the centres are in nm. */
+    const char *const *band_names;   /* A name for each multispectral band, such as "B2", and then NULL. */
+    fuvar_numbers band_resolutions;  /* Each multispectral band's own pixel in fine pixels (1, 2, 6); 0 detects it. */
+
+    /* Not for fuvar_run. Instead of geometry, for a cube that is not upright on the fine grid: two bands, with the row
+     * and the column of each coarse pixel's centre. The first fine pixel's centre is 0.5, 0.5. */
+    fuvar_image positions;
+    int64_t cut_to_coverage;  /* 1 cuts the result to what the aligned cube covers, as fuvar_run always does. */
+
+    /* Only for fuvar_run and fuvar_assess. Instead of geometry: the images' places on the map. */
+    const fuvar_grid *hyperspectral_grid, *multispectral_grid;
 } fuvar_problem;
 
 /* The caller sets size. The library fills the rest up to there, with zeros in members that it does not know. */
@@ -155,15 +224,7 @@ typedef struct fuvar_needs {
     int32_t tiles;
 } fuvar_needs;
 
-typedef struct fuvar_shape {
-    int32_t rows, columns, bands;
-} fuvar_shape;
-
-typedef struct fuvar_window {
-    int32_t row, column, rows, columns;
-} fuvar_window;
-
-/* Called on the thread that called fuvar_fuse. Any result but 0 cancels. It must not throw or longjmp. */
+/* Called on the thread that called the library. Any result but 0 cancels. It must not throw or longjmp. */
 typedef int32_t (*fuvar_progress)(void *context, fuvar_stage stage, int64_t completed, int64_t total);
 
 /* The release, such as "1.0.0". It works on any processor. */
@@ -188,6 +249,26 @@ fuvar_status fuvar_plan(fuvar_workspace *workspace, const fuvar_problem *problem
  * again. progress may be NULL. */
 fuvar_status fuvar_fuse(fuvar_workspace *workspace, const fuvar_problem *problem, fuvar_progress progress, void *context);
 
+/* Fits what belongs to the whole scene, within max_memory_bytes. The workspace then has shapes, tables and texts, but
+ * no pixels. The three comparison methods cannot do this. */
+fuvar_status fuvar_fit(fuvar_workspace *workspace, const fuvar_problem *problem, fuvar_progress progress, void *context);
+
+/* Solves the problem that was fitted, tile by tile, and streams count products to their sinks. It can be repeated. */
+fuvar_status fuvar_solve(
+    fuvar_workspace *workspace, const fuvar_problem *problem, const fuvar_sink *sinks, size_t count, fuvar_progress progress, void *context);
+
+/* Does what `fuvar fuse` does. Settings are its flags, as "name=value" and ending in NULL; a switch needs no value,
+ * and a name is repeated for several values:
+ *
+ *   {"hs=enmap.tif", "ms=b2.jp2", "ms=b3.jp2", "ms_mask=clouds.tif", "output=fused.tif", "overwrite", NULL}
+ *
+ * They override the workspace's options. The backend is "auto" unless one of the two names it. If images is not NULL,
+ * it takes the place of hs and ms. Without an output nothing is written, and the workspace holds the result. */
+fuvar_status fuvar_run(fuvar_workspace *workspace, const char *const *settings, const fuvar_problem *images, fuvar_progress progress, void *context);
+
+/* Does what `fuvar assess` does, with settings and images as above. The workspace then holds only texts. */
+fuvar_status fuvar_assess(fuvar_workspace *workspace, const char *const *settings, const fuvar_problem *images, fuvar_progress progress, void *context);
+
 /* From any thread, but not a signal handler: ends the fusion under way, if there is one, within one iteration. */
 fuvar_status fuvar_cancel(fuvar_workspace *workspace);
 
@@ -203,6 +284,10 @@ fuvar_status fuvar_table_shape(fuvar_workspace *workspace, fuvar_table table, fu
 
 /* Copies a table into a buffer with room for count values. Columns of dropped bands are NaN in Mh and Psi. */
 fuvar_status fuvar_read_table(fuvar_workspace *workspace, fuvar_table table, double *values, size_t count);
+
+/* Sets *length, if that is not NULL, to the text's bytes without the closing zero. Copies both into a buffer with room
+ * for them, if that is not NULL. Notes and warnings can be read after a failure too. */
+fuvar_status fuvar_read_text(fuvar_workspace *workspace, fuvar_text text, char *buffer, size_t room, size_t *length);
 
 #ifdef __cplusplus
 }

@@ -1,0 +1,1 @@
+return FuVar.Cli.Program.Main(args);
