@@ -1,0 +1,36 @@
+"""Fuses a hyperspectral image with a finer multispectral one of another date.
+
+    result = fuvar.fuse(hs, ms)                            # arrays, masked arrays or xarray objects
+    fuvar.fuse_files("enmap.tif", "s2.tif", "fused.tif")   # files of any size
+    fuvar.assess(hs, ms).verdict                           # how far to trust the pair, with no reference
+"""
+
+from ._errors import CANCELLED, FileError, FuVarError, FuVarWarning, InputError
+from ._library import Method, Product, Stage, Table, library
+from ._problem import Gaussian, Geometry
+from ._results import Assessment, Result, Run, Window
+from ._runs import assess, fuse, fuse_files
+from ._workspace import Workspace
+
+__version__: str = library.fuvar_version().decode()
+__all__ = [
+    "CANCELLED",
+    "Assessment",
+    "FileError",
+    "FuVarError",
+    "FuVarWarning",
+    "Gaussian",
+    "Geometry",
+    "InputError",
+    "Method",
+    "Product",
+    "Result",
+    "Run",
+    "Stage",
+    "Table",
+    "Window",
+    "Workspace",
+    "assess",
+    "fuse",
+    "fuse_files",
+]

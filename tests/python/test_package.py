@@ -1,0 +1,77 @@
+import importlib.metadata
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import rasterio
+
+import fuvar
+from conftest import CHECKOUT, command, psnr
+from fuvar._options import AssessOptions, FileOptions
+
+
+def test_the_wheel_holds_its_library_and_needs_only_numpy():
+    folder = Path(fuvar.__file__).parent
+    assert CHECKOUT not in folder.parents and (folder / "libfuvar.so").is_file() and (folder / "py.typed").is_file()
+    assert [re.match(r"\w+", name)[0] for name in importlib.metadata.requires("fuvar")] == ["numpy"]
+    assert fuvar.__version__ == importlib.metadata.version("fuvar")
+    subprocess.run([sys.executable, "-c", "import fuvar, sys; assert 'xarray' not in sys.modules"], check=True)
+
+
+@pytest.mark.parametrize(
+    "name, options, others",
+    [
+        ("fuse", FileOptions, {"hs", "ms", "output", "manifest", "help"}),
+        ("assess", AssessOptions, {"hs", "ms", "json", "help"}),
+    ],
+)
+def test_every_flag_of_the_command_is_a_typed_keyword(name, options, others):
+    flags = {flag.replace("-", "_") for flag in re.findall(r"^  (?:-\S+, )*--([\w-]+)", command(name, "--help"), re.M)}
+    assert len(flags) > 20 and flags - others - set(options.__annotations__) == set()
+
+
+def test_a_type_checker_sees_the_types(tmp_path):
+    (tmp_path / "user.py").write_text(
+        "import fuvar, numpy as np\n"
+        "result = fuvar.fuse(np.ones(1), np.ones(1), method='guided', response='sentinel-2a')\n"
+        "notes: list[str] = result.notes\n"
+        "fuvar.fuse_files('a', ['b'], 'c', threads='two')\n"
+    )
+    done = subprocess.run(
+        [sys.executable, "-m", "mypy", "--enable-incomplete-feature=Unpack", "--cache-dir", os.devnull, "user.py"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert re.findall(r"user.py:(\d+): error", done.stdout) == ["4"], done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_manual_s_examples_run(scene, page, tmp_path, monkeypatch):
+    shutil.copy(scene.hs_tif, tmp_path / "enmap.tif")
+    shutil.copy(scene.ms_tif, tmp_path / "sentinel2.tif")
+    monkeypatch.chdir(tmp_path)
+    names = {"hs": scene.hs, "ms": scene.ms}
+    for example in re.findall(r"```python\n(.*?)```", (CHECKOUT / page).read_text(), re.S):
+        exec(example, names)
+    with rasterio.open("fused.tif") as file:
+        assert psnr(file.read().transpose(1, 2, 0), scene.truth) > 35
+
+
+@pytest.mark.skipif(
+    platform.machine() != "x86_64" or os.environ.get("FUVAR_INSTRUCTION_SET", "all") != "all",
+    reason="The wheel is not one for every level of x86-64.",
+)
+def test_the_sample_runs_on_a_processor_without_avx(tmp_path):
+    shutil.copy(CHECKOUT / "samples/python/fuse.py", tmp_path)
+
+    # These would hold NumPy's own BLAS to this machine's processor.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")}
+    subprocess.run(
+        ["qemu-x86_64", "-cpu", "Nehalem", sys.executable, tmp_path / "fuse.py"], env=environment, check=True
+    )
