@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Packs the three libraries and the fuvar tool, in artifacts/packages.
+# Packs the four libraries and the fuvar tool, in artifacts/packages.
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
 
@@ -7,7 +7,7 @@ output=artifacts/packages
 
 say "Packing."
 rm -rf "$output"
-for project in Managed Native IO Cli; do
+for project in Managed Native IO Runs Cli; do
     dotnet pack "src/FuVar.$project" --configuration Release --output "$output" --verbosity quiet "$@" >&2
 done
 say "Packed into $output: $(cd "$output" && echo *.nupkg)."

@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
-# Packs, then installs the tool and builds the .NET samples from the packages, outside the checkout.
+# Packs, then installs the tool and builds the .NET samples and the manual's examples from the packages, outside the checkout.
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$0")/setup.sh"
+# shellcheck source=scripts/examples.sh
+source scripts/examples.sh
 
 checkout=$PWD
 version=$(dotnet msbuild src/FuVar.Managed -getProperty:Version)
@@ -11,13 +13,16 @@ trap 'rm -rf "$scratch"' EXIT
 
 check_contents() {
     local feed=$1 name
-    for name in FuVar.Managed FuVar.Native FuVar.IO; do
+    for name in FuVar.Managed FuVar.Native FuVar.IO FuVar.Runs FuVar.Cli; do
         unzip -l "$feed/$name.$version.nupkg" README.md >/dev/null
+        unzip -p "$feed/$name.$version.nupkg" "$name.nuspec" | grep -F '<license type="expression">MIT</license>' >/dev/null
+    done
+    for name in FuVar.Managed FuVar.Native FuVar.IO FuVar.Runs; do
         unzip -l "$feed/$name.$version.nupkg" "lib/*/$name.xml" >/dev/null
         unzip -l "$feed/$name.$version.snupkg" "lib/*/$name.pdb" >/dev/null
     done
-    for name in FuVar.Native FuVar.IO; do
-        unzip -p "$feed/$name.$version.nupkg" "$name.nuspec" | grep -F "id=\"FuVar.Managed\" version=\"[$version]\"" >/dev/null
+    for name in Native:Managed IO:Managed Runs:IO Runs:Native; do
+        unzip -p "$feed/FuVar.${name%:*}.$version.nupkg" '*.nuspec' | grep -F "id=\"FuVar.${name#*:}\" version=\"[$version]\"" >/dev/null
     done
 }
 
@@ -42,14 +47,16 @@ enter_host() {
 CONFIG
 }
 
-build_sample() {
+# Takes a name, the program's source and its packages.
+build_program() {
     local name=$1 package
     mkdir "$name"
-    cp "$checkout/samples/dotnet/$name/Program.cs" "$name"
+    cp "$2" "$name/Program.cs"
     {
         echo '<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup><OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework>'
-        echo '<ImplicitUsings>enable</ImplicitUsings><InvariantGlobalization>true</InvariantGlobalization><NuGetAudit>false</NuGetAudit></PropertyGroup><ItemGroup>'
-        for package in "${@:2}"; do
+        echo '<ImplicitUsings>enable</ImplicitUsings><Nullable>enable</Nullable><InvariantGlobalization>true</InvariantGlobalization>'
+        echo '<NuGetAudit>false</NuGetAudit></PropertyGroup><ItemGroup>'
+        for package in "${@:3}"; do
             echo "<PackageReference Include=\"$package\" Version=\"$version\" /><TrimmerRootAssembly Include=\"$package\" />"
         done
         echo '</ItemGroup></Project>'
@@ -81,7 +88,7 @@ use_packages() {
     check_quality by-tool.img
 
     say "Running a program on FuVar.Managed alone. It must not even look for a numerical library."
-    build_sample Quickstart FuVar.Managed
+    build_program Quickstart "$checkout/samples/dotnet/Quickstart/Program.cs" FuVar.Managed
     LD_DEBUG=files LD_DEBUG_OUTPUT=loaded dotnet Quickstart/out/Quickstart.dll
     [[ $(cd Quickstart/out && echo FuVar.*) == FuVar.Managed.dll ]]
     grep -q 'file=.*libcoreclr' loaded.*
@@ -89,10 +96,29 @@ use_packages() {
         return 1
     fi
 
-    say "Running a program on all three libraries."
-    build_sample Streaming FuVar.Managed FuVar.Native FuVar.IO
+    say "Running a program on the lower three libraries."
+    build_program Streaming "$checkout/samples/dotnet/Streaming/Program.cs" FuVar.Managed FuVar.Native FuVar.IO
     dotnet Streaming/out/Streaming.dll scene/hs.img scene/ms.img by-sample.img
     check_quality by-sample.img
+}
+
+run_examples() {
+    local example name
+    say "Running the C# examples of docs/embedding.md."
+    make_example_scene tool/fuvar manual
+    write_examples "$checkout/docs/embedding.md" csharp examples cs
+    for example in examples/*.cs; do
+        name=Example$(basename "$example" .cs)
+        build_program "$name" "$example" FuVar.Managed FuVar.Native FuVar.IO FuVar.Runs
+        (cd manual && dotnet "../$name/out/$name.dll")
+    done
+    check_example_result tool/fuvar manual fused.img
+    check_example_result tool/fuvar manual streamed.img
+
+    say "Publishing the first with Native AOT. The libraries are kept whole, so a warning anywhere in them is an error."
+    dotnet publish Example1 --use-current-runtime --output native -p:PublishAot=true -p:TreatWarningsAsErrors=true --verbosity quiet -warnaserror >&2
+    (cd manual && rm fused.img && ../native/Example1)
+    check_example_result tool/fuvar manual fused.img
 }
 
 install_packages unzip gcc libc6-dev zlib1g-dev
@@ -102,13 +128,12 @@ scripts/pack.sh
 dotnet restore samples/dotnet/Quickstart --use-current-runtime -p:PublishAot=true --artifacts-path "$scratch/restore" --verbosity quiet
 (
     use_packages "$scratch/host" "$checkout/artifacts/packages"
-    say "Publishing it with Native AOT. The libraries are kept whole, so a warning anywhere in them is an error."
-    dotnet publish Streaming --use-current-runtime --output native -p:PublishAot=true -p:TreatWarningsAsErrors=true --verbosity quiet -warnaserror >&2
-    native/Streaming scene/hs.img scene/ms.img by-native.img
-    check_quality by-native.img
+    run_examples
 )
 
-if [[ -e .git ]]; then
+if [[ ${CI:-} == true ]]; then
+    say "Skipped the clone: CI runs in one."
+elif [[ -e .git ]]; then
     say "Doing the same from a clone of the latest commit."
     git -c advice.detachedHead=false clone --quiet "file://$checkout" "$scratch/clone"
     "$scratch/clone/build.sh" pack
