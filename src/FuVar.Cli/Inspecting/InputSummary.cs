@@ -21,15 +21,15 @@ internal sealed partial class InputSummary(Terminal terminal)
         {
             ShowLibrary(name, EnviLibrary.Read(name));
         }
-        else if (Path.GetExtension(InputFile.SplitVariable(name).File).ToLowerInvariant() is ".csv" or ".tsv" or ".txt")
-        {
-            ShowTable(name, NumericTable.OpenText(name)!);
-        }
         else if (InputImage.IsProduct(name))
         {
             using InputImage product = InputImage.Open(reading with { Paths = [name] });
             ShowProducts(name, product);
             ShowImage(new Facts(product, product.Metadata, product.Codings, product.Notes, product.IsSwath), listBands);
+        }
+        else if (Path.GetExtension(InputFile.SplitVariable(name).File).ToLowerInvariant() is ".csv" or ".tsv" or ".txt")
+        {
+            ShowTable(name, NumericTable.OpenText(name)!);
         }
         else
         {

@@ -1,4 +1,5 @@
 using FuVar.IO;
+using FuVar.Survey;
 
 namespace FuVar.Runs.Inputs;
 
@@ -8,6 +9,10 @@ internal sealed class SharedCube : IDisposable
     private InputImage? _cube;
     private InputWatch? _watch;
     private string _opening = "";
+    private (Georeference? Place, RasterShape Fine, RasterShape Coarse, GridGeometry? Geometry) _placing;
+
+    /// <summary>The survey of the part of the cube that the latest pair reads.</summary>
+    public CubeSurveyMemo Survey { get; private set; } = new();
 
     public ImagePair Pair(ImageInput hyperspectral, ImageInput multispectral, AlignmentOptions alignment, CancellationToken cancellation)
     {
@@ -18,10 +23,15 @@ internal sealed class SharedCube : IDisposable
         {
             Dispose();
             InputImage cube = ImagePair.OpenCube(hyperspectral, alignment);
-            (_cube, _watch, _opening) = (cube, new InputWatch(cube.Files, cancellation), opening);
+            (_cube, _watch, _opening, _placing) = (cube, new InputWatch(cube.Files, cancellation), opening, default);
         }
 
-        return ImagePair.WithCube(_cube, multispectral, alignment);
+        // Another fine grid may cut another window of the same size out of the cube.
+        var pair = ImagePair.WithCube(_cube, multispectral, alignment);
+        var placing =
+            (pair.FusedMetadata.Georeference, pair.Problem.Multispectral.Shape with { Bands = 1 }, pair.Problem.Hyperspectral.Shape, pair.Problem.Geometry);
+        (Survey, _placing) = (placing == _placing ? Survey : new(), placing);
+        return pair;
     }
 
     public void Dispose()

@@ -2,6 +2,7 @@ using FuVar.IO;
 using FuVar.IO.Files;
 using FuVar.IO.Samples;
 using FuVar.Runs.Inputs;
+using FuVar.Survey;
 
 namespace FuVar.Runs.Outputs;
 
@@ -84,6 +85,11 @@ internal sealed record OutputPlan(OutputRequest Request, FuseInputs Inputs, IRea
     // The survey's range leaves out flawed values, and spares a pass over the image. A model of version 1 has none.
     private double StepOf(ImageOutput image, SceneModel model, CancellationToken cancellation)
     {
+        if (CleaningModel.LargestValues(model.Fitted.Cleaning) is var (coarse, fine))
+        {
+            return (default(BandStatistics) with { Most = (float)(image.ShowsFineDate ? fine : coarse) }).Int16Scale();
+        }
+
         return BandStatistics.MeasureAll(image.ShowsFineDate ? Inputs.Problem.Multispectral : Inputs.Problem.Hyperspectral, cancellation).Int16Scale();
     }
 }

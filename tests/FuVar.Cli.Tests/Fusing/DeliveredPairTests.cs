@@ -73,6 +73,36 @@ public sealed class DeliveredPairTests : IDisposable
         Assert.Equal(366_120, MetadataOf("out.img").Georeference!.Transform.X);
     }
 
+    [Fact]
+    public void ASharedCubeIsSurveyedAgainForAnotherPartOfIt()
+    {
+        foreach ((string name, int column) in new[] { ("west.img", 0), ("east.img", 30) })
+        {
+            float[] half = new float[48 * 30 * 6];
+            Scene.Multispectral.Read(new RasterWindow(0, column, 48, 30), half);
+            var place = new Georeference(new GeoTransform(366_000 + (10 * column), 10, 0, 5_810_000, 0, -10), "EPSG:32633");
+            RasterWriter.Save(_pair[name], new Cube(half, 48, 30, 6), new RasterMetadata { Georeference = place });
+        }
+
+        File.WriteAllText(_pair["pairs.csv"], "ms,output\nwest.img,1.img\neast.img,2.img\neast.img,3.img\n");
+        _pair.Fuse("--max-shift 0 --manifest pairs.csv").AssertDone();
+        _pair.Fuse("--max-shift 0 --ms east.img").AssertDone();
+
+        Assert.All(["2.img", "3.img"], name => Assert.Equal(Strict.Finite(_pair.Load("out.img")), Strict.Finite(_pair.Load(name))));
+    }
+
+    [Fact]
+    public void TheInt16StepIgnoresAnUndeclaredFill()
+    {
+        _pair.Save("hs.img", Changed(Scene.Hyperspectral, (row, column, _, value) => (row, column) == (7, 7) ? -8888 : value), 30);
+
+        _pair.Fuse("--output-type int16 --report report.json").AssertDone();
+        Assert.Equal(1e-4, (double)_pair.Report["outputs"]![0]!["int16Scale"]!);
+
+        _pair.Fuse("--output-type int16 --report report.json --no-screening --method guided --overwrite").AssertDone();
+        Assert.Equal(1, (double)_pair.Report["outputs"]![0]!["int16Scale"]!);
+    }
+
     private RasterMetadata MetadataOf(string name)
     {
         using RasterFile file = RasterFile.Open(_pair[name]);
