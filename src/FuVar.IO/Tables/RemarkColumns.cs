@@ -11,10 +11,10 @@ internal sealed partial class RemarkColumns
     /// <param name="lines">The cells of each line, comments included, and whether it is one.</param>
     public RemarkColumns(IReadOnlyList<(string[] Cells, bool IsComment)> lines)
     {
-        // The header is the line before the first row of numbers, unless that row is itself a header of wavelengths.
+        // The header is the line before the first row of numbers, or before a line of units, unless that row is itself a header of wavelengths.
         int first = Enumerable.Range(0, lines.Count).FirstOrDefault(line => !lines[line].IsComment && IsRow(lines[line].Cells), -1);
-        bool headsItself = first >= 0 && lines[first].Cells.Skip(1).Any(cell => Heading().IsMatch(cell)) && TableDialect.IsName(lines[first].Cells[0]);
-        HeaderLine = headsItself ? first : first - 1;
+        bool Announces(int line) => line >= 0 && lines[line].Cells.Skip(1).Any(cell => Heading().IsMatch(cell)) && !TableDialect.IsNumber(lines[line].Cells[0]);
+        HeaderLine = new[] { first, first - 1, first - 2 }.FirstOrDefault(Announces, first - 1);
         if (HeaderLine < 0)
         {
             return;

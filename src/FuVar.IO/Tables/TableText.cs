@@ -22,7 +22,7 @@ internal sealed partial class TableText
         var lines = new List<(int Number, string Text, bool IsComment)>();
         int number = 0;
         long cells = 0;
-        foreach (ReadOnlySpan<char> line in text.AsSpan().EnumerateLines())
+        foreach (ReadOnlySpan<char> line in WithQuotedCellsOnOneLine(text).AsSpan().EnumerateLines())
         {
             number++;
             if (line.ContainsAnyExcept(Filler))
@@ -123,6 +123,10 @@ internal sealed partial class TableText
         };
     }
 
+    // A spreadsheet keeps the line breaks of a remark inside its quotes. They move to the row's end, so that later lines keep their numbers.
+    private static string WithQuotedCellsOnOneLine(string text) =>
+        BrokenCell().Replace(text, row => row.Value.Replace('\n', ' ') + new string('\n', row.ValueSpan.Count('\n')));
+
     // An empty corner heads counters or wavelengths; before other numbers it is a gap.
     private static bool IsScale(string[] cells) =>
         cells is ["", .. var rest] && WavelengthAxis.Parse(rest.Where(cell => cell.Length > 0)) is [_, ..] values
@@ -156,6 +160,9 @@ internal sealed partial class TableText
         Fault(line, $"has \"{Excerpt.Of(cell)}\" where a number belongs");
 
     private FusionInputException Fault(Line line, string fault) => new($"{_path}: line {line.Number} {fault}.");
+
+    [GeneratedRegex("""(?<=[,;|\t])"[^"\n]*(\n[^"\n]*){1,20}"([,;|\t].*)?$""", RegexOptions.Multiline | RegexOptions.ExplicitCapture)]
+    private static partial Regex BrokenCell();
 
     // Semicolons before a number are empty cells.
     [GeneratedRegex(@"^\s*(#+|%+|//|!|;;+(?![; ]*[-+.,0-9])|; (?=\p{L})) *")]

@@ -119,6 +119,7 @@ public sealed class NumericTableTests : IDisposable
     [Theory]
     [InlineData("nm,B1,Remarks\n400,0.5,ok\n500,0.25,\"noisy, see log\"\n")]
     [InlineData("nm;B1;Remarks\n400;0,5;\n500;0,25;2 readings; both low\n")]
+    [InlineData("nm,B1,Remarks\n400,0.5,\"two\nlines\"\n500,0.25,\"\"\n")]
     [InlineData("nm,B1,Notes\n400,0.5,\n500,0.25,\n")]
     [InlineData("A title\nnm\tSource\tB1\n400\tlab\t0.5\n500\tfield\t0.25\n")]
     [InlineData("nm B1 Comment\n400 0.5 checked twice\n500 0.25\n")]
@@ -128,6 +129,9 @@ public sealed class NumericTableTests : IDisposable
         Assert.Equal([400, 0.5, 500, 0.25], table.Values);
         Assert.Equal(["nm", "B1"], table.ColumnNames);
     }
+
+    [Fact]
+    public void RemarksMayBeHeadedAboveALineOfUnits() => Assert.Equal([400, 0.5, 500, 0.25], Read("wl,B1,Remarks\nnm,1/sr,\n400,0.5,ok\n500,0.25,\n").Values);
 
     [Theory]
     [InlineData("nm,B1,B2\n400,0.5,1/2\n500,0.25,1/4\n")]
