@@ -72,6 +72,22 @@ public sealed class ArrayProductTests : IDisposable
             "no map position");
     }
 
+    [SkippableTheory]
+    [InlineData("HDFEOS/SWATHS/HYP/Data Fields", "surface_reflectance", 1)]
+    [InlineData("data", "cube", 0)]
+    public void AnySwathWithALatitudeAndLongitudeForEachPixelGetsPositions(string group, string cube, int products)
+    {
+        string path = _folder.Arrays(
+            "swath.h5",
+            Group(group, Variable(cube, [2, 3, 4], _ => 0.1, Attribute("wavelengths", 500, 600))),
+            Group("where", Variable("Longitude", [3, 4], at => 13.0003 + (0.0006 * at[0])), Variable("Latitude", [3, 4], at => 51.9997 - (0.0006 * at[1]))));
+        string fine = _folder.Save("ms.img", Counting(new RasterShape(12, 9, 1)), At(13, 52, 0.0002, "EPSG:4326"));
+        using InputImage image = Open(path);
+        using var pair = ImagePair.Open(new ImageInput(path), new ImageInput(fine), AsDelivered);
+        Assert.Equal((true, products), (image.IsSwath, image.Products.Count));
+        AssertClose([10.5f, 4.5f], pair.Problem.Positions!.Pixel(1, 3), 1e-4);
+    }
+
     [SkippableFact]
     public void NeonBringsItsPlaceScaleAndWaterBands()
     {
