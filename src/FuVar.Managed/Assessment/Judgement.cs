@@ -41,7 +41,7 @@ internal static class Judgement
     {
         if (found.ChangedShare >= NotableShare)
         {
-            yield return Invariant($"The dates disagree on {100 * found.ChangedShare:0}% of the ground; do not trust fine detail there.");
+            yield return Invariant($"The images disagree on {100 * found.ChangedShare:0}% of the ground; trust fine detail less there.");
         }
 
         if (found.MultispectralMaskedShare >= NotableShare)

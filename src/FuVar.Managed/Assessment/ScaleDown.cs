@@ -45,8 +45,9 @@ internal sealed record ScaleDown(int Reduction, QualityScores?[] Scores, double?
         var grid = new GridGeometry(new(reduction), new(reduction));
         var spread = PointSpread.FromGaussian(pair.Sigma * reduction / pair.Ratio);
         (Cube coarse, Cube enlarged) = Degrade(pair, truth, grid, spread);
-        Cube?[] estimates = [enlarged, .. methods.Select(method => trial.Run(method, coarse, fine, grid, spread))];
-        Cube? blind = trial.Run(methods[0], coarse, TurnedRound(fine), grid, spread);
+        var reduced = new FusionProblem(coarse, fine) { Geometry = grid, PointSpread = spread };
+        Cube?[] estimates = [enlarged, .. methods.Select(method => trial.Run(method, reduced))];
+        Cube? blind = trial.Run(methods[0], reduced with { Multispectral = TurnedRound(fine) });
         QualityScores?[] broad = Score([Broadened(estimates[1], truth), Broadened(blind, truth)], Broadened(truth, truth));
         return new ScaleDown(reduction, Score(estimates, truth), Gain(broad[0], broad[1]));
 

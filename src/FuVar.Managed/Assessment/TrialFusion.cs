@@ -9,15 +9,13 @@ internal sealed class TrialFusion(FittedPair pair, FusionOptions options)
     public IEnumerable<string> Notes => _notes.Distinct();
 
     /// <summary>Null if the samples hold too little for the method.</summary>
-    public Cube? Run(FusionMethod method, Cube coarse, Cube fine, GridGeometry geometry, PointSpread spread)
+    public Cube? Run(FusionMethod method, FusionProblem samples)
     {
-        var problem = new FusionProblem(coarse, fine)
+        FusionProblem problem = samples with
         {
-            Geometry = geometry,
-            PointSpread = spread,
             Response = pair.Response,
             Wavelengths = pair.Wavelengths,
-            BandResolutions = Enumerable.Repeat(1.0, fine.Shape.Bands).ToArray(),
+            BandResolutions = Enumerable.Repeat(1.0, samples.Multispectral.Shape.Bands).ToArray(),
         };
         FusionOptions chosen = method == options.Method
             ? options

@@ -98,7 +98,7 @@ internal sealed class AssessmentPage(FusionAssessment found)
         }
 
         (ShiftPlot whole, ShiftPlot varying) = (new(found, aroundMean: false), new(found, aroundMean: true));
-        string rest = varying.Longest > VisibleShift ? varying.Figure("less its mean", _ground) : "";
+        string rest = varying.Longest > VisibleShift && varying.Longest < whole.Longest / 2 ? varying.Figure("less its mean", _ground) : "";
         return Section(
             "The shift field",
             $"From where the cube claims to lie to where it was found: {AssessmentText.Alignment(found)}. Arrows are not to scale, and a dot is no shift.",

@@ -14,7 +14,7 @@ public sealed class AssessCommandTests : IDisposable
     [Fact]
     public void TheTextEndsInAVerdictAndThePageStandsAlone()
     {
-        string text = CommandRun.Of(["assess", .. Pair("--distortion", "1"), "--output", Page, "--methods", "glp-hs"]).AssertDone().Out;
+        string text = CommandRun.Of(["assess", .. Pair("--distortion", "1", "--offset", "2,2"), "--output", Page, "--methods", "glp-hs"]).AssertDone().Out;
 
         string page = File.ReadAllText(Page);
         Assert.All(["bicubic", "fuvar", "glp-hs"], method => Assert.Equal(2, Regex.Count(text, $@"(?m)^{method} +\d+\.\d\d ")));

@@ -114,7 +114,7 @@ public class AssessmentTests
 
         Assert.Equal(Plain.Value.GainDb!.Value, found.GainDb!.Value, 1.0);
         Assert.Equal(Plain.Value.Methods[1].Consistency!.Value.Psnr, found.Methods[1].Consistency!.Value.Psnr, 2.0);
-        Assert.NotNull(found.Methods[2].Reduced);
+        Assert.True(found.Methods[2].Consistency!.Value.Psnr > found.Methods[0].Consistency!.Value.Psnr - 3);
     }
 
     [Fact]
@@ -127,7 +127,7 @@ public class AssessmentTests
         Assert.Equal(0.1, found.HyperspectralMaskedShare, 0.01);
         Assert.Equal(0.2, found.MultispectralMaskedShare, 0.01);
         Assert.Equal(30.0 * 30 / (108 * 96), found.ChangedShare!.Value, 0.03);
-        Assert.All(["dates disagree", "masked on 20%", "masked on 10%"], phrase => Assert.Contains(phrase, found.Summary));
+        Assert.All(["images disagree", "masked on 20%", "masked on 10%"], phrase => Assert.Contains(phrase, found.Summary));
         Assert.True(found.GainDb > 1);
     }
 
