@@ -135,7 +135,7 @@ internal static class SensorFit
         samples.UseBlur(worker.Arena, fitted.Blur(worker.Arena));
     }
 
-    /// <summary>Writes the estimate in the images' own units. Its rows sum to one, like a sensor's own, so that Ψ takes up the gain between the dates.</summary>
+    /// <summary>Writes the estimate in the images' own units. Its rows sum to one, like a sensor's, so that Ψ takes up any gain.</summary>
     private static ResponseSource EstimateResponse(Worker worker, in SceneSurvey survey, in SceneSamples samples, Table<double> full)
     {
         using var scope = worker.Arena.Scope();
@@ -161,13 +161,17 @@ internal static class SensorFit
     {
         using var scope = arena.Scope();
         Matrix scaled = Selected(arena, survey, full);
-        for (int i = 0; i < scaled.Values.Length; i++)
+        for (int b = 0; b < scaled.Rows; b++)
         {
-            scaled.Values[i] /= survey.Coarse.Scales[i % scaled.Columns];
+            double sum = TensorPrimitives.SumOfMagnitudes<double>(scaled.Row(b));
+            for (int l = 0; l < scaled.Columns; l++)
+            {
+                scaled[b, l] /= sum * survey.Coarse.Scales[l];
+            }
         }
 
         Span<int> order = arena.Take<int>(scaled.Rows);
-        if (!BandOrder.TryCorrect(arena, samples.Patches, scaled, order))
+        if (order.Length > BandOrder.MostBands || !BandOrder.TryCorrect(arena, new BandFit(arena, samples.Patches, scaled, survey.Fine.Scales), order))
         {
             return;
         }

@@ -89,7 +89,8 @@ internal static class BandLayouts
             double reach = (wavelengths[^1] - wavelengths[0]) / wavelengths.Length;
             for (int i = 0; i < weights.Length; i++)
             {
-                double below = (wavelengths[i] - wavelengths[Math.Max(i - 1, 0)]) / 2, above = (wavelengths[Math.Min(i + 1, weights.Length - 1)] - wavelengths[i]) / 2;
+                double below = (wavelengths[i] - wavelengths[Math.Max(i - 1, 0)]) / 2;
+                double above = (wavelengths[Math.Min(i + 1, weights.Length - 1)] - wavelengths[i]) / 2;
                 double from = Math.Max(wavelengths[i] - Math.Min(below, reach), centre - (width / 2));
                 sum += weights[i] = Math.Max(Math.Min(wavelengths[i] + Math.Min(above, reach), centre + (width / 2)) - from, 0);
             }

@@ -25,23 +25,122 @@ internal static class GuideNoise
     // A band that was enlarged from a coarser grid has no finest detail. It would seem free of noise, and outweigh all others.
     private const double TypicalQuantile = 0.7, LargestAdvantage = 6;
 
-    /// <summary>Of the samples' multispectral bands.</summary>
-    public static Slab<double> Deviations(Worker worker, Slab<Patch> samples, Matrix covariance) => Deviations(worker, samples, coarse: false, covariance);
+    /// <summary>
+    /// Of the samples' multispectral bands. <paramref name="sharpened"/> marks those that came at a coarser resolution, or is empty.
+    /// Their finest detail is a copy of the finest bands', noise included, which would pass for signal: they are left out of the measuring.
+    /// </summary>
+    public static Slab<double> Deviations(Worker worker, Slab<Patch> samples, Matrix covariance, ReadOnlySpan<bool> sharpened = default) =>
+        Deviations(worker, samples, coarse: false, covariance, sharpened);
 
-    /// <summary>Of the bands of the samples' coarse images, or else of their fine ones.</summary>
-    public static Slab<double> Deviations(Worker worker, Slab<Patch> samples, bool coarse, Matrix covariance)
+    /// <summary>Of the samples' hyperspectral bands.</summary>
+    public static Slab<double> OfCoarse(Worker worker, Slab<Patch> samples, Matrix covariance) => Deviations(worker, samples, coarse: true, covariance, default);
+
+    /// <summary>Multispectral bands × channels that have independent noise of unit variance. A sharpened band's channel is without what it copied.</summary>
+    public static Matrix Whitening(Worker worker, Slab<Patch> samples, Matrix covariance, ReadOnlySpan<bool> sharpened)
     {
         Arena arena = worker.Arena;
-        int bands = covariance.Rows;
-        Slab<double> noise = arena.Take<double>(bands);
+        Matrix whitening = arena.Identity(covariance.Rows);
         using var scope = arena.Scope();
+        if (sharpened.Contains(true) && sharpened.Contains(false))
+        {
+            SubtractCopies(worker, CheckerboardBlocks(arena, Images(arena, samples, coarse: false)), sharpened, whitening);
+        }
+
+        Span<double> noise = Deviations(worker, samples, covariance, sharpened);
+        for (int band = 0; band < noise.Length; band++)
+        {
+            TensorPrimitives.Divide(whitening.Row(band), noise, whitening.Row(band));
+        }
+
+        return whitening;
+    }
+
+    /// <summary>Regresses each sharpened band's finest detail on that of the finest bands, and subtracts the weights from its column.</summary>
+    private static void SubtractCopies(Worker worker, Image detail, ReadOnlySpan<bool> sharpened, Matrix whitening)
+    {
+        int bands = detail.Channels;
+        Matrix products = worker.Arena.Matrix(bands, bands), finest = worker.Arena.Matrix(bands, bands), cross = worker.Arena.Matrix(bands, bands);
+        ChannelMap.AddProducts(worker.Arena, detail, detail, products);
+        for (int i = 0; i < bands; i++)
+        {
+            for (int j = 0; j < bands && !sharpened[i]; j++)
+            {
+                (sharpened[j] ? cross : finest)[i, j] = products[i, j];
+            }
+        }
+
+        TensorPrimitives.Subtract<double>(whitening.Values, worker.Algebra.Product(Covariances.Precision(worker, finest), cross).Values, whitening.Values);
+    }
+
+    private static Span<MaskedImage> Images(Arena arena, Slab<Patch> samples, bool coarse)
+    {
         Span<MaskedImage> images = arena.Take<MaskedImage>(samples.Length);
         for (int i = 0; i < images.Length; i++)
         {
             images[i] = coarse ? new MaskedImage(samples[i].Coarse, samples[i].CoarseValid) : new MaskedImage(samples[i].Fine, samples[i].FineValid);
         }
 
-        Image detail = CheckerboardBlocks(arena, images);
+        return images;
+    }
+
+    private static Slab<double> Deviations(Worker worker, Slab<Patch> samples, bool coarse, Matrix covariance, ReadOnlySpan<bool> sharpened)
+    {
+        Arena arena = worker.Arena;
+        Slab<double> noise = arena.Take<double>(covariance.Rows);
+        using var scope = arena.Scope();
+        Span<int> measured = arena.Take<int>(noise.Length);
+        Span<double> variances = arena.Take<double>(noise.Length);
+        int count = 0;
+        for (int band = 0; band < noise.Length; band++)
+        {
+            (measured[count], variances[count]) = (band, covariance[band, band]);
+            count += sharpened.Contains(false) && sharpened[band] ? 0 : 1;
+        }
+
+        Image detail = Channels(CheckerboardBlocks(arena, Images(arena, samples, coarse)), measured[..count]);
+        Span<double> shares = Shares(worker, detail, variances[..count]), sorted = arena.Copy<double>(shares);
+        sorted.Sort();
+        double typical = sorted[(int)(TypicalQuantile * (count - 1))];
+        
+        // A sharpened band is taken to be as noisy as a typical one, but over larger pixels, which average out less.
+        const double SharpenedHandicap = 2;
+        noise.Span.Fill(Math.Min(SharpenedHandicap * typical, MostShare));
+        for (int i = 0; i < count; i++)
+        {
+            noise[measured[i]] = shares[i] > LeastShare ? Math.Max(shares[i], typical / LargestAdvantage) : typical;
+        }
+
+        for (int band = 0; band < noise.Length; band++)
+        {
+            noise[band] = Math.Sqrt((noise[band] * covariance[band, band]) + Covariances.Negligible);
+        }
+
+        return noise;
+    }
+
+    /// <summary>Some of an image's channels, in rising order, packed into its own memory.</summary>
+    private static Image Channels(Image image, ReadOnlySpan<int> channels)
+    {
+        var kept = new Image(image.Values.Slice(0, image.PixelCount * Image.StrideOf(channels.Length)), image.Rows, image.Columns, channels.Length);
+        for (int i = 0; i < image.PixelCount && channels.Length < image.Channels; i++)
+        {
+            Span<float> from = image.Pixel(i), to = kept.Pixel(i);
+            for (int channel = 0; channel < channels.Length; channel++)
+            {
+                to[channel] = from[channels[channel]];
+            }
+
+            to[channels.Length..].Clear();
+        }
+
+        return kept;
+    }
+
+    /// <summary>Each band's noise as a share of its variance.</summary>
+    private static Span<double> Shares(Worker worker, Image detail, ReadOnlySpan<double> variances)
+    {
+        Arena arena = worker.Arena;
+        int bands = variances.Length;
         Matrix probes = Probes(worker, detail);
         Span<double> energies = QuietEnergies(arena, detail, probes);
 
@@ -52,26 +151,17 @@ internal static class GuideNoise
         {
             double weight = probes[band, bands] * probes[band, bands];
             expected += weight * energies[band];
-            empty += weight * LeastShare * covariance[band, band];
+            empty += weight * LeastShare * variances[band];
         }
 
         double level = Math.Min(1, (energies[bands] + empty) / (expected + empty));
         Span<double> shares = arena.Take<double>(bands);
         for (int band = 0; band < bands; band++)
         {
-            shares[band] = Math.Clamp(level * energies[band] / (covariance[band, band] + Covariances.Negligible), LeastShare, MostShare);
+            shares[band] = Math.Clamp(level * energies[band] / (variances[band] + Covariances.Negligible), LeastShare, MostShare);
         }
 
-        Span<double> sorted = arena.Copy<double>(shares);
-        sorted.Sort();
-        double typical = sorted[(int)(TypicalQuantile * (bands - 1))];
-        for (int band = 0; band < bands; band++)
-        {
-            double share = shares[band] > LeastShare ? Math.Max(shares[band], typical / LargestAdvantage) : typical;
-            noise[band] = Math.Sqrt((share * covariance[band, band]) + Covariances.Negligible);
-        }
-
-        return noise;
+        return shares;
     }
 
     /// <summary>

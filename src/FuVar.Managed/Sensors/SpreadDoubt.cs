@@ -10,8 +10,9 @@ internal static class SpreadDoubt
     private const double Caution = 0.5, MostCaution = 0.15;
 
     // Displacements that vary from place to place look like blur. Their variance in coarse pixels is at most the unexplained share of
-    // the detail over its mean squared frequency, about four. Much of that share is change instead, so only a part of the blur is taken back.
-    private const double DisplacementPerUnexplained = 0.25, MostDisplacement = 0.08;
+    // the detail over its mean squared frequency, about four. The larger that share, the more of it is change
+    // instead, so only a part of the blur is taken back.
+    private const double DisplacementPerUnexplained = 0.25, MostDisplacement = 0.09;
 
     // In coarse pixels. A sensor's own bands disagree by the first, however many pixels there are. Where the images differ,
     // shadows and parallax move what they show, in step with the root of the unexplained share and up to the second.
@@ -43,7 +44,8 @@ internal static class SpreadDoubt
         }
 
         double doubt = ErrorVariance(level), difference = Significant(skew, 0), mean = 1 + (level[0] / (1 + doubt));
-        double displacement = Math.Min(DisplacementPerUnexplained * unexplained * grid.Y.Ratio * grid.X.Ratio / typical.Variance, MostDisplacement * mean);
+        double displacement = Math.Min(
+            DisplacementPerUnexplained * unexplained * grid.Y.Ratio * grid.X.Ratio / typical.Variance, MostDisplacement * (1 - unexplained) * mean);
         mean -= Math.Max(Math.Min(Caution * Math.Sqrt(doubt), MostCaution), displacement);
         double apparent = Math.Clamp(ApparentShiftPerUnexplained * Math.Sqrt(unexplained), BandMisregistration, MostApparentShift);
         return new(

@@ -10,13 +10,16 @@ namespace FuVar.Tests.Guided;
 public sealed class GuidedEstimateTests
 {
     private static readonly SimulatedScene Scene = Pairs.Scene(90, 78);
+    private static readonly FusionOptions Options = new() { Method = FusionMethod.Guided };
 
     [Fact]
     public void ItBeatsBicubicAtAnyRatioBandCountAndNoise() =>
-        Gen.Select(Property.OneOf(1.5, 2, 3, 4, 6), Property.OneOf(1, 2, 4, 10, 20, 32), Property.OneOf(25.0, 40, 200), Gen.Int[7, 20], Gen.Int[0, 999]).ForAll(drawn =>
+        Gen.Select(Property.OneOf(1.5, 2, 3, 4, 6), Property.OneOf(1, 2, 4, 10, 20, 32), Property.OneOf(25.0, 40, 200), Gen.Int[7, 20], Gen.Int[0, 999])
+        .ForAll(drawn =>
         {
             (double ratio, int fineBands, double snr, int side, int seed) = drawn;
-            var options = new SimulationOptions { Ratio = ratio, MultispectralBands = fineBands, HyperspectralSnr = snr, MultispectralSnr = snr + 5, Seed = seed };
+            var options = new SimulationOptions
+                { Ratio = ratio, MultispectralBands = fineBands, HyperspectralSnr = snr, MultispectralSnr = snr + 5, Seed = seed };
             SimulatedScene scene = SyntheticScene.Create((int)(2 * side * ratio), (int)(14 * ratio), 48, options, materials: 5);
             Assert.InRange(Error(scene.Problem, scene), 0, BicubicError(scene));
         });
@@ -29,7 +32,8 @@ public sealed class GuidedEstimateTests
     public void AnUnrelatedFineImageIsNoWorseThanBicubic(double snr, int side, int bands)
     {
         var options = new SimulationOptions { Ratio = 3, MultispectralBands = 5, HyperspectralSnr = snr, Seed = 1 };
-        SimulatedScene scene = SyntheticScene.Create(side, side, bands, options, materials: 4), other = SyntheticScene.Create(side, side, bands, options with { Seed = 2 }, materials: 4);
+        SimulatedScene scene = SyntheticScene.Create(side, side, bands, options, materials: 4);
+        SimulatedScene other = SyntheticScene.Create(side, side, bands, options with { Seed = 2 }, materials: 4);
         Assert.InRange(Error(scene.Problem with { Multispectral = other.Multispectral }, scene), 0, BicubicError(scene));
     }
 
@@ -56,7 +60,8 @@ public sealed class GuidedEstimateTests
     {
         (int rows, int columns, int bands) = Scene.Multispectral.Shape;
         float[] values = [.. Scene.Multispectral.Values.Span, .. Scene.Multispectral.Values.Span[..(rows * columns)]];
-        Assert.InRange(Error(Scene.Problem with { Multispectral = new Cube(values, rows, columns, bands + 1), Response = default }), 0, 1.2 * Error(Scene.Problem));
+        FusionProblem repeated = Scene.Problem with { Multispectral = new Cube(values, rows, columns, bands + 1), Response = default };
+        Assert.InRange(Error(repeated), 0, 1.2 * Error(Scene.Problem));
     }
 
     [Theory]
@@ -66,7 +71,10 @@ public sealed class GuidedEstimateTests
     public void MisregistrationIsUndone(double down, double across)
     {
         Cube moved = Scene.Multispectral.With((band, row, column, _) => Sample(band, row + down, column + across));
-        Assert.InRange(Pairs.Error(Fuse(Scene.Problem with { Multispectral = moved }), Scene.Reference, Inner), 0, 0.4 * BicubicError(Scene));
+
+        // Without the co-registration, which would move the cube instead.
+        Cube fused = Fusion.Fuse(Scene.Problem with { Multispectral = moved }, Options with { MaxShift = 0 }).Product();
+        Assert.InRange(Pairs.Error(fused, Scene.Reference, Inner), 0, 0.4 * BicubicError(Scene));
 
         static bool Inner(int row, int column) => row is >= 8 and < 82 && column is >= 8 and < 70;
 
@@ -85,12 +93,82 @@ public sealed class GuidedEstimateTests
     public void AWrongSpreadWidthStaysAboveBicubic(double sigma) =>
         Assert.InRange(Error(Scene.Problem with { PointSpread = PointSpread.FromGaussian(sigma) }), 0, BicubicError(Scene));
 
+    [Theory]
+    [InlineData(1.15)]
+    [InlineData(2)]
+    public void AGivenSpreadThatIsTooWideGivesWayToThePairs(double factor)
+    {
+        var options = new SimulationOptions { Ratio = 3, Sigma = 1.2, MultispectralBands = 6, Seed = 1 };
+        SimulatedScene scene = SyntheticScene.Create(90, 90, 40, options, materials: 4);
+        FusionResult right = Fusion.Fuse(scene.Problem, Options);
+        FusionResult wide = Fusion.Fuse(scene.Problem with { PointSpread = PointSpread.FromGaussian(1.2 * factor) }, Options);
+        Assert.InRange(Pairs.Error(wide.Product(), scene.Reference), 0, 1.05 * Pairs.Error(right.Product(), scene.Reference));
+        Assert.Contains(wide.Model.Notes, note => note.Contains("over-sharpen", StringComparison.Ordinal));
+        Assert.DoesNotContain(right.Model.Notes, note => note.Contains("PSF", StringComparison.Ordinal));
+        Assert.Null(wide.Model.EstimatedSpread);
+    }
+
+    [Fact]
+    public void AFallbackSpreadIsNotCalledAnEstimate()
+    {
+        SceneModel model = Fusion.Fuse(Scene.Problem with { Multispectral = Pairs.Scene(90, 78, seed: 2).Multispectral, PointSpread = null }, Options).Model;
+        Assert.Null(model.EstimatedSpread);
+        Assert.Contains(model.Notes, note => note.Contains("could not be estimated", StringComparison.Ordinal));
+        Assert.DoesNotContain(model.Notes, note => note.Contains("Estimated PSF", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void APerfectCubeOnTheFineGridComesBack()
+    {
+        Cube moved = Scene.Multispectral.With((band, row, column, value) =>
+            float.Lerp(value, Scene.Multispectral.At(band, row, Math.Min(column + 1, 77)), 0.4f));
+        Assert.InRange(Error(new FusionProblem(Scene.Reference, moved)), 0, 0.1 * Error(Scene.Problem));
+    }
+
+    [Theory]
+    [InlineData(4, 15)]
+    [InlineData(6, 20)]
+    [InlineData(12, 20)]
+    public void ANoisyCubeOfFewBandsIsDenoised(int bands, double snr)
+    {
+        var options = new SimulationOptions { Ratio = 3, MultispectralBands = 2, HyperspectralSnr = snr, Seed = 1 };
+        SimulatedScene scene = SyntheticScene.Create(96, 96, bands, options, materials: 3);
+        Assert.InRange(Error(scene.Problem, scene), 0, 0.7 * BicubicError(scene));
+    }
+
+    [Theory]
+    [InlineData(7)]
+    [InlineData(8)]
+    [InlineData(10)]
+    public void AnUnrelatedImageGivesATinySceneNoShift(int side)
+    {
+        for (int seed = 0; seed < 20; seed++)
+        {
+            SimulatedScene scene = Pairs.Scene(3 * side, 3 * side, seed: seed);
+            FusionProblem unrelated = scene.Problem with { Multispectral = Pairs.Scene(3 * side, 3 * side, seed: seed + 100).Multispectral };
+            Assert.InRange(Error(unrelated, scene), 0, BicubicError(scene));
+            Assert.InRange(Error(unrelated with { PointSpread = null }, scene), 0, BicubicError(scene));
+        }
+    }
+
+    [Fact]
+    public void ATinyPairWithoutNoiseOrTextureIsEnlarged()
+    {
+        Cube coarse = new Cube(new float[24], 2, 3, 4).With((band, row, column, _) => 1 + band + row + (column * column));
+        Cube fine = new Cube(new float[24], 4, 6, 1).With((_, row, column, _) => 1 + row + column);
+        var problem = new FusionProblem(coarse, fine);
+        Assert.InRange(Pairs.Error(Fuse(problem), Bicubic.Enlarge(problem)), 0, 1e-3);
+    }
+
     [Fact]
     public void ACloudInTheFineImageStaysOutOfTheRestOfTheScene()
     {
-        Cube cloudy = Scene.Multispectral.With((band, row, column, value) => row is >= 20 and < 40 && column is >= 20 and < 40 ? 1.5f + (0.2f * MathF.Sin(row + column + band)) : value);
+        Cube cloudy = Scene.Multispectral.With((band, row, column, value) =>
+            row is >= 20 and < 40 && column is >= 20 and < 40 ? 1.5f + (0.2f * MathF.Sin(row + column + band)) : value);
         Assert.InRange(
-            Pairs.Error(Fuse(Scene.Problem with { Multispectral = cloudy }), Scene.Reference, Away), 0, 1.15 * Pairs.Error(Fuse(Scene.Problem), Scene.Reference, Away));
+            Pairs.Error(Fuse(Scene.Problem with { Multispectral = cloudy }), Scene.Reference, Away),
+            0,
+            1.15 * Pairs.Error(Fuse(Scene.Problem), Scene.Reference, Away));
 
         static bool Away(int row, int column) => row >= 52 || column >= 52;
     }
@@ -114,7 +192,7 @@ public sealed class GuidedEstimateTests
         };
     }
 
-    private static Cube Fuse(FusionProblem problem) => Fusion.Fuse(problem, new FusionOptions { Method = FusionMethod.Guided }).Product();
+    private static Cube Fuse(FusionProblem problem) => Fusion.Fuse(problem, Options).Product();
 
     private static double Error(FusionProblem problem, SimulatedScene? scene = null)
     {

@@ -3,6 +3,7 @@ using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Methods.Guided;
 using FuVar.Patches;
+using FuVar.Sensors;
 using FuVar.Spatial;
 using FuVar.Survey;
 using FuVar.Testing;
@@ -47,10 +48,12 @@ public sealed class GuidedKernelTests : IDisposable
         }
 
         float[] trial = new float[1], explained = new float[1], solution = new float[Inputs * e.Stride];
+        Assert.True(expected.Values.Span.ToArray().All(double.IsFinite));
         Assert.Equal(e.Values.Span.ToArray().Sum(value => value * value), system.Values[WindowSystems.ErrorLane], 1e-2f);
         WindowSystems.Solve(Arena.Copy(system), prior, [Pull], Ridge, trial, []);
         WindowSystems.Solve(system, prior, [Pull], Ridge, explained, solution);
-        Assert.All(Enumerable.Range(0, solution.Length), i => Assert.Equal(i % e.Stride < targets ? expected[i % e.Stride, i / e.Stride] : 0, solution[i], 1e-4));
+        Assert.All(
+            Enumerable.Range(0, solution.Length), i => Assert.Equal(i % e.Stride < targets ? expected[i % e.Stride, i / e.Stride] : 0, solution[i], 1e-4));
         Assert.Equal(expected.Values.Span.ToArray().Zip(cross.Values.Span.ToArray(), (w, b) => w * b).Sum(), explained[0], 1e-2);
         Assert.Equal(explained[0], trial[0]);
     });
@@ -63,14 +66,83 @@ public sealed class GuidedKernelTests : IDisposable
         AxisMap down = AxisBlur.Gaussian(Arena, ratio, 1, 0.3).Down(Arena, new AxisGeometry(ratio), coarse, fine);
         AxisMap filter = AxisMap.Filter(Arena, fine, AxisBlur.GaussianTaps(Arena, sigma));
         Matrix expected = Worker.Algebra.Product(down.ToDense(Arena), filter.ToDense(Arena)), actual = AxisProduct.Of(Arena, down, filter).ToDense(Arena);
+        Assert.True(expected.Values.Span.ToArray().All(double.IsFinite));
         Assert.All(Enumerable.Range(0, coarse * fine), i => Assert.Equal(expected.Values[i], actual.Values[i], 1e-6));
     });
+
+    [Fact]
+    public void AMapOfAnyWidthEqualsItsDenseMatrix() => Gen.Select(Gen.Int[1, 14], Gen.Int[1, 100], Gen.Double[0.3, 2], Gen.Bool).ForAll(drawn =>
+    {
+        (int pixels, int channels, double sigma, bool accumulate) = drawn;
+        var random = new Random(pixels);
+        Image source = Noise(1, pixels, channels, random), before = Noise(1, pixels, channels, random), after = Arena.Copy(before);
+        AxisMap map = AxisMap.Filter(Arena, pixels, AxisBlur.GaussianTaps(Arena, sigma));
+        map.AlongRow(source.Values, after.Values, source.Stride, accumulate);
+        float[] expected = [.. Enumerable.Range(0, after.Values.Length).Select(i => (accumulate ? before.Values[i] : 0)
+            + Enumerable.Range(0, pixels).Sum(input => map[i / source.Stride, input] * source[0, input, i % source.Stride]))];
+        Assert.All(Strict.Finite(expected).Index(), value => Assert.Equal(value.Item, after.Values[value.Index], 1e-5f));
+    });
+
+    [Theory]
+    [InlineData(1.5)]
+    [InlineData(4)]
+    public void TheLinearEnlargementSamplesARampWhereTheCubicOneDoes(double ratio)
+    {
+        int fine = (int)(12 * ratio);
+        var geometry = new GridGeometry(new(ratio), new(ratio));
+        var spatial = new SpatialOperator(Arena, Blur.Gaussian(Arena, geometry, new GaussianSpread(1, 1, 0.7, -0.4)), geometry, 12, 12, fine, fine);
+        Image ramp = Arena.Image(12, 12, 1);
+        for (int i = 0; i < ramp.PixelCount; i++)
+        {
+            ramp.Pixel(i)[0] = (3 * (i / 12)) + (i % 12);
+        }
+
+        Image linear = LinearEnlargement.Of(Arena, spatial).Apply(Arena, ramp), cubic = spatial.Cubic.Apply(Arena, ramp);
+        Assert.All(Enumerable.Range(fine / 4, fine / 2), i => Assert.InRange(linear[i, fine - i, 0] - cubic[i, fine - i, 0], -1e-4f, 1e-4f));
+        Assert.All(Enumerable.Range(0, fine * fine), i => Assert.InRange(linear.Pixel(i)[0], 0, 44.001f));
+    }
+
+    [Fact]
+    public void TheSpatialNoiseEstimateSeesThroughSmoothSignal()
+    {
+        Image image = Noise(120, 120, 2, new Random(4), 0.1f);
+        for (int i = 0; i < 2 * image.PixelCount; i++)
+        {
+            (int pixel, int band) = Math.DivRem(i, 2);
+            image.Pixel(pixel)[band] += 5 * MathF.Sin((0.2f + (0.1f * band)) * (pixel / 120)) * MathF.Cos(0.3f * (pixel % 120));
+        }
+
+        Matrix covariance = Arena.Identity(2);
+        covariance.AddToDiagonal(5);
+        Slab<bool> valid = Arena.Copy<bool>(Enumerable.Repeat(true, image.PixelCount).ToArray());
+        Slab<double> found = GuideNoise.OfCoarse(Worker, Arena.Copy([new Patch { Coarse = image, CoarseValid = valid }]), covariance);
+        Assert.All(found.Span.ToArray(), deviation => Assert.InRange(deviation, 0.09, 0.11));
+    }
+
+    [Fact]
+    public void ASharpenedBandNeitherHidesTheNoiseThatItCopiedNorPassesItOn()
+    {
+        Image image = Noise(120, 120, 3, new Random(5), 0.1f);
+        for (int pixel = 0; pixel < image.PixelCount; pixel++)
+        {
+            Span<float> bands = image.Pixel(pixel);
+            bands[1] = (0.7f * bands[0]) + (0.4f * bands[2]) + MathF.Sin(0.1f * (pixel / 120));
+        }
+
+        Slab<bool> valid = Arena.Copy<bool>(Enumerable.Repeat(true, image.PixelCount).ToArray());
+        Matrix whitening = GuideNoise.Whitening(Worker, Arena.Copy([new Patch { Fine = image, FineValid = valid }]), Arena.Identity(3), [false, true, false]);
+        Assert.InRange(whitening[0, 0], 9, 11);
+        Assert.InRange(whitening[2, 2], 9, 11);
+        Assert.InRange(whitening[0, 1] / whitening[1, 1], -0.71, -0.69);
+        Assert.InRange(whitening[2, 1] / whitening[1, 1], -0.41, -0.39);
+    }
 
     [Fact]
     public void FeaturesAreDistancesChannelsAndDifferences()
     {
         var random = new Random(1);
-        var guide = new Guide(Arena.Take<double>(Guide.Channels), default, Arena.Copy<double>([.. Enumerable.Range(0, Guide.Channels).Select(i => 900.0 / (i + 1))]));
+        Slab<double> powers = Arena.Copy<double>([.. Enumerable.Range(0, Guide.Channels).Select(i => 900.0 / (i + 1))]);
+        var guide = new Guide(Arena.Take<double>(Guide.Channels), default, powers);
         Matrix centres = Arena.Matrix(Features.CentreCount, Guide.Channels);
         Image pixels = Noise(3, 3, Guide.Channels, random, 30), row = Arena.Image(1, 3, Features.Count);
         foreach (ref double value in centres.Values.Span)
@@ -90,7 +162,8 @@ public sealed class GuidedKernelTests : IDisposable
         IEnumerable<int> channels = Enumerable.Range(0, Guide.Channels);
         double[] expected =
         [
-            .. Enumerable.Range(0, centres.Rows).Select(j => Math.Sqrt(0.016 + channels.Sum(c => Math.Pow(guide.DistanceScale(c) * (pixels[1, 1, c] - centres[j, c]), 2)))),
+            .. Enumerable.Range(0, centres.Rows)
+                .Select(j => Math.Sqrt(0.016 + channels.Sum(c => Math.Pow(guide.DistanceScale(c) * (pixels[1, 1, c] - centres[j, c]), 2)))),
             .. channels.Select(c => (double)pixels[1, 1, c]),
             .. differences.SelectMany(difference => channels.Take(4).Select(difference)),
         ];

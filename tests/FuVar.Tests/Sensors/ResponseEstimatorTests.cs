@@ -52,10 +52,12 @@ public class ResponseEstimatorTests
 
     [Theory]
     [InlineData(true, new[] { 482.0, 561, 655, 865, 1609, 2200 })]
+    [InlineData(true, new[] { 492.0, 560, 665, 704, 740, 783, 833, 1613, 2200, 865 })]
+    [InlineData(true, new[] { 665.0, 560, 492, 833 })]
     [InlineData(false, new[] { 600.0, 1050, 1250, 1700, 2050, 2350 })]
-    public void RecognisesACommonSensorButDoesNotForceOne(bool isLandsat, double[] centres)
+    public void RecognisesACommonSensorButDoesNotForceOne(bool isCommon, double[] centres)
     {
-        using var pair = new SampledPair(new(1, 1), SameDate with { MultispectralBands = 6, Change = isLandsat ? 0.2 : 0 }, materials: 10);
+        using var pair = new SampledPair(new(1, 1), SameDate with { MultispectralBands = centres.Length, Change = isCommon ? 0.2 : 0 }, materials: 10);
         int[] nearest = [.. centres.Select(centre => pair.Scene.Wavelengths.Index().MinBy(band => Math.Abs(band.Item - centre)).Index)];
         (ReadOnlyMemory<float> truth, int side) = (pair.Scene.MultispectralDateReference.Values, pair.Patch.Fine.Rows);
         SampledPair.Change(pair.Patch.Fine, (row, column, band, _) => truth.Span[(((nearest[band] * side) + row) * side) + column]);

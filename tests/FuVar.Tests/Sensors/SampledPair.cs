@@ -15,14 +15,21 @@ internal sealed class SampledPair : IDisposable
     private readonly Arena _arena = new();
     private readonly WorkerTeam _team;
     private readonly Slab<Patch> _samples;
+    private readonly Blur _blur;
 
     public SampledPair(GaussianSpread spread, SimulationOptions options, int coarseSide = 30, int threads = 1, int materials = 6)
+        : this(options, PointSpread.FromGaussian(spread), coarseSide, threads, materials)
+    {
+    }
+
+    public SampledPair(SimulationOptions options, PointSpread spread, int coarseSide = 30, int threads = 1, int materials = 6)
     {
         _team = new WorkerTeam(threads, ComputeBackend.Managed);
         int side = (int)(coarseSide * options.Ratio);
         Scene = SyntheticScene.Create(side, side, Bands, options, materials);
         GridGeometry grid = Scene.Problem.Geometry!.Value;
-        var blur = new SpatialOperator(_arena, Blur.Gaussian(_arena, grid, spread), grid, coarseSide, coarseSide, side, side);
+        _blur = spread.Gaussian is { } gaussian ? Blur.Gaussian(_arena, grid, gaussian) : Blur.FromTable(_arena, spread.Weights, spread.Rows, spread.Columns);
+        var blur = new SpatialOperator(_arena, _blur, grid, coarseSide, coarseSide, side, side);
         Image coarse = blur.Down(_arena, Scene.Reference.ToImage(_arena));
         var random = new Random(options.Seed);
         double noise = Math.Sqrt(12) * Math.Pow(10, -options.HyperspectralSnr / 20);
@@ -30,7 +37,8 @@ internal sealed class SampledPair : IDisposable
         Slab<bool> comparable = _arena.Take<bool>(coarse.PixelCount), measured = _arena.Take<bool>(side * side);
         measured.Span.Fill(true);
         comparable.Span.Fill(true);
-        _samples = _arena.Copy([new Patch { Coarse = coarse, Fine = Scene.Multispectral.ToImage(_arena), FineValid = measured, Comparable = comparable, Operator = blur }]);
+        Image fine = Scene.Multispectral.ToImage(_arena);
+        _samples = _arena.Copy([new Patch { Coarse = coarse, Fine = fine, FineValid = measured, Comparable = comparable, Operator = blur }]);
     }
 
     public SimulatedScene Scene { get; }
@@ -49,6 +57,9 @@ internal sealed class SampledPair : IDisposable
     public GaussianSpread? TryEstimateSpread() => SpreadEstimator.Estimate(_team.Leader, _samples);
 
     public GaussianSpread EstimateSpread() => TryEstimateSpread() ?? throw new InvalidOperationException("No spread was found.");
+
+    /// <summary>What would replace the true spread, given as a table.</summary>
+    public GaussianSpread? Narrower() => SpreadEstimator.Narrower(_team.Leader, _samples, _blur, isGaussian: false);
 
     public Matrix EstimateResponse(bool withWavelengths = true)
     {

@@ -64,9 +64,23 @@ public class SpreadEstimatorTests
     {
         using var pair = new SampledPair(Truth, Options, coarseSide: fault == "tiny" ? 3 : 30);
         using var other = new SampledPair(Truth, Options with { Seed = 2 });
-        SampledPair.Change(pair.Patch.Fine, (row, column, band, value) => fault switch { "unrelated" => other.Patch.Fine[row, column, band], "featureless" => 1, _ => value });
+        SampledPair.Change(pair.Patch.Fine, (row, column, band, value) =>
+            fault switch { "unrelated" => other.Patch.Fine[row, column, band], "featureless" => 1, _ => value });
         pair.Patch.Comparable.Span.Fill(fault != "masked");
         Assert.Null(pair.TryEstimateSpread());
+    }
+
+    [Fact]
+    public void ATrueTableWithAWideSkirtIsNotNarrowed()
+    {
+        // A core of the usual width, and a tenth of the light scattered four times as far.
+        const int Side = 25;
+        double[] table = [.. Enumerable.Range(0, Side * Side).Select(i => (0.9 * Bell(i, 1.2)) + (0.1 * Bell(i, 4.8)))];
+        using var pair = new SampledPair(Options, PointSpread.FromTable(table, Side, Side));
+        Assert.Null(pair.Narrower());
+
+        static double Bell(int i, double sigma) =>
+            Math.Exp(-0.5 * Math.Pow(double.Hypot((i / Side) - (Side / 2), (i % Side) - (Side / 2)) / sigma, 2)) / (sigma * sigma);
     }
 
     [Fact]

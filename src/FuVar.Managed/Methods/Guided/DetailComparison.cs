@@ -18,7 +18,7 @@ internal readonly struct DetailComparison
     private const double DetailSigma = 0.54;
 
     // Short of whitening, which would be −0.5: components with a large misfit also carry most of the detail.
-    private const double BalanceExponent = -0.325;
+    private const double BalanceExponent = -0.4;
 
     private readonly Image _observed;
     private readonly GaussianWindow _window;

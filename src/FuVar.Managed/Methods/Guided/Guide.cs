@@ -22,19 +22,18 @@ internal readonly record struct Guide(Slab<double> Mean, Matrix Whitening, Slab<
     // Channels near this variance are mostly noise, and are not enlarged to match the others.
     private const double PowerFloor = 12;
 
-    public void Fit(Worker worker, Slab<Patch> samples)
+    public void Fit(Worker worker, Slab<Patch> samples, ReadOnlySpan<bool> sharpened)
     {
         using var scope = worker.Arena.Scope();
         int bands = Mean.Length, kept = Math.Min(bands, Channels);
         Matrix covariance = MeanAndCovariance(worker.Arena, samples), vectors = worker.Arena.Matrix(kept, bands);
-        Span<double> noise = GuideNoise.Deviations(worker, samples, covariance);
-        worker.Algebra.SymmetricEigen(Covariances.Standardised(worker.Arena, covariance, noise), Powers.Span[..kept], vectors);
+        Matrix white = GuideNoise.Whitening(worker, samples, covariance, sharpened);
+        covariance = worker.Algebra.Product(white, worker.Algebra.Product(covariance, white), transposeLeft: true);
+        worker.Algebra.SymmetricEigen(covariance, Powers.Span[..kept], vectors);
+        Matrix leading = worker.Algebra.Product(white, vectors, transposeRight: true);
         for (int band = 0; band < bands; band++)
         {
-            for (int channel = 0; channel < kept; channel++)
-            {
-                Whitening[band, channel] = vectors[channel, band] / noise[band];
-            }
+            leading.Row(band).CopyTo(Whitening.Row(band));
         }
     }
 

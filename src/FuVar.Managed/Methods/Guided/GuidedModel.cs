@@ -90,8 +90,9 @@ internal readonly struct GuidedModel
     /// <param name="worker">Leads the fit.</param>
     /// <param name="moments">Of the whole cube.</param>
     /// <param name="samples">Seen through the PSF.</param>
+    /// <param name="sharpened">Per multispectral band, whether it came at a coarser resolution.</param>
     /// <param name="registers">Whether the fine image may lie away from where the PSF puts the cube, as it cannot with an estimated one.</param>
-    public static GuidedModel Fit(Worker worker, in BandMoments moments, Slab<Patch> samples, bool registers)
+    public static GuidedModel Fit(Worker worker, in BandMoments moments, Slab<Patch> samples, ReadOnlySpan<bool> sharpened, bool registers)
     {
         Arena arena = worker.Arena;
         int bands = moments.Mean.Length, fineBands = samples[0].Fine.Channels;
@@ -110,7 +111,7 @@ internal readonly struct GuidedModel
             return model;
         }
 
-        model.Guide.Fit(worker, samples);
+        model.Guide.Fit(worker, samples, sharpened);
         var projection = new Projection(worker, subspace.Analysis, model.Mean);
         if (registers)
         {

@@ -32,7 +32,8 @@ internal static unsafe class LocalCorrections
         Span<Between> places = Between.Of(arena, linear.X, maps.Stride);
         for (int row = 0; row < estimate.Rows; row++)
         {
-            fixed (float* above = prediction.Row(Math.Max(row - 1, 0)), level = prediction.Row(row), below = prediction.Row(Math.Min(row + 1, estimate.Rows - 1)))
+            fixed (float* above = prediction.Row(Math.Max(row - 1, 0)), below = prediction.Row(Math.Min(row + 1, estimate.Rows - 1)))
+            fixed (float* level = prediction.Row(row))
             fixed (float* factors = sharedRows.Row(row).Values.Span, soft = softeningRows.Row(row).Values.Span, smooth = smoothRows.Row(row).Values.Span)
             fixed (float* inputs = guideRows.Beyond(guide, row).Values.Span, weights = mapRow, to = estimate.Row(row))
             fixed (Between* between = places)
@@ -76,7 +77,8 @@ internal static unsafe class LocalCorrections
                 T a = T.Broadcast(shared[StepDown]), b = T.Broadcast(shared[StepAcross]), gain = T.Broadcast(shared[Gain]);
                 for (nint end = at + stride; at < end; at += T.Count)
                 {
-                    T z = T.Load(level + at), up = T.Load(above + at), down = T.Load(below + at), left = T.Load(level + at - before), right = T.Load(level + at + after);
+                    T z = T.Load(level + at), up = T.Load(above + at), down = T.Load(below + at);
+                    T left = T.Load(level + at - before), right = T.Load(level + at + after);
                     T moved = T.MultiplyAdd(a, down - up, T.MultiplyAdd(b, right - left, z));
                     moved = T.MultiplyAdd(T.Load(softening + at), up + down + (left + right) - (four * z), moved);
                     T.MultiplyAdd(gain, moved - T.Load(smooth + at), moved).Store(target + at);

@@ -13,10 +13,10 @@ namespace FuVar.Methods.Guided;
 internal static class LocalGain
 {
     // In coarse pixels: about a dozen of them, each with all its components.
-    private const double WindowSigma = 1.1;
+    private const double WindowSigma = 0.95;
 
     // The ridge, from the window's own error and from the scene's usual one.
-    private const float ErrorPull = 0.1f, UsualPull = 1;
+    private const float ErrorPull = 0.1f, UsualPull = 0.6f;
 
     // The channels of the sums, where D is the estimate's detail and E is the error.
     private const int DD = 0, DE = 1, EE = 2;

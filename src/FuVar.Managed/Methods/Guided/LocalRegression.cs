@@ -22,7 +22,7 @@ internal static class LocalRegression
     private const float NoiseRidge = 0.7f;
 
     // The pull on the prior: at least, at the usual error, and where the guide explains half of the error.
-    private const float LeastPull = 0.1f, UsualPull = 2, EvenOddsPull = 30;
+    private const float LeastPull = 0.3f, UsualPull = 2, EvenOddsPull = 30;
 
     /// <summary>From the guide's coarse detail and the coarse detail that is missed: per pixel, one padded row of coefficients for each input.</summary>
     [MethodImpl(Simd.Hot)]

@@ -111,7 +111,7 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
         // The quietest ground is also the least noisy, and too little noise costs more than too much.
         const double Margin = 1.12;
         using var scope = worker.Arena.Scope();
-        Span<double> spatial = GuideNoise.Deviations(worker, samples, coarse: true, moments.Covariance);
+        Span<double> spatial = GuideNoise.OfCoarse(worker, samples, moments.Covariance);
         Matrix precision = Covariances.Precision(worker, moments.Covariance);
         for (int band = 0; band < deviations.Length; band++)
         {
