@@ -15,6 +15,10 @@ internal sealed class Aligner
     // Of the coarse pixel's size: the σ of most instruments' PSF, pixel included.
     private const double TypicalSigma = 0.48;
 
+    // A given PSF says where the result lies. The cube stays there for an offset of less than one coarse pixel, or of less
+    // than this where the method moves the fine image instead.
+    private const double FineImageReach = 2.25;
+
     private readonly PlacedStage _cube = new(), _fine = new();
     private RasterStage _ground = null!;
     private IRasterSource? _positions;
@@ -45,7 +49,7 @@ internal sealed class Aligner
 
     /// <summary>Finds where the cube lies and the frame that follows. The placement stays in the worker's arena.</summary>
     public static CubePlacement Fit(
-        Worker worker, in StatedPlacement stated, FusionProblem problem, in SceneSurvey survey, RasterStage cube, PixelReader ground, out SceneFrame frame)
+        Worker worker, in StatedPlacement stated, FusionProblem problem, in SceneSurvey survey, RasterStage cube, PixelReader ground, bool movesFineImage, out SceneFrame frame)
     {
         using var stage = Telemetry.Measure(Stage.Align);
         Arena arena = worker.Arena;
@@ -72,7 +76,7 @@ internal sealed class Aligner
         Matrix groups = BandGroups.Weights(arena, survey.Moments.Covariance);
         var grouped = new PixelReader(cube, survey.Coarse, new Projection(worker, groups, survey.Moments.Mean));
         SiteSet sites = CoRegistration.Run(worker, placement, survey, grouped, ground with { Selection = placement.FineBands }, problem.Positions);
-        frame = RegularGrid.Choose(stated, placement, problem.PointSpread is not null);
+        frame = RegularGrid.Choose(stated, placement, problem.PointSpread is null ? null : movesFineImage ? FineImageReach : 1);
         if (placement.Facts is { Remedy: Remedy.Regridded, Verdict: Verdict.Match })
         {
             PredictionFit.Run(worker, sites, groups, survey.Moments.Covariance);

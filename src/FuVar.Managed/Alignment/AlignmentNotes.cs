@@ -49,9 +49,16 @@ internal static class AlignmentNotes
 
         if (report.IsMeasured)
         {
-            string found = Invariant($"Co-registration: the cube lies {report.OffsetY:0.00;-0.00;0.00} down and {report.OffsetX:0.00;-0.00;0.00} right of its stated place, ")
+            string found = Invariant($"Co-registration: the cube lies {report.OffsetY:0.00;-0.00} down and {report.OffsetX:0.00;-0.00} right of its stated place, ")
                 + Invariant($"varying by up to {report.FieldRange:0.00} over the scene, with a residual of {report.Residual:0.00}, in fine pixels");
             findings.Notes.Add(found + (report.IsMoved ? "; it was moved onto the fine image." : "."));
+            if (facts.Remedy == Remedy.None && ((facts.Offset - facts.Centroid) / facts.Ratio).Longer >= 1)
+            {
+                findings.Warnings.Add(
+                    "The given PSF keeps the result in the cube's stated place, more than a coarse pixel from the fine image. "
+                    + $"Leave out {Caller.Names("--psf", "the PointSpread")} to put it on the fine image.");
+            }
+
             if (report.Residual > LargeResidual * facts.Ratio.Longer)
             {
                 findings.Warnings.Add(

@@ -11,15 +11,17 @@ internal static class RegularGrid
     // In fine pixels: edges this near to each other meet, and a grid this near to an upright one is upright.
     private const double Meets = 0.501, Upright = 0.05;
 
-    // In coarse pixels. An estimated PSF takes up a shift of less than the first, and a given one's result stays on the
-    // cube for less than the second: the methods move the fine image instead.
-    private const double LeftToEstimate = 2.0 / 3, LeftToMethod = 1;
+    // In coarse pixels: the shift that an estimated PSF takes up.
+    private const double LeftToEstimate = 2.0 / 3;
 
     // In fine pixels. A given PSF is moved by whole pixels, which keep it as it is, if that errs by no more.
     private const double WholeShift = 0.15;
 
     /// <summary>Fills the placement's windows and remedy, and leaves in its shift only what is applied.</summary>
-    public static SceneFrame Choose(in StatedPlacement stated, in CubePlacement placement, bool spreadIsGiven)
+    /// <param name="stated">The images as they were given.</param>
+    /// <param name="placement">What co-registration found.</param>
+    /// <param name="staysWithin">Under a given PSF, the offset in coarse pixels up to which the cube stays where it is; otherwise null.</param>
+    public static SceneFrame Choose(in StatedPlacement stated, in CubePlacement placement, double? staysWithin)
     {
         ref PlacementFacts facts = ref placement.Facts;
         AxisCover y, x;
@@ -27,8 +29,8 @@ internal static class RegularGrid
         {
             Place shift = facts.Offset - facts.Centroid;
             Place move = facts.Verdict != Verdict.Match || facts.MaxShift == 0 ? default
-                : !spreadIsGiven ? new(WholeMove(geometry.Y, facts.Cube.Rows, facts.Fine.Rows, shift.Y), WholeMove(geometry.X, facts.Cube.Columns, facts.Fine.Columns, shift.X))
-                : (shift / facts.Ratio).Longer < LeftToMethod ? default : new(Snapped(shift.Y), Snapped(shift.X));
+                : staysWithin is null ? new(WholeMove(geometry.Y, facts.Cube.Rows, facts.Fine.Rows, shift.Y), WholeMove(geometry.X, facts.Cube.Columns, facts.Fine.Columns, shift.X))
+                : (shift / facts.Ratio).Longer < staysWithin ? default : new(Snapped(shift.Y), Snapped(shift.X));
             placement.Shift.Nodes.Span.Fill(move);
             facts.Remedy = move == default ? Remedy.None : Remedy.Moved;
             y = AxisCover.Of(geometry.Y with { Offset = geometry.Y.Offset + move.Y }, facts.Cube.Rows, facts.Fine.Rows, stated.Cut);

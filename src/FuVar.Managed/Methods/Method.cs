@@ -21,6 +21,9 @@ internal abstract class Method
     /// <summary>Whether a given PSF gives way to a clearly narrower one that the pair shows.</summary>
     public virtual bool NarrowsSpread => false;
 
+    /// <summary>Whether, under a given PSF, it moves a fine image that lies up to two coarse pixels off onto the cube.</summary>
+    public virtual bool MovesFineImage => false;
+
     /// <summary>The factors that come on top of <see cref="MostFactors"/> for each multispectral band.</summary>
     public virtual int FactorsPerFineBand => 0;
 

@@ -20,7 +20,7 @@ internal sealed class SceneImages
     {
         SceneSurvey survey = Cleaning.Survey(worker, planned with { Grid = planned.Grid with { Frame = planned.Stated.SurveyFrame } }, fitted, progress);
         var ground = new PixelReader(Cleaning.UnsharpenedFine, FinestBands(worker.Arena, survey.Fine));
-        CubePlacement placement = Aligner.Fit(worker, planned.Stated, planned.Problem, survey, Cleaning.Coarse, ground, out SceneFrame frame);
+        CubePlacement placement = Aligner.Fit(worker, planned.Stated, planned.Problem, survey, Cleaning.Coarse, ground, planned.Method.MovesFineImage, out SceneFrame frame);
         FusionJob job = planned.On(frame);
         fitted.Grid = job.Grid;
         fitted.Placement.Set(placement.Values.Span);
