@@ -34,6 +34,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         ComputeBackend compute = loaded();
         var budget = MemoryBudget.Of(machine, inputs.Pair.ReadingBytes);
         using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, compute, machine.Threads);
+        workspace.CubeMemo = cube?.Survey;
         FusionPlan plan = budget.Plan(workspace, inputs.Problem);
         string backend = compute.Name;
         checkpoint.Begin(request, outputs, backend);

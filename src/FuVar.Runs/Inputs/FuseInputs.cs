@@ -55,8 +55,6 @@ internal sealed class FuseInputs : IDisposable
     /// <summary>Every file that is read.</summary>
     public IReadOnlyList<string> Files { get; }
 
-    public static FuseInputs Open(InputRequest request, CancellationToken cancellation) => Open(request, new FusionOptions(), cancellation);
-
     /// <summary>The method's <see cref="FusionOptions.MaxShift"/> says how much of each image is kept round their overlap.</summary>
     public static FuseInputs Open(InputRequest request, FusionOptions method, CancellationToken cancellation) => Open(request, method, null, cancellation);
 

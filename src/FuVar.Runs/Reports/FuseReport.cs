@@ -109,7 +109,7 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
         ["ms"] =
             DescribeImage(Inputs.Request.Multispectral, Inputs.Problem.Multispectral.Shape, Inputs.Pair.MultispectralMetadata, Model.DroppedMultispectralBands),
         ["window"] = DescribeWindow(Inputs.Pair.WindowOf(Model)),
-        ["msResolutions"] = List(Pipeline.InputCleaning.Resolutions(Model.Fitted), size => size),
+        ["msResolutions"] = List(Model.BandResolutions.ToArray(), size => size),
         ["ratio"] = Axes(Model.Geometry.Y.Ratio, Model.Geometry.X.Ratio),
         ["offset"] = Axes(Model.Geometry.Y.Offset, Model.Geometry.X.Offset),
         ["response"] = Inputs.Response ?? (Inputs.Problem.Response.IsEmpty ? "estimate" : "given"),
