@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using FuVar.Memory;
 
@@ -5,8 +6,8 @@ namespace FuVar.Kernels;
 
 /// <summary>
 /// Lawson and Hanson's active-set method, one problem per lane: minimises ½ xᵀG x − bᵀx over x ≥ 0 for many b. A lane
-/// takes a run of them, each from the last solution, so neighbouring pixels need few sweeps. Lanes never mix, so the
-/// bits do not depend on the vectors' width.
+/// takes a run of them, each from the last solution, so neighbouring pixels need few sweeps. Lanes neither mix nor wait
+/// for each other, so the bits do not depend on the vectors' width.
 /// </summary>
 internal static unsafe class ActiveSet
 {
@@ -29,36 +30,13 @@ internal static unsafe class ActiveSet
 
     private readonly struct Runs(Arena arena, Matrix system, double tolerance, Matrix rows) : IDoubleKernel
     {
-        [MethodImpl(Simd.Hot)]
         public void Run<T>()
             where T : unmanaged, IDoubleLanes<T>
         {
-            nint count = rows.Columns;
             for (int first = 0; first < rows.Rows; first += T.Count * RunLength)
             {
                 using var scope = arena.Scope();
-                var lanes = new Lanes<T>(arena, system, rows.Columns);
-                for (int row = first; row < Math.Min(first + RunLength, rows.Rows); row++)
-                {
-                    // A lane whose run has ended keeps its last problem, which is solved.
-                    int used = Math.Min(T.Count, (rows.Rows - row + RunLength - 1) / RunLength);
-                    double* values = (double*)Unsafe.AsPointer(ref rows[row, 0]);
-                    Transpose(values, RunLength * count, 1, (double*)lanes.RightSide, 1, T.Count, used, count);
-                    lanes.Solve(tolerance);
-                    Transpose((double*)lanes.Current, 1, T.Count, values, RunLength * count, 1, used, count);
-                }
-            }
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static void Transpose(double* from, nint fromLane, nint fromEntry, double* to, nint toLane, nint toEntry, int lanes, nint count)
-        {
-            for (int lane = 0; lane < lanes; lane++, from += fromLane, to += toLane)
-            {
-                for (nint i = 0; i < count; i++)
-                {
-                    to[i * toEntry] = from[i * fromEntry];
-                }
+                new Lanes<T>(arena, system, tolerance, rows.SliceRows(first, Math.Min(T.Count * RunLength, rows.Rows - first))).Solve();
             }
         }
     }
@@ -67,71 +45,94 @@ internal static unsafe class ActiveSet
         where T : unmanaged, IDoubleLanes<T>
     {
         private readonly SweepTableau<T> _tableau;
-        private readonly T* _isFree;
-        private readonly int _count;
+        private readonly Matrix _rows;
+        private readonly double _tolerance;
+        private readonly T* _current, _leastSlope, _sweepsLeft, _restarts;
+        private readonly Slab<int> _started;
 
-        public Lanes(Arena arena, Matrix system, int count)
+        public Lanes(Arena arena, Matrix system, double tolerance, Matrix rows)
         {
-            (_tableau, _count) = (new SweepTableau<T>(arena, system), count);
-            _isFree = SweepTableau<T>.Take(arena, system.Rows);
-            RightSide = SweepTableau<T>.Take(arena, system.Rows);
-            Current = SweepTableau<T>.Take(arena, count);
-            if (system.Rows > count)
+            (_tableau, _rows, _tolerance, _started) = (new SweepTableau<T>(arena, system), rows, tolerance, arena.Take<int>(T.Count));
+            _current = SweepTableau<T>.Take(arena, rows.Columns);
+            _leastSlope = SweepTableau<T>.Take(arena, 1);
+            _sweepsLeft = SweepTableau<T>.Take(arena, 1);
+            _restarts = SweepTableau<T>.Take(arena, 1);
+            if (system.Rows > rows.Columns)
             {
                 // The sum's multiplier is always solved for. Its pivot is zero until one variable is in.
-                T one = Current[0] = RightSide[count] = T.Broadcast(1);
-                _tableau.Sweep(default, one, _isFree);
-                _tableau.Sweep(T.Broadcast(count), one, _isFree);
-                _tableau.Settle();
+                T one = _current[0] = _tableau.RightSide[rows.Columns] = T.Broadcast(1);
+                _tableau.Step(default, one, default);
+                _tableau.Step(T.Broadcast(rows.Columns), one, default);
             }
         }
 
-        public T* RightSide { get; }
-
-        public T* Current { get; }
-
         [MethodImpl(Simd.Hot)]
-        public void Solve(double tolerance)
+        public void Solve()
         {
-            T largest = default;
-            for (int i = 0; i < _count; i++)
+            T index = T.Broadcast(-1), sign = default;
+            for (uint working = (1u << ((_rows.Rows + RunLength - 1) / RunLength)) - 1; ; Improve(out index, out sign))
             {
-                largest = T.Max(largest, T.Max(RightSide[i], default(T) - RightSide[i]));
+                *_restarts = default;
+                for (uint solved = T.Bits(T.Less(index, default)) & working; solved != 0; solved &= solved - 1)
+                {
+                    int lane = BitOperations.TrailingZeroCount(solved);
+                    working ^= TryMoveOn(lane) ? 0 : 1u << lane;
+                }
+
+                if (working == 0)
+                {
+                    return;
+                }
+
+                _tableau.Step(index, sign, *_restarts);
+            }
+        }
+
+        /// <summary>Stores a lane's solution, and gives it the next problem of its run if there is one.</summary>
+        [MethodImpl(Simd.Hot)]
+        private bool TryMoveOn(int lane)
+        {
+            int started = _started[lane]++, row = (lane * RunLength) + started;
+            double* current = (double*)_current + lane, rightSide = (double*)_tableau.RightSide + lane;
+            Span<double> solved = started > 0 ? _rows.Row(row - 1) : default, next = started < RunLength && row < _rows.Rows ? _rows.Row(row) : default;
+            for (int i = 0; i < solved.Length; i++)
+            {
+                solved[i] = current[i * T.Count];
             }
 
-            _tableau.SetRightSide(RightSide, _isFree);
-            T leastSlope = largest * T.Broadcast(tolerance);
-            int sweeps = 0;
-            while (sweeps < MostSweepsPerVariable * _count && Improve(leastSlope))
+            double largest = 0;
+            for (int i = 0; i < next.Length; i++)
             {
-                sweeps++;
+                largest = double.MaxNative(largest, Math.Abs(rightSide[i * T.Count] = next[i]));
             }
 
-            if (sweeps > 0)
-            {
-                _tableau.Settle();
-            }
+            ((double*)_leastSlope)[lane] = _tolerance * largest;
+            ((double*)_sweepsLeft)[lane] = MostSweepsPerVariable * next.Length;
+            ((long*)_restarts)[lane] = -1;
+            return !next.IsEmpty;
         }
 
         /// <summary>
-        /// Moves toward the unconstrained solution on the free set. If a variable reaches zero first, fixes it there; if
-        /// none does, frees the one with the steepest slope. Returns false when every lane is at its optimum.
+        /// Moves toward the unconstrained solution on the free set. If a variable reaches zero first, it is to be fixed there.
+        /// If none does, the one that lowers the objective most is to be freed. At the optimum the index is −1.
         /// </summary>
         [MethodImpl(Simd.Hot)]
-        private bool Improve(T leastSlope)
+        private void Improve(out T index, out T sign)
         {
             // A shortfall is the share of the way to the target that cannot be gone.
-            T* solution = _tableau.Solution, isFree = _isFree, current = Current;
-            T minusOne = T.Broadcast(-1), place = default, shortfall = default, slope = leastSlope, blocking = minusOne, steepest = minusOne;
-            nint count = _count;
+            T* solution = _tableau.Solution, isFree = _tableau.IsSwept, curvature = _tableau.Diagonal, current = _current;
+            T minusOne = T.Broadcast(-1), leastSlope = *_leastSlope, place = default;
+            T shortfall = default, gain = default, blocking = minusOne, best = minusOne;
+            nint count = _rows.Columns;
             for (nint i = 0; i < count; i++, place -= minusOne)
             {
                 T target = solution[i], free = isFree[i];
-                T share = (target / (target - current[i])) & T.Less(target, default) & free, rise = T.Select(free, default, target);
+                T ratio = target / T.Select(free, target - current[i], curvature[i]);
+                T share = ratio & T.Less(target, default) & free, fall = T.Select(free, default, (ratio * target) & T.Less(leastSlope, target));
                 blocking = T.Select(T.Less(shortfall, share), place, blocking);
-                steepest = T.Select(T.Less(slope, rise), place, steepest);
+                best = T.Select(T.Less(gain, fall), place, best);
                 shortfall = T.Max(shortfall, share);
-                slope = T.Max(slope, rise);
+                gain = T.Max(gain, fall);
             }
 
             place = default;
@@ -141,14 +142,9 @@ internal static unsafe class ActiveSet
                 current[i] = T.Select(T.Equal(place, blocking), default, moved & isFree[i]);
             }
 
-            T blocked = T.Less(minusOne, blocking), index = T.Select(blocked, blocking, steepest);
-            if (!T.Any(T.Less(minusOne, index)))
-            {
-                return false;
-            }
-
-            _tableau.Sweep(index, T.Select(blocked, minusOne, T.Broadcast(1)), isFree);
-            return true;
+            T blocked = T.Less(minusOne, blocking), one = T.Broadcast(1);
+            index = T.Select(T.Less(default, *_sweepsLeft -= one), T.Select(blocked, blocking, best), minusOne);
+            sign = T.Select(blocked, minusOne, one);
         }
     }
 }

@@ -33,7 +33,8 @@ internal unsafe interface IDoubleLanes<T>
 
     static abstract T Max(T a, T b);
 
-    static abstract bool Any(T mask);
+    /// <summary>A bit for each lane of a mask, the first lane's lowest.</summary>
+    static abstract uint Bits(T mask);
 
     /// <summary>a · b + c, fused where the processor can.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
@@ -117,7 +118,7 @@ internal readonly struct Doubles128(Vector128<double> value) : IDoubleLanes<Doub
     public static Doubles128 Select(Doubles128 mask, Doubles128 a, Doubles128 b) => new(Vector128.ConditionalSelect(mask._value, a._value, b._value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Any(Doubles128 mask) => mask._value.ExtractMostSignificantBits() != 0;
+    public static uint Bits(Doubles128 mask) => (uint)mask._value.ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Doubles128 MultiplyAdd(Doubles128 a, Doubles128 b, Doubles128 c) => new(Vector128.MultiplyAddEstimate(a._value, b._value, c._value));
@@ -170,7 +171,7 @@ internal readonly struct Doubles256(Vector256<double> value) : IDoubleLanes<Doub
     public static Doubles256 Select(Doubles256 mask, Doubles256 a, Doubles256 b) => new(Vector256.ConditionalSelect(mask._value, a._value, b._value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Any(Doubles256 mask) => mask._value.ExtractMostSignificantBits() != 0;
+    public static uint Bits(Doubles256 mask) => (uint)mask._value.ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Doubles256 MultiplyAdd(Doubles256 a, Doubles256 b, Doubles256 c) => new(Vector256.MultiplyAddEstimate(a._value, b._value, c._value));
@@ -223,7 +224,7 @@ internal readonly struct Doubles512(Vector512<double> value) : IDoubleLanes<Doub
     public static Doubles512 Select(Doubles512 mask, Doubles512 a, Doubles512 b) => new(Vector512.ConditionalSelect(mask._value, a._value, b._value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Any(Doubles512 mask) => mask._value.ExtractMostSignificantBits() != 0;
+    public static uint Bits(Doubles512 mask) => (uint)mask._value.ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Doubles512 MultiplyAdd(Doubles512 a, Doubles512 b, Doubles512 c) => new(Vector512.MultiplyAddEstimate(a._value, b._value, c._value));
