@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
@@ -7,8 +8,9 @@ namespace FuVar.Methods;
 /// <summary>How one product follows from the factors: as weighted sums of the leading ones, or as a run of them.</summary>
 internal sealed class Expansion
 {
-    private readonly Table<float> _byBand = new(), _byFactor = new();
+    private readonly Table<float> _byBand = new(), _byFactor = new(), _least = new();
     private int _firstCopied = -1;
+    private bool _clamps;
 
     public int Bands { get; private set; }
 
@@ -29,7 +31,12 @@ internal sealed class Expansion
         (_firstCopied, Bands, FactorsNeeded) = (-1, bands, factors);
         _byBand.Resize(bands, factors).Fill(float.NaN);
         _byFactor.Resize(factors, bands).Fill(float.NaN);
+        _least.Resize(1, bands).Fill(float.NegativeInfinity);
+        _clamps = false;
     }
+
+    /// <summary>Raises a band's negative sums to zero. Missing values stay missing.</summary>
+    public void ClampAtZero(int band) => (_least.Values[band], _clamps) = (0, true);
 
     public void SetWeight(int band, int factor, double weight) => _byBand.Row(band)[factor] = _byFactor.Row(factor)[band] = (float)weight;
 
@@ -60,6 +67,11 @@ internal sealed class Expansion
                 MatrixProduct.Multiply(
                     bands, run, FactorsNeeded, _byBand.Values[(firstBand * FactorsNeeded)..], FactorsNeeded, 1,
                     factors.From(0, window.Row + row, window.Column), factors.PlaneLength, to, plane);
+                for (int band = 0; _clamps && band < bands; band++)
+                {
+                    TensorPrimitives.Max(to.Slice(band * plane, run), _least.Values[firstBand + band], to.Slice(band * plane, run));
+                }
+
                 continue;
             }
 
@@ -80,6 +92,11 @@ internal sealed class Expansion
             if (_firstCopied < 0)
             {
                 MatrixProduct.Multiply(window.Columns, Bands, FactorsNeeded, from, 1, factors.PlaneLength, _byFactor.Values, Bands, to, Bands);
+                for (int first = 0; _clamps && first < to.Length; first += Bands)
+                {
+                    TensorPrimitives.Max<float>(to.Slice(first, Bands), _least.Values, to.Slice(first, Bands));
+                }
+
                 continue;
             }
 

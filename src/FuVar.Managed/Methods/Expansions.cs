@@ -1,4 +1,5 @@
 using FuVar.Memory;
+using FuVar.Survey;
 
 namespace FuVar.Methods;
 
@@ -23,6 +24,18 @@ internal sealed class Expansions
         Scaling.Reserve(room);
         this[FusionProduct.Factors].SetCopy(0, fitted.FactorCount);
         fitted.Method.Describe(fitted, this);
+
+        // Sharpening overshoots beside dark edges. The methods that are here for comparison stay as published.
+        for (int band = 0; fitted.Guided.Rows > 0 && band < fitted.Frame.Coarse.Bands; band++)
+        {
+            foreach (FusionProduct cube in (ReadOnlySpan<FusionProduct>)[FusionProduct.Fused, FusionProduct.MultispectralDate])
+            {
+                if (fitted.Method.Gives(cube) && CleaningModel.IsNonNegative(fitted.Cleaning, band))
+                {
+                    this[cube].ClampAtZero(band);
+                }
+            }
+        }
     }
 
     /// <exception cref="FusionInputException">The method does not give that product.</exception>

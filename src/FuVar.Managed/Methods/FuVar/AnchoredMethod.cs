@@ -35,6 +35,8 @@ internal sealed class AnchoredMethod : FuVarMethod
         return new TileHalo(Math.Max(solver, Start.Halo(ratio, blurred).Read), solver);
     }
 
+    public override int TileSide(double ratio) => Start.TileSide(ratio);
+
     public override int MostFactors(in SolverSettings bounds, int bands) =>
         Start.MostFactors(bounds, bands) + OtherDateModel.Hidden + base.MostFactors(bounds, bands);
 
