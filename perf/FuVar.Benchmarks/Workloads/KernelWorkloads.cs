@@ -18,11 +18,10 @@ internal static class KernelWorkloads
         Kernel("channel-products", SumProducts) with { Operations = 2.0 * Pixels * Endmembers * Stride, Bytes = ImageBytes },
         Kernel("blur-decimate", data => Resample(data, down: true)) with { Bytes = ImageBytes * (1 + (1.0 / (Ratio * Ratio))) },
         Kernel("enlarge-cubic", data => Resample(data, down: false)) with { Bytes = ImageBytes * (1 + (1.0 / (Ratio * Ratio))) },
-        Kernel("shrink-l21", data => Shrink(data, TotalVariation.L21)) with { Bytes = 5 * RowBytes },
-        Kernel("shrink-l1", data => Shrink(data, TotalVariation.L1)) with { Bytes = 5 * RowBytes },
+        Kernel("shrink-l21", data => Shrink(data, TotalVariation.L21)) with { Bytes = 11 * RowBytes },
+        Kernel("shrink-l1", data => Shrink(data, TotalVariation.L1)) with { Bytes = 11 * RowBytes },
         Kernel("smooth-dual", SmoothDual) with { Bytes = 6 * RowBytes },
         Kernel("positivity", Positivity) with { Bytes = 5 * RowBytes },
-        Kernel("smooth-right-side", SmoothRightSide) with { Bytes = 6 * RowBytes },
         Kernel("column-recursion", RecurseColumns),
         Kernel("non-negative-solve", SolveNonNegative),
         Kernel("gather", Gather) with { Bytes = 2 * ImageBytes * Endmembers / Stride },
@@ -58,8 +57,19 @@ internal static class KernelWorkloads
 
     private static Action Shrink(Operands data, TotalVariation norm)
     {
-        Image rows = data.Image(4, Side, Endmembers);
-        return () => Shrinkage.Update(norm, 0.1f, Stride, rows.Row(0), rows.Row(1), rows.Row(2), rows.Row(3));
+        Image rows = data.Image(7, Side, Endmembers);
+        Slab<float> here = data.Floats(Row + Stride);
+        return () => Shrinkage.Update(norm, 0.1f, Stride, new ShrinkageRows
+        {
+            Here = here,
+            Below = rows.Row(0),
+            A = rows.Row(1),
+            U3 = rows.Row(2),
+            U4 = rows.Row(3),
+            U5 = rows.Row(4),
+            Down = rows.Row(5),
+            RightSide = rows.Row(6),
+        });
     }
 
     private static Action SmoothDual(Operands data)
@@ -72,13 +82,6 @@ internal static class KernelWorkloads
     {
         Image rows = data.Image(4, Side, Endmembers);
         return () => SplitUpdates.UpdatePositivity(rows.Row(0), rows.Row(1), rows.Row(2), rows.Row(3));
-    }
-
-    private static Action SmoothRightSide(Operands data)
-    {
-        Image rows = data.Image(5, Side, Endmembers);
-        Slab<float> across = data.Floats(Row + Stride);
-        return () => SplitUpdates.SmoothRightSide(rows.Row(0), rows.Row(1), across, rows.Row(2), rows.Row(3), rows.Row(4));
     }
 
     // Solving in place again and again would decay to denormals, so each run starts from a copy.

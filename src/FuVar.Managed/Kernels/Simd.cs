@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace FuVar.Kernels;
 
@@ -34,6 +35,16 @@ internal static class Simd
         else
         {
             kernel.Run<Lanes128>();
+        }
+    }
+
+    /// <summary>Asks for a cache line, where the processor has a way to. Any address will do.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch(void* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch1(address);
         }
     }
 

@@ -29,22 +29,6 @@ internal static unsafe class SplitUpdates
         }
     }
 
-    /// <summary>
-    /// The right side of the B3 update: A − u3 + ∇xᵀ(B4 + u4) + ∇yᵀ(B5 + u5). <paramref name="across"/> starts with a
-    /// copy of its last pixel.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    public static void SmoothRightSide(
-        ReadOnlySpan<float> a, ReadOnlySpan<float> u3, ReadOnlySpan<float> across, ReadOnlySpan<float> above, ReadOnlySpan<float> down, Span<float> result)
-    {
-        int n = a.Length;
-        Simd.Require(n % 16 == 0 && u3.Length == n && across.Length > n && above.Length == n && down.Length == n && result.Length == n);
-        fixed (float* pa = a, pu = u3, px = across, pb = above, pd = down, pr = result)
-        {
-            Simd.Run(new RightSide(pa, pu, px, px + (across.Length - n), pb, pd, pr, n));
-        }
-    }
-
     private readonly struct SmoothDual(float* a, float* b3, float* u3, float* t6, float* pull, nint length) : IKernel
     {
         [MethodImpl(Simd.Hot)]
@@ -71,19 +55,6 @@ internal static unsafe class SplitUpdates
                 T value = T.Load(moving + i) + T.Load(constant + i);
                 value.Store(a + i);
                 (value + T.Min(T.Load(t6 + i), default)).Store(t6 + i);
-            }
-        }
-    }
-
-    private readonly struct RightSide(float* a, float* u3, float* left, float* across, float* above, float* down, float* result, nint length) : IKernel
-    {
-        [MethodImpl(Simd.Hot)]
-        public void Run<T>()
-            where T : unmanaged, ILanes<T>
-        {
-            for (nint i = 0; i < length; i += T.Count)
-            {
-                (T.Load(a + i) - T.Load(u3 + i) + (T.Load(left + i) - T.Load(across + i)) + (T.Load(above + i) - T.Load(down + i))).Store(result + i);
             }
         }
     }

@@ -80,13 +80,36 @@ public sealed class AbundanceSolverTests
     [Fact]
     public void ShrinkageEqualsItsClosedForm() => ForAll("managed", problem =>
     {
-        Mat<double> dual = problem.Random.Uniform(problem.Start.RowCount, problem.Start.ColCount, -0.3, 0.3), t = problem.Anchor - problem.Start - dual;
-        Image u = dual.ToImage(problem.Arena, 1), sum = dual.ToImage(problem.Arena, 1);
+        // The row is long enough for several of the kernel's groups.
+        (int count, int length) = (problem.Start.RowCount, problem.Random.Next(1, 80));
+        Mat<double> b3 = Draw(), below = Draw(), a = Draw(), u3 = Draw(), u4 = Draw(), u5 = Draw(), above = Draw();
+        Image x = Row(u4), y = Row(u5), down = Row(above), rightSide = Row(above);
         float threshold = (float)(1.5 * problem.Random.NextDouble());
-        Shrinkage.Update(problem.Settings.TotalVariation, threshold, u.Stride, problem.Start.ToImage(problem.Arena, 1).Values, problem.Anchor.ToImage(problem.Arena, 1).Values, u.Values, sum.Values);
-        Mat<double> shrunk = LiteralAdmm.Shrink(t, threshold, problem.Settings.TotalVariation);
-        Dense.AssertClose(shrunk - t, u.ToDense(), 2e-6);
-        Dense.AssertClose(shrunk + shrunk - t, sum.ToDense(), 2e-6);
+        Shrinkage.Update(problem.Settings.TotalVariation, threshold, x.Stride, new ShrinkageRows
+        {
+            Here = Row(Dense.Of(count, length + 1, (p, j) => b3[p, j % length])).Values,
+            Below = Row(below).Values,
+            A = Row(a).Values,
+            U3 = Row(u3).Values,
+            U4 = x.Values,
+            U5 = y.Values,
+            Down = down.Values,
+            RightSide = rightSide.Values,
+        });
+
+        Mat<double> tx = Shifted(b3, 1) - b3 - u4, ty = below - b3 - u5, b4 = Shrink(tx), b5 = Shrink(ty), across = b4 + b4 - tx;
+        Dense.AssertClose(b4 - tx, x.ToDense(), 2e-6);
+        Dense.AssertClose(b5 - ty, y.ToDense(), 2e-6);
+        Dense.AssertClose(b5 + b5 - ty, down.ToDense(), 2e-6);
+        Dense.AssertClose(a - u3 + Shifted(across, -1) - across + above - (b5 + b5 - ty), rightSide.ToDense(), 2e-6);
+
+        Mat<double> Draw() => problem.Random.Uniform(count, length, -0.3, 0.3);
+
+        Image Row(Mat<double> values) => values.ToImage(problem.Arena, 1);
+
+        Mat<double> Shifted(Mat<double> values, int by) => Dense.Of(count, length, (p, j) => values[p, (j + by + length) % length]);
+
+        Mat<double> Shrink(Mat<double> t) => LiteralAdmm.Shrink(t, threshold, problem.Settings.TotalVariation);
     });
 
     [Fact]
@@ -94,7 +117,8 @@ public sealed class AbundanceSolverTests
     {
         Mat<double> before = problem.Random.Uniform(problem.Start.RowCount, problem.Start.ColCount, -1, 1), u6 = (-before).Positive();
         Image a = before.ToImage(problem.Arena, 1), t6 = before.ToImage(problem.Arena, 1);
-        SplitUpdates.UpdatePositivity(problem.Start.ToImage(problem.Arena, 1).Values, (-problem.Anchor).ToImage(problem.Arena, 1).Values, a.Values, t6.Values);
+        Image moving = problem.Start.ToImage(problem.Arena, 1), constant = (-problem.Anchor).ToImage(problem.Arena, 1);
+        SplitUpdates.UpdatePositivity(moving.Values, constant.Values, a.Values, t6.Values);
         Mat<double> expected = problem.Start - problem.Anchor, b6 = (expected - u6).Positive();
         Dense.AssertClose(expected, a.ToDense(), 1e-6);
         Dense.AssertClose(b6 + (u6 + b6 - expected), t6.ToDense().Map(Math.Abs), 1e-6);

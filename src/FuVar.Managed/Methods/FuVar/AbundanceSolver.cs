@@ -22,7 +22,7 @@ internal readonly struct AbundanceSolver
     private readonly AbundanceUpdate _update;
     private readonly CoarseSplit _coarse;
     private readonly ColumnRecursion _columns;
-    private readonly Image _a, _anchor, _constant, _u3, _u4, _u5, _t6, _smooth, _u5Above, _edges;
+    private readonly Image _a, _anchor, _state, _smooth, _u5Above, _edges;
     private readonly TotalVariation _norm;
     private readonly float _threshold;
     private readonly int _iterations, _parts;
@@ -35,7 +35,7 @@ internal readonly struct AbundanceSolver
         _update = new AbundanceUpdate(worker, gram, mixing, settings);
         _coarse = new CoarseSplit(arena, problem, gram, a, settings.Rho);
         _columns = new TotalVariationInverse(arena, a.Rows, a.Columns, a.Stride).Columns;
-        (_constant, _u3, _u4, _u5, _t6, _smooth) = (Rows(a.Rows), Rows(a.Rows), Rows(a.Rows), Rows(a.Rows), Rows(a.Rows), Rows(a.Rows));
+        (_state, _smooth) = (Rows((int)Part.Count * a.Rows), Rows(a.Rows));
 
         // The bands follow from the size alone, so the bits do not depend on the threads.
         int bands = Math.Max(2 * ((a.Rows + BandRows) / (2 * BandRows)), 1);
@@ -46,6 +46,17 @@ internal readonly struct AbundanceSolver
         _edges = Rows(4 * bands);
 
         Image Rows(int count) => arena.ImageUncleared(count, a.Columns, a.Channels);
+    }
+
+    /// <summary>The arrays that only a row's own update touches. Their rows lie together, so that they can be fetched as one.</summary>
+    private enum Part
+    {
+        U3,
+        T6,
+        Constant,
+        U4,
+        U5,
+        Count,
     }
 
     private int Bands => _u5Above.Rows;
@@ -82,6 +93,10 @@ internal readonly struct AbundanceSolver
 
     private (int First, int End) RowsOf(int band) => (_a.Rows * band / Bands, _a.Rows * (band + 1) / Bands);
 
+    private Image Row(Part part, int row) => _state.SliceRows(((int)Part.Count * row) + (int)part, 1);
+
+    private Span<float> AllParts(int row) => _state.SliceRows((int)Part.Count * row, (int)Part.Count).Values;
+
     private ReadOnlySpan<bool> Measured(int row) => _patch.FineValid.Slice(row * _a.Columns, _a.Columns);
 
     /// <summary>What a band leaves in an iteration for its neighbour. Two sets take turns, so that no band waits for another.</summary>
@@ -92,13 +107,11 @@ internal readonly struct AbundanceSolver
         (int first, int end) = RowsOf(band);
         for (int row = first; row < end; row++)
         {
+            AllParts(row).Clear();
             Image anchor = _anchor.IsEmpty ? default : _anchor.SliceRows(row, 1);
-            _update.Constant(_patch.Fine.SliceRows(row, 1), anchor, Measured(row), _constant.SliceRows(row, 1));
+            _update.Constant(_patch.Fine.SliceRows(row, 1), anchor, Measured(row), Row(Part.Constant, row));
             _a.Row(row).CopyTo(_smooth.Row(row));
-            TensorPrimitives.Max<float>(_a.Row(row), 0f, _t6.Row(row));
-            _u3.Row(row).Clear();
-            _u4.Row(row).Clear();
-            _u5.Row(row).Clear();
+            TensorPrimitives.Max<float>(_a.Row(row), 0f, Row(Part.T6, row).Values);
         }
 
         _a.Row(first).CopyTo(Edge(-1, band, bottom: false));
@@ -121,8 +134,7 @@ internal readonly struct AbundanceSolver
             if (!last)
             {
                 _coarse.TakeRow(row, _a.Row(row));
-                sweep.UpdateB4(row);
-                sweep.UpdateB5(row);
+                sweep.UpdateB4AndB5(row);
                 sweep.StoreB3RightSide(row);
             }
 
@@ -144,14 +156,11 @@ internal readonly struct AbundanceSolver
         private readonly Image _pull, _moving;
         private readonly Span<float> _coarseRow;
 
-        // B4 + u4, after a copy of its last pixel.
-        private readonly Span<float> _across;
+        // B5 + u5 in the last row that was updated.
+        private readonly Span<float> _down;
 
         // B3 in this row and the next, each followed by a copy of its first pixel.
         private Span<float> _here, _below;
-
-        // B5 + u5 in the row above and in this one.
-        private Span<float> _above, _down;
 
         [MethodImpl(Simd.Hot)]
         public BandSweep(ref readonly AbundanceSolver solver, Worker worker, int band, int iteration)
@@ -162,9 +171,7 @@ internal readonly struct AbundanceSolver
             (FirstRow, EndRow) = solver.RowsOf(band);
             _here = arena.TakeUncleared<float>(a.RowLength + a.Stride);
             _below = arena.TakeUncleared<float>(a.RowLength + a.Stride);
-            _across = arena.TakeUncleared<float>(a.RowLength + a.Stride);
-            _above = arena.TakeUncleared<float>(a.RowLength);
-            _down = arena.TakeUncleared<float>(a.RowLength);
+            _down = arena.Take<float>(a.RowLength);
             _coarseRow = arena.TakeUncleared<float>(solver._patch.Coarse.RowLength);
             _pull = arena.ImageUncleared(1, a.Columns, a.Channels);
             _moving = arena.ImageUncleared(1, a.Columns, a.Channels);
@@ -194,12 +201,13 @@ internal readonly struct AbundanceSolver
             }
         }
 
-        /// <summary><see cref="UpdateB5"/> for the row above the band.</summary>
+        /// <summary><see cref="UpdateB4AndB5"/> for the row above the band, of which only B5 + u5 is kept.</summary>
         public readonly void UpdateB5Above()
         {
             ReadB3(EdgeAbove, _below);
             ReadB3(_solver._smooth.Row(FirstRow), _here);
-            Shrinkage.Update(_solver._norm, Threshold, _stride, _below, _here, _solver._u5Above.Row(_band), _above);
+            _moving.Values.Span.Clear();
+            Shrink(_below, _here, _down, _down, _moving.Values, _solver._u5Above.Row(_band));
         }
 
         [MethodImpl(Simd.Hot)]
@@ -209,7 +217,7 @@ internal readonly struct AbundanceSolver
         [MethodImpl(Simd.Hot)]
         public readonly void UpdateU3(int row)
         {
-            SplitUpdates.UpdateSmoothDual(_solver._a.Row(row), _here, _solver._u3.Row(row), _solver._t6.Row(row), _pull.Values);
+            SplitUpdates.UpdateSmoothDual(_solver._a.Row(row), _here, Of(Part.U3, row), Of(Part.T6, row), _pull.Values);
             _solver._coarse.AddPull(row, _coarseRow, _pull.Values);
         }
 
@@ -217,42 +225,41 @@ internal readonly struct AbundanceSolver
         [MethodImpl(Simd.Hot)]
         public readonly void UpdateAAndB6(int row)
         {
-            _solver._update.Moving(_solver._a.SliceRows(row, 1), _pull, _solver.Measured(row), _moving);
-            SplitUpdates.UpdatePositivity(_moving.Values, _solver._constant.Row(row), _solver._a.Row(row), _solver._t6.Row(row));
+            int next = row + 1 < EndRow ? row + 1 : FirstRow;
+            _solver._update.Moving(_solver._a.SliceRows(row, 1), _pull, _solver.Measured(row), _moving, _solver.AllParts(next));
+            SplitUpdates.UpdatePositivity(_moving.Values, Of(Part.Constant, row), _solver._a.Row(row), Of(Part.T6, row));
         }
 
-        /// <summary>B4 ← shrink(∇x B3 − u4); u4 ← u4 + B4 − ∇x B3.</summary>
+        /// <summary>
+        /// B4 ← shrink(∇x B3 − u4); u4 ← u4 + B4 − ∇x B3; the same for B5 along y. In place of the pull, it leaves
+        /// A − u3 + ∇xᵀ(B4 + u4) + ∇yᵀ(B5 + u5).
+        /// </summary>
         [MethodImpl(Simd.Hot)]
-        public readonly void UpdateB4(int row)
-        {
-            Shrinkage.Update(_solver._norm, Threshold, _stride, _here, _here[_stride..], _solver._u4.Row(row), _across[_stride..]);
-            _across[^_stride..].CopyTo(_across);
-        }
+        public readonly void UpdateB4AndB5(int row) => Shrink(_here, _below, _solver._a.Row(row), Of(Part.U3, row), Of(Part.U4, row), Of(Part.U5, row));
 
-        /// <summary>B5 ← shrink(∇y B3 − u5); u5 ← u5 + B5 − ∇y B3.</summary>
+        /// <summary>Keeps the spectrum of that, for the next <see cref="UpdateB3"/>.</summary>
         [MethodImpl(Simd.Hot)]
-        public readonly void UpdateB5(int row) => Shrinkage.Update(_solver._norm, Threshold, _stride, _here, _below, _solver._u5.Row(row), _down);
-
-        /// <summary>The spectrum of A − u3 + ∇xᵀ(B4 + u4) + ∇yᵀ(B5 + u5), for the next <see cref="UpdateB3"/>.</summary>
-        [MethodImpl(Simd.Hot)]
-        public readonly void StoreB3RightSide(int row)
-        {
-            SplitUpdates.SmoothRightSide(_solver._a.Row(row), _solver._u3.Row(row), _across, _above, _down, _pull.Values);
-            _worker.Algebra.Fourier(_pull.Values, _solver._smooth.Row(row), _pull.Columns, _stride, inverse: false);
-        }
+        public readonly void StoreB3RightSide(int row) => _worker.Algebra.Fourier(_pull.Values, _solver._smooth.Row(row), _pull.Columns, _stride, inverse: false);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void MoveDown()
         {
-            Span<float> here = _here, above = _above;
+            Span<float> here = _here;
             _here = _below;
             _below = here;
-            _above = _down;
-            _down = above;
         }
 
         public readonly void ShareEdges() =>
             _solver._columns.SumEdges(Smooth, _solver.Edge(_iteration, _band, bottom: false), _solver.Edge(_iteration, _band, bottom: true));
+
+        private readonly Span<float> Of(Part part, int row) => _solver.Row(part, row).Values;
+
+        [MethodImpl(Simd.Hot)]
+        private readonly void Shrink(Span<float> here, Span<float> below, Span<float> a, Span<float> u3, Span<float> u4, Span<float> u5)
+        {
+            var rows = new ShrinkageRows { Here = here, Below = below, A = a, U3 = u3, U4 = u4, U5 = u5, Down = _down, RightSide = _pull.Values };
+            Shrinkage.Update(_solver._norm, Threshold, _stride, rows);
+        }
 
         [MethodImpl(Simd.Hot)]
         private readonly void ReadB3(ReadOnlySpan<float> stored, Span<float> destination)

@@ -38,14 +38,16 @@ internal readonly struct AbundanceUpdate
         }
     }
 
-    /// <summary>The rest: from A and the pull.</summary>
-    public void Moving(Image abundances, Image pull, ReadOnlySpan<bool> measured, Image result)
+    /// <summary>The rest: from A and the pull. The upcoming memory is fetched meanwhile.</summary>
+    public void Moving(Image abundances, Image pull, ReadOnlySpan<bool> measured, Image result, ReadOnlySpan<float> upcoming = default)
     {
+        int share = upcoming.Length / (2 * measured.Length);
         for (int first = 0, count; first < measured.Length; first += count)
         {
             Maps maps = NextRun(measured[first..], out count);
-            maps.FromAbundances.Apply(abundances.SlicePixels(first, count), result.SlicePixels(first, count));
-            maps.FromPull.Apply(pull.SlicePixels(first, count), result.SlicePixels(first, count), accumulate: true);
+            ReadOnlySpan<float> ahead = upcoming.Slice(2 * share * first, 2 * share * count);
+            maps.FromAbundances.Apply(abundances.SlicePixels(first, count), result.SlicePixels(first, count), false, ahead[..(share * count)]);
+            maps.FromPull.Apply(pull.SlicePixels(first, count), result.SlicePixels(first, count), accumulate: true, ahead[(share * count)..]);
         }
     }
 
