@@ -43,7 +43,7 @@ internal readonly struct BlurInverse
     /// <summary>What the inverse holds: a gain for each coarse pixel, and at most two dense bases with their eigenvalues.</summary>
     public static long Bytes(long coarsePixels) => sizeof(double) * (coarsePixels + (2 * LargestDenseSide * LargestDenseSide));
 
-    /// <summary>Solves in place, on one thread. The three steps below do the same in pieces that threads can share.</summary>
+    /// <summary>Solves in place, on one thread. The steps below do the same in pieces that threads can share.</summary>
     public void Solve(Worker worker, Image image)
     {
         using var scope = worker.Arena.Scope();
@@ -53,10 +53,11 @@ internal readonly struct BlurInverse
             RotateRow(image.SliceRows(row, 1), rotated.Row(row), back: false);
         }
 
-        SolveRotated(worker, rotated, 0, 1);
+        Iterate(worker, rotated);
+        Image solved = SolvedRows(worker.Arena, rotated, 0, image.Rows);
         for (int row = 0; row < image.Rows; row++)
         {
-            RotateRow(rotated.SliceRows(row, 1), image.Row(row), back: true);
+            RotateRow(solved.SliceRows(row, 1), image.Row(row), back: true);
         }
     }
 
@@ -73,30 +74,35 @@ internal readonly struct BlurInverse
         MatrixProduct.Multiply(columns, stride, columns, _basisX, back ? 1 : columns, back ? columns : 1, row.Values, stride, result, stride);
     }
 
-    /// <summary>Solves in place for one of several parts of the rotated rows' columns.</summary>
-    public void SolveRotated(Worker worker, Image rotated, int part, int parts)
+    /// <summary>Where there is no exact inverse, solves the rotated rows in place.</summary>
+    public void Iterate(Worker worker, Image rotated)
     {
         using var scope = worker.Arena.Scope();
         if (_gains.IsEmpty)
         {
-            if (part == 0)
-            {
-                SolveByConjugateGradients(worker, rotated);
-            }
-
-            return;
+            SolveByConjugateGradients(worker, rotated);
         }
+    }
 
-        int rows = rotated.Rows, first = rotated.Columns * part / parts, count = (rotated.Columns * (part + 1) / parts) - first;
-        Image spectrum = worker.Arena.ImageUncleared(rows, count, rotated.Channels);
-        Span<float> values = rotated.Values.Span[(first * rotated.Stride)..];
-        MatrixProduct.Multiply(rows, spectrum.RowLength, rows, _basisY, rows, 1, values, rotated.RowLength, spectrum.Values, spectrum.RowLength);
-        for (int row = 0; row < rows && count > 0; row++)
+    /// <summary>
+    /// Some rows of the solution, still rotated. Each thread finds the whole spectrum for itself, which costs less than
+    /// passing parts of it between their caches.
+    /// </summary>
+    public Image SolvedRows(Arena arena, Image rotated, int first, int count)
+    {
+        if (_gains.IsEmpty)
         {
-            PixelScaling.Multiply(spectrum.Row(row), _gains.Slice((row * rotated.Columns) + first, count));
+            return rotated.SliceRows(first, count);
         }
 
-        MatrixProduct.Multiply(rows, spectrum.RowLength, rows, _basisY, 1, rows, spectrum.Values, spectrum.RowLength, values, rotated.RowLength);
+        (int rows, int length) = (rotated.Rows, rotated.RowLength);
+        Image solved = arena.ImageUncleared(count, rotated.Columns, rotated.Channels);
+        using var scope = arena.Scope();
+        Span<float> spectrum = arena.TakeUncleared<float>(rows * length);
+        MatrixProduct.Multiply(rows, length, rows, _basisY, rows, 1, rotated.Values, length, spectrum, length);
+        PixelScaling.Multiply(spectrum, _gains);
+        MatrixProduct.Multiply(count, length, rows, _basisY.Span[first..], 1, rows, spectrum, length, solved.Values, length);
+        return solved;
     }
 
     private static Slab<float> Decompose(Worker worker, AxisMap down, Span<double> power)

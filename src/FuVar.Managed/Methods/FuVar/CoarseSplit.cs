@@ -62,10 +62,9 @@ internal readonly struct CoarseSplit
     /// <summary>With every row of the new A taken: b, then d = (I + SSᵀ)⁻¹ (G S(A) − b), v₋ ← v, v ← v + d and c ← b + d.</summary>
     public void Update(Worker worker, int parts)
     {
-        for (int step = 0; step < 3; step++)
-        {
-            worker.For(parts, new Steps(in this, step, parts));
-        }
+        worker.For(parts, new Steps(in this, finishing: false, parts));
+        _problem.BlurInverse.Iterate(worker, _rotated);
+        worker.For(parts, new Steps(in this, finishing: true, parts));
     }
 
     [MethodImpl(Simd.Hot)]
@@ -83,9 +82,9 @@ internal readonly struct CoarseSplit
     }
 
     [MethodImpl(Simd.Hot)]
-    private void FinishRow(int row, Span<float> d)
+    private void FinishRow(int row, Image solved, Span<float> d)
     {
-        _problem.BlurInverse.RotateRow(_rotated.SliceRows(row, 1), d, back: true);
+        _problem.BlurInverse.RotateRow(solved, d, back: true);
         TensorPrimitives.Add<float>(_c.Row(row), d, _c.Row(row));
         TensorPrimitives.Add<float>(_v.Row(row), d, _v.Row(row));
 
@@ -110,29 +109,25 @@ internal readonly struct CoarseSplit
         }
     }
 
-    private readonly ref struct Steps(ref readonly CoarseSplit split, int step, int parts) : IJob
+    private readonly ref struct Steps(ref readonly CoarseSplit split, bool finishing, int parts) : IJob
     {
         private readonly ref readonly CoarseSplit _split = ref split;
 
         public void Run(int item, Worker worker)
         {
             Image size = _split._v;
-            if (step == 1)
-            {
-                _split._problem.BlurInverse.SolveRotated(worker, _split._rotated, item, parts);
-                return;
-            }
-
+            (int first, int end) = (size.Rows * item / parts, size.Rows * (item + 1) / parts);
             Image scratch = worker.Arena.ImageUncleared(2, size.Columns, size.Channels);
-            for (int row = size.Rows * item / parts; row < size.Rows * (item + 1) / parts; row++)
+            Image solved = finishing ? _split._problem.BlurInverse.SolvedRows(worker.Arena, _split._rotated, first, end - first) : default;
+            for (int row = first; row < end; row++)
             {
-                if (step == 0)
+                if (finishing)
                 {
-                    _split.PrepareRow(row, scratch.SliceRows(0, 1), scratch.SliceRows(1, 1));
+                    _split.FinishRow(row, solved.SliceRows(row - first, 1), scratch.Row(0));
                 }
                 else
                 {
-                    _split.FinishRow(row, scratch.Row(0));
+                    _split.PrepareRow(row, scratch.SliceRows(0, 1), scratch.SliceRows(1, 1));
                 }
             }
         }
