@@ -15,11 +15,12 @@ internal sealed unsafe class Arena : IDisposable
     // Each further block is at least half of all that is in use, so memory runs out long before these do.
     private const int MaximumBlocks = 256;
 
-    // Large enough that the C allocator maps it on its own: untouched pages cost nothing and freeing returns them.
-    private const long SmallestBlock = 48 << 20;
-
     // All bits set is NaN in both precisions, −1 as an index and a pointer to nowhere.
     private const byte Poison = 0xFF;
+
+    // Large enough that the C allocator maps it on its own: untouched pages cost nothing and freeing returns them.
+    // Under a limit on address space they do cost.
+    private static readonly long SmallestBlock = AddressSpace.Free() is null ? 48 << 20 : 1 << 20;
 
     private readonly (nint Start, long Size)[] _blocks = new (nint, long)[MaximumBlocks];
     private readonly bool _checked;
