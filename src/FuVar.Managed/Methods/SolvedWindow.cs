@@ -11,11 +11,13 @@ internal readonly record struct SolvedWindow(Image Coefficients, Image Uncertain
     /// <summary>With <see cref="Hidden"/>, the weights of the spectra of a local change between the dates.</summary>
     public Image Residual { get; init; }
 
+    /// <summary>Its last channel is the change map.</summary>
     public Image Hidden { get; init; }
 
     /// <summary>Weights of the model's endmembers.</summary>
     public Image Abundances { get; init; }
 
+    /// <summary>The change map, where there is no local change.</summary>
     public Image Change { get; init; }
 
     /// <summary>Stores the fine pixels of a core of the coarse window that was solved.</summary>

@@ -33,11 +33,17 @@ public sealed class OtherDateTests
         Assert.InRange(Pairs.Error(Zm(Result.Value), Later, InField), 0, before / 5);
     }
 
-    [Fact]
-    public void TheChangeMapStillShowsTheField()
+    [Theory]
+    [InlineData(0f)]
+    [InlineData(0.2f)]
+    [InlineData(-0.2f)]
+    public void TheChangeMapShowsTheFieldAndNotABias(float bias)
     {
-        Cube change = Result.Value.Product(FusionProduct.Change), none = change.With((_, _, _, _) => 0);
-        Assert.InRange(Pairs.Error(change, none, InField), 2 * Pairs.Error(change, none, (row, column) => !InField(row, column)), 10);
+        FusionResult result = Fusion.Fuse(Problem with { Multispectral = Fine.With((_, _, _, value) => value + bias) });
+        Cube change = result.Product(FusionProduct.Change), none = change.With((_, _, _, _) => 0);
+        double elsewhere = Pairs.Error(change, none, (row, column) => !InField(row, column));
+        Assert.InRange(elsewhere, 0, 0.05);
+        Assert.InRange(Pairs.Error(change, none, InField), 2 * elsewhere, 1);
     }
 
     [Fact]
@@ -63,6 +69,7 @@ public sealed class OtherDateTests
         });
         double unchanged = Pairs.Error(result.Product(), Scene.MultispectralDateReference, InField);
         Assert.InRange(Pairs.Error(Zm(result), Scene.MultispectralDateReference, InField), 0, unchanged / 2);
+        Strict.WithGaps(result.ToArray(FusionProduct.Change), gaps: 12 * 12);
     }
 
     [Fact]

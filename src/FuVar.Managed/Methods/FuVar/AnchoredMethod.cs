@@ -9,7 +9,7 @@ namespace FuVar.Methods.FuVar;
 
 /// <summary>
 /// The default. Zh is the guided estimate, and Zm is that with the change of the whole scene and of each pixel. The FuVar
-/// solver, started from and anchored to Zh, gives the abundances, Ψ and the change map, and runs on a tile only for those.
+/// solver, started from and anchored to Zh, gives the abundances and Ψ, and runs on a tile only for its abundances.
 /// </summary>
 internal sealed class AnchoredMethod : FuVarMethod
 {
@@ -18,6 +18,8 @@ internal sealed class AnchoredMethod : FuVarMethod
     public override FusionMethod Kind => FusionMethod.FuVar;
 
     public override int FactorsPerFineBand => 1;
+
+    public override bool MovesFineImage => true;
 
     public override bool NarrowsSpread => Start.NarrowsSpread;
 
@@ -45,8 +47,9 @@ internal sealed class AnchoredMethod : FuVarMethod
     {
         MethodMemory start = Start.Memory(sizes);
         MethodMemory solver = WithSolver(sizes, start with { Scratch = start.Scratch + Image.Bytes(sizes.Window.Fine, GuidedMethod.MostChannels) });
-        long local = Image.Bytes(sizes.Window.Fine, sizes.FineBands) + Image.Bytes(sizes.Window.Fine, OtherDateModel.Hidden);
-        long fit = (sizes.Samples * start.Held) + OtherDateFit.Bytes(GuidedMethod.MostChannels, sizes.Bands, sizes.FineBands, sizes.Samples * sizes.Window.Fine);
+        long local = Image.Bytes(sizes.Window.Fine, sizes.FineBands) + Image.Bytes(sizes.Window.Fine, OtherDateModel.Hidden + 1);
+        long fit = (sizes.Samples * start.Held)
+            + OtherDateFit.Bytes(GuidedMethod.MostChannels, sizes.Bands, sizes.FineBands, sizes.Samples * sizes.Window.Fine);
         return solver with
         {
             Model = solver.Model + (sizeof(double) * (long)OtherDateLength(sizes)) + LocalChange.Bytes(sizes.FineBands),
@@ -106,8 +109,9 @@ internal sealed class AnchoredMethod : FuVarMethod
     public override TileModel Prepare(Worker worker, FittedScene fitted)
     {
         TileModel start = Start.Prepare(worker, fitted);
-        LocalChange local = FactorLayout.Of(fitted).Local > 0 ? new LocalChange(worker.Arena, new OtherDateModel(fitted.OtherDate.ToSlab(worker.Arena))) : default;
-        return TileModel.Of(worker.Arena, start.Projection, new Shared(start.As<GuidedModel>(), local, FittedMixing.Of(worker, fitted)));
+        Arena arena = worker.Arena;
+        LocalChange local = FactorLayout.Of(fitted).HasLocal ? new LocalChange(arena, new OtherDateModel(fitted.OtherDate.ToSlab(arena))) : default;
+        return TileModel.Of(arena, start.Projection, new Shared(start.As<GuidedModel>(), local, FittedMixing.Of(worker, fitted)));
     }
 
     public override SolvedWindow Solve(Worker worker, FittedScene fitted, in TileModel model, in Tile tile, int factors)
@@ -117,7 +121,7 @@ internal sealed class AnchoredMethod : FuVarMethod
         (Image estimate, Image uncertainty) = GuidedMethod.Estimate(worker, shared.Guided, tile, layout.Uncertainties > 0 && factors > layout.Uncertainty);
 
         // In version 1 the solver's step is part of Zh.
-        bool local = layout.Local > 0 && factors > layout.Basis, unmixes = layout.Local == 0 || factors > layout.FirstAbundance;
+        bool local = layout.HasLocal && factors > layout.Basis, unmixes = !layout.HasLocal || factors > layout.FirstAbundance;
         Patch patch = local || unmixes ? tile.PatchOf(worker.Arena, tile.Inner) : default;
         SolvedWindow solved = unmixes ? shared.Mixing.Repeat(worker, fitted, patch, estimate, factors) : new SolvedWindow(estimate);
         solved = solved with { Uncertainty = uncertainty };
@@ -135,8 +139,10 @@ internal sealed class AnchoredMethod : FuVarMethod
         using var stage = Telemetry.Measure(Stage.OtherDate);
         var model = OtherDateModel.Empty(worker.Arena, basis.Rows, fitted.FineBands.Columns, basis.Columns);
         using var scope = worker.Arena.Scope();
-        var sample = DateSample.Of(worker, tiles, estimates, fitted.FineScales.Values);
+        var sample = DateSample.Of(worker, tiles, estimates, fitted.FineScales.Values, inputs.Survey.Sharpened);
         OtherDateFit.Run(worker, sample, DateSpectrum.Of(worker, fitted, inputs.Survey.Wavelengths), basis, endmembers, model);
+        Matrix unchanged = worker.Algebra.Product(basis, fitted.Response.ToMatrix(worker.Arena), transposeRight: true);
+        ChangeMapFit.Run(worker, sample, unchanged, fitted.Brightness, model);
         fitted.OtherDate.Set(model.Values.Span);
         return model;
     }

@@ -23,7 +23,7 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
 
     public int Count => Factors.Rows;
 
-    public static DateSample Of(Worker worker, Slab<Patch> patches, Slab<Image> estimates, ReadOnlySpan<float> fineScales)
+    public static DateSample Of(Worker worker, Slab<Patch> patches, Slab<Image> estimates, ReadOnlySpan<float> fineScales, ReadOnlySpan<bool> sharpened)
     {
         Arena arena = worker.Arena;
         (int channels, int bands) = (estimates[0].Channels, patches[0].Fine.Channels);
@@ -32,7 +32,7 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
         var sample = new DateSample(factors.SliceRows(0, count), fine.SliceRows(0, count), arena.Take<double>(bands), arena.Take<double>(bands));
 
         using var scope = arena.Scope();
-        Span<double> noise = GuideNoise.Deviations(worker, patches, Covariance(worker, sample.Fine, out _));
+        Span<double> noise = GuideNoise.Deviations(worker, patches, Covariance(worker, sample.Fine, out _), sharpened);
         Matrix squares = MeanProducts(worker, sample.Fine);
 
         // In a band that the others do not predict, fine texture passes for noise. So none may have much more than is usual.
@@ -84,6 +84,17 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
         }
 
         return kept;
+    }
+
+    public static Span<double> SquaredLengths(Arena arena, Matrix rows)
+    {
+        Span<double> squares = arena.Take<double>(rows.Rows);
+        for (int i = 0; i < squares.Length; i++)
+        {
+            squares[i] = TensorPrimitives.SumOfSquares<double>(rows.Row(i));
+        }
+
+        return squares;
     }
 
     public static double Median(Arena arena, ReadOnlySpan<double> values)

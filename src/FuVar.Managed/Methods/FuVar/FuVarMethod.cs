@@ -60,7 +60,7 @@ internal abstract class FuVarMethod : Method
             }
         }
 
-        if (layout.Local > 0)
+        if (layout.HasLocal)
         {
             products[FusionProduct.MultispectralDate].SetSpectra(fitted, OtherDateModel.SpectraOf(fitted.OtherDate.Values));
         }
@@ -113,7 +113,7 @@ internal abstract class FuVarMethod : Method
         fitted.Scaling.Set(alternations.Scaling);
         fitted.Mixings.Set(mixings);
         Matrix last = mixings.SliceRows(count * model.Count, model.Count);
-        return inputs.Finish ? alternations.FirstWindow.Finish(worker, model, last, fitted.Brightness, withChange: true) : default;
+        return inputs.Finish ? alternations.FirstWindow.Finish(worker, model, last, fitted.Brightness, withChange: !model.IsAnchored) : default;
     }
 
     protected static Matrix GivenEndmembers(Arena arena, in FitInputs inputs)
@@ -184,13 +184,13 @@ internal abstract class FuVarMethod : Method
                 AbundanceSolver.Run(worker, window.Problem, Model.Gram, Mixing(i), fitted.Settings, window.Abundances);
             }
 
-            if (Model.IsAnchored && layout.Local == 0)
+            if (Model.IsAnchored && !layout.HasLocal)
             {
                 window.AddStepToEstimate(Model);
             }
 
             return factors > layout.FirstAbundance
-                ? window.Finish(worker, Model, Mixing(alternations), fitted.Brightness, withChange: factors > layout.Change)
+                ? window.Finish(worker, Model, Mixing(alternations), fitted.Brightness, withChange: !layout.HasLocal && factors > layout.Change)
                 : new SolvedWindow(estimate);
         }
 

@@ -73,12 +73,7 @@ internal static class OtherDateFit
         }
 
         Matrix residuals = sample.Residuals(worker, model.Predicted), relative = worker.Algebra.Product(residuals, model.ToLevels);
-        Span<double> sizes = arena.Take<double>(sample.Count), powers = arena.Take<double>(bands);
-        for (int i = 0; i < sizes.Length; i++)
-        {
-            sizes[i] = TensorPrimitives.SumOfSquares<double>(relative.Row(i));
-        }
-
+        Span<double> sizes = DateSample.SquaredLengths(arena, relative), powers = arena.Take<double>(bands);
         double median = DateSample.Median(arena, sizes);
         model.ChangeScale = ChangeFactor * (median + (bands * DateSample.LeastNoise * DateSample.LeastNoise));
         Matrix products = DateSample.MeanProducts(worker, residuals, DateSample.ClearOutliers(arena, sizes, OutlierFactor, residuals));

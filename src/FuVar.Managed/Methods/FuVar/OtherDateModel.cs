@@ -28,6 +28,8 @@ internal readonly struct OtherDateModel
         Centres = Take(MaterialShares.Count + 1, fineBands);
         HiddenOfMaterials = Take(MaterialShares.Count, Hidden);
         HiddenOfFactors = Take(factors, Hidden);
+        ChangeOfFine = Take(fineBands, fineBands);
+        ChangeOfFactors = Take(factors, fineBands);
 
         Matrix Take(int rows, int columns)
         {
@@ -66,8 +68,13 @@ internal readonly struct OtherDateModel
     /// <summary>The same for each of Zh's factors.</summary>
     public Matrix HiddenOfFactors { get; }
 
+    /// <summary>The change map is the length of a pixel's fine bands times this, plus its factors times <see cref="ChangeOfFactors"/>.</summary>
+    public Matrix ChangeOfFine { get; }
+
+    public Matrix ChangeOfFactors { get; }
+
     public static int Length(int factors, int fineBands, int bands) =>
-        Header + ((factors + fineBands + Hidden) * bands) + (fineBands * (factors + (4 * fineBands) + MaterialShares.Count + 1))
+        Header + ((factors + fineBands + Hidden) * bands) + (fineBands * ((2 * factors) + (5 * fineBands) + MaterialShares.Count + 1))
         + ((MaterialShares.Count + factors) * Hidden);
 
     public static OtherDateModel Empty(Arena arena, int factors, int fineBands, int bands)
