@@ -7,11 +7,13 @@ namespace FuVar.Benchmarks.Tests;
 public class ComparisonTests
 {
     private const int Trials = 200;
-    private static readonly Workload[] Workloads = [.. Enumerable.Range(0, 40).Select(i => new Workload($"kernel/{i}", _ => throw new NotSupportedException()))];
+    private static readonly Workload[] Workloads =
+        [.. Enumerable.Range(0, 40).Select(i => new Workload($"kernel/{i}", _ => throw new NotSupportedException()))];
     private static readonly Library Unchanged = new();
 
     [Fact]
-    public void EqualLibrariesHardlyEverFail() => Assert.InRange(Enumerable.Range(0, Trials).Count(seed => !Compare(Unchanged, Unchanged, seed).Passed), 0, Trials / 100);
+    public void EqualLibrariesHardlyEverFail() =>
+        Assert.InRange(Enumerable.Range(0, Trials).Count(seed => !Compare(Unchanged, Unchanged, seed).Passed), 0, Trials / 100);
 
     [Fact]
     public void ATwentyPercentSlowDownOfOneWorkloadIsAlmostAlwaysCaught()
@@ -70,7 +72,8 @@ public class ComparisonTests
     private static ComparisonReport Compare(Library tree, Library revision, int seed = 0)
     {
         var machine = new NoisyMachine(seed);
-        return new ComparisonReport("HEAD", 0, new Comparison(() => new Side(tree, machine), () => new Side(revision, machine), TextWriter.Null).Run(Workloads));
+        var comparison = new Comparison(() => new Side(tree, machine), () => new Side(revision, machine), TextWriter.Null);
+        return new ComparisonReport("HEAD", 0, comparison.Run(Workloads));
     }
 
     private sealed record Library

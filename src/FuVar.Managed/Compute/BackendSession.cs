@@ -23,7 +23,9 @@ internal abstract class BackendSession(Arena scratch, FourierPlans fourier) : ID
     {
         (int rows, int depth) = transposeLeft ? (left.Columns, left.Rows) : (left.Rows, left.Columns);
         (int rightDepth, int columns) = transposeRight ? (right.Columns, right.Rows) : (right.Rows, right.Columns);
-        Simd.Require(depth == rightDepth && result.Rows == rows && result.Columns == columns);
+        Simd.Require(
+            depth == rightDepth && result.Rows == rows && result.Columns == columns,
+            $"{depth}{rightDepth}{result.Rows}{rows}{result.Columns}{columns}");
         Simd.Require(!result.Values.Span.Overlaps(left.Values) && !result.Values.Span.Overlaps(right.Values));
         if (depth == 0 || result.IsEmpty)
         {
@@ -49,8 +51,8 @@ internal abstract class BackendSession(Arena scratch, FourierPlans fourier) : ID
     /// </summary>
     public void SymmetricEigen(Matrix symmetric, Span<double> values, Matrix vectors)
     {
-        Simd.Require(symmetric.Rows == symmetric.Columns && values.Length <= symmetric.Rows);
-        Simd.Require(vectors.Rows >= values.Length && vectors.Columns == symmetric.Rows);
+        Simd.Require(symmetric.Rows == symmetric.Columns && values.Length <= symmetric.Rows, $"{symmetric.Rows}{symmetric.Columns}{values.Length}");
+        Simd.Require(vectors.Rows >= values.Length && vectors.Columns == symmetric.Rows, $"{vectors.Rows}{values.Length}{vectors.Columns}{symmetric.Rows}");
         if (values.IsEmpty)
         {
             return;
@@ -81,7 +83,7 @@ internal abstract class BackendSession(Arena scratch, FourierPlans fourier) : ID
     /// </summary>
     public bool TrySolvePositiveDefinite(Matrix symmetric, Matrix rows)
     {
-        Simd.Require(symmetric.Rows == symmetric.Columns && rows.Columns == symmetric.Rows);
+        Simd.Require(symmetric.Rows == symmetric.Columns && rows.Columns == symmetric.Rows, $"{symmetric.Rows}{symmetric.Columns}{rows.Columns}");
         using var scope = scratch.Scope();
         return symmetric.IsEmpty || (IsFinite(symmetric) && TrySolveCore(scratch.Copy(symmetric), rows));
     }
@@ -94,7 +96,7 @@ internal abstract class BackendSession(Arena scratch, FourierPlans fourier) : ID
     /// <exception cref="ArithmeticException">The matrix is not positive definite.</exception>
     public void FactorPentadiagonal(Matrix bands)
     {
-        Simd.Require(bands.Columns == 3 && bands.Rows > 0);
+        Simd.Require(bands.Columns == 3 && bands.Rows > 0, $"{bands.Columns}{bands.Rows}");
         _pentadiagonalOrder = 0;
         if (!IsFinite(bands) || !TryFactorPentadiagonalCore(bands))
         {
@@ -107,13 +109,13 @@ internal abstract class BackendSession(Arena scratch, FourierPlans fourier) : ID
     /// <summary>Solves in place with the last factor.</summary>
     public void SolvePentadiagonal(Span<double> values)
     {
-        Simd.Require(values.Length == _pentadiagonalOrder && !values.IsEmpty);
+        Simd.Require(values.Length == _pentadiagonalOrder && !values.IsEmpty, $"{values.Length}{_pentadiagonalOrder}");
         SolvePentadiagonalCore(values);
     }
 
     public double Dot(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
     {
-        Simd.Require(x.Length == y.Length);
+        Simd.Require(x.Length == y.Length, $"{x.Length}{y.Length}");
         double sum = 0;
         for (int first = 0; first < x.Length; first += DotRun)
         {
@@ -127,7 +129,7 @@ internal abstract class BackendSession(Arena scratch, FourierPlans fourier) : ID
     /// <summary>y += factor · x.</summary>
     public void AddScaled(float factor, ReadOnlySpan<float> x, Span<float> y)
     {
-        Simd.Require(x.Length == y.Length);
+        Simd.Require(x.Length == y.Length, $"{x.Length}{y.Length}");
         AddScaledCore(factor, x, y);
     }
 
@@ -138,7 +140,7 @@ internal abstract class BackendSession(Arena scratch, FourierPlans fourier) : ID
     /// </summary>
     public void Fourier(ReadOnlySpan<float> source, Span<float> destination, int length, int stride, bool inverse)
     {
-        Simd.Require(length > 0 && stride > 0 && stride % Image.StrideUnit == 0);
+        Simd.Require(length > 0 && stride > 0 && stride % Image.StrideUnit == 0, $"{length}{stride}");
         int count = checked(length * stride);
         source = source[..count];
         destination = destination[..count];

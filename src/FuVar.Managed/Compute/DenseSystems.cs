@@ -5,6 +5,12 @@ namespace FuVar.Compute;
 /// <summary>Small symmetric systems that the data may make singular.</summary>
 internal static class DenseSystems
 {
+    // Gives a matrix of zeros a diagonal to add to.
+    private const double LeastDiagonal = 1e-200;
+
+    // From just above rounding to the size of the diagonal in eight tries.
+    private const double FirstRidge = 1e-14, RidgeGrowth = 100;
+
     /// <summary>
     /// Solves each row in place, after adding <paramref name="ridge"/> times the mean diagonal to the diagonal, and
     /// more if that is not enough.
@@ -13,13 +19,13 @@ internal static class DenseSystems
     {
         using var scope = worker.Arena.Scope();
         Matrix system = worker.Arena.Copy(symmetric);
-        double diagonal = 1e-200;
+        double diagonal = LeastDiagonal;
         for (int i = 0; i < system.Rows; i++)
         {
             diagonal += system[i, i] / system.Rows;
         }
 
-        for (; ridge <= 1; ridge = Math.Max(100 * ridge, 1e-14))
+        for (; ridge <= 1; ridge = Math.Max(RidgeGrowth * ridge, FirstRidge))
         {
             system.AddToDiagonal(ridge * diagonal);
             if (worker.Algebra.TrySolvePositiveDefinite(system, rows))

@@ -12,8 +12,15 @@ namespace FuVar.Compute;
 internal static unsafe class Eigensolver
 {
     private const double Epsilon = 1.0 / (1L << 53);
+
+    // As in LAPACK; two or three are usual.
     private const int SweepsPerValue = 30;
+
+    // Independent sums, enough to hide a multiply-add's latency.
     private const int PanelVectors = 4;
+
+    // Below this, a square has lost digits to underflow.
+    private const double LeastSquare = 1e-290;
 
     /// <summary>The largest eigenpairs, falling, of a finite matrix whose entries are at most <paramref name="magnitude"/>.</summary>
     public static void Solve(Arena arena, Matrix symmetric, double magnitude, Span<double> values, Matrix vectors)
@@ -86,7 +93,7 @@ internal static unsafe class Eigensolver
         {
             double bulge = sine * e[i], coupling = cosine * e[i], squared = (bulge * bulge) + (pivot * pivot);
             double radius = Math.Sqrt(squared);
-            (sine, cosine) = squared > 1e-290 ? (bulge / radius, pivot / radius) : (0, 1);
+            (sine, cosine) = squared > LeastSquare ? (bulge / radius, pivot / radius) : (0, 1);
             e[i + 1] = radius;
             double below = d[i + 1] - moved, mixed = ((d[i] - below) * sine) + (2 * coupling * cosine);
             moved = sine * mixed;
@@ -122,7 +129,8 @@ internal static unsafe class Eigensolver
     /// <summary>Rotation i turns rows First + i and First + i + 1.</summary>
     private readonly record struct Sweep(int First, Slab<Rotation> Rotations);
 
-    private readonly ref struct BackTransform(ReadOnlySpan<Sweep> sweeps, Matrix reflectors, ReadOnlySpan<int> places, Span<double> panel, Matrix vectors) : IDoubleKernel
+    private readonly ref struct BackTransform(
+        ReadOnlySpan<Sweep> sweeps, Matrix reflectors, ReadOnlySpan<int> places, Span<double> panel, Matrix vectors) : IDoubleKernel
     {
         private readonly ReadOnlySpan<Sweep> _sweeps = sweeps;
         private readonly ReadOnlySpan<int> _places = places;

@@ -6,6 +6,7 @@ internal readonly record struct FourierShape(int Length, int Stride, bool Invers
 /// <summary>One session's Fourier transforms, with a bounded cache of their native plans: the oldest makes room.</summary>
 internal abstract class FourierPlans : IDisposable
 {
+    /// <summary>Both directions of the few widths that a scene's samples and tiles have. A power of two, for the ring.</summary>
     public const int Capacity = 32;
 
     private readonly (FourierShape Shape, nint Plan)[] _slots = new (FourierShape, nint)[Capacity];

@@ -24,7 +24,7 @@ internal static unsafe class ActiveSet
     /// <param name="rows">One b in each, as long as G.</param>
     public static void Solve(Arena arena, Matrix system, double tolerance, Matrix rows)
     {
-        Simd.Require(system.Rows == system.Columns && system.Rows - rows.Columns is 0 or 1);
+        Simd.Require(system.Rows == system.Columns && system.Rows - rows.Columns is 0 or 1, $"{system.Rows}{system.Columns}{rows.Columns}");
         DoubleLanes.Run(new Runs(arena, system, tolerance, rows));
     }
 

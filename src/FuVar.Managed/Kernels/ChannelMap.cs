@@ -31,7 +31,9 @@ internal readonly struct ChannelMap
     /// <summary>Maps the source's first <see cref="Inputs"/> channels.</summary>
     public void Apply(Image source, Image destination, bool accumulate = false, ReadOnlySpan<float> upcoming = default)
     {
-        Simd.Require(source.PixelCount == destination.PixelCount && source.Stride >= Inputs && destination.Stride == _weights.Stride);
+        Simd.Require(
+            source.PixelCount == destination.PixelCount && source.Stride >= Inputs && destination.Stride == _weights.Stride,
+            $"{source.PixelCount}{destination.PixelCount}{source.Stride}{Inputs}{destination.Stride}{_weights.Stride}");
         MatrixProduct.Multiply(
             source.PixelCount, destination.Stride, Inputs,
             source.Values, source.Stride, 1, _weights.Values, _weights.Stride, destination.Values, destination.Stride, accumulate, upcoming);
@@ -49,7 +51,9 @@ internal readonly struct ChannelMap
     {
         // A step of pixels stays in the first-level cache; a band of rows is a whole number of the product's blocks.
         const int Run = 256, Step = 32, Band = 48;
-        Simd.Require(left.PixelCount == right.PixelCount && sums.Rows <= left.Stride && sums.Columns <= right.Stride);
+        Simd.Require(
+            left.PixelCount == right.PixelCount && sums.Rows <= left.Stride && sums.Columns <= right.Stride,
+            $"{left.PixelCount}{right.PixelCount}{sums.Rows}{left.Stride}{sums.Columns}{right.Stride}");
         using var scope = arena.Scope();
         bool symmetric = left.Values.Span == right.Values.Span && sums.Rows == sums.Columns;
         Image partial = arena.Image(1, sums.Rows, sums.Columns);

@@ -20,7 +20,7 @@ internal readonly unsafe record struct ColumnRecursion(Slab<float> Poles, Slab<f
     public void SumEdges(Image band, Span<float> top, Span<float> bottom)
     {
         int length = Poles.Length, rows = Math.Min(Reach, band.Rows);
-        Simd.Require(band.RowLength == length && top.Length == length && bottom.Length == length);
+        Simd.Require(band.RowLength == length && top.Length == length && bottom.Length == length, $"{band.RowLength}{length}{top.Length}{bottom.Length}");
         fixed (float* poles = Poles.Span, values = band.Values.Span, up = top, down = bottom)
         {
             Simd.Run(new EdgeSum(poles, values + ((nint)(band.Rows - rows) * length), length, rows, down, length));
@@ -32,12 +32,15 @@ internal readonly unsafe record struct ColumnRecursion(Slab<float> Poles, Slab<f
     public void Solve(Image band, Span<float> above, Span<float> below)
     {
         int length = Poles.Length;
-        Simd.Require(band.RowLength == length && above.Length == length && below.Length == length && Wraps.Length == length);
+        Simd.Require(
+            band.RowLength == length && above.Length == length && below.Length == length && Wraps.Length == length,
+            $"{band.RowLength}{length}{above.Length}{below.Length}{Wraps.Length}");
         fixed (float* poles = Poles.Span, wraps = Wraps.Span, values = band.Values.Span, up = above, down = below)
         {
             for (int first = 0; first < length; first += Segment)
             {
-                Simd.Run(new Recursion(poles + first, wraps + first, values + first, length, band.Rows, up + first, down + first, Math.Min(Segment, length - first), Scale));
+                int count = Math.Min(Segment, length - first);
+                Simd.Run(new Recursion(poles + first, wraps + first, values + first, length, band.Rows, up + first, down + first, count, Scale));
             }
         }
     }
@@ -62,7 +65,8 @@ internal readonly unsafe record struct ColumnRecursion(Slab<float> Poles, Slab<f
         }
     }
 
-    private readonly struct Recursion(float* poles, float* wraps, float* values, nint step, int rows, float* above, float* below, nint length, float scale) : IKernel
+    private readonly struct Recursion(
+        float* poles, float* wraps, float* values, nint step, int rows, float* above, float* below, nint length, float scale) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>()

@@ -6,6 +6,7 @@ namespace FuVar.Kernels;
 /// <summary>The float64 product C = op(A) op(B), in tiles of six rows by two vectors against a packed panel of B.</summary>
 internal static unsafe class DoubleProduct
 {
+    // Two vectors wide, that is twelve sums and three operands in sixteen registers.
     private const int TileRows = 6;
 
     // A panel this deep stays in the first-level cache.
@@ -14,7 +15,9 @@ internal static unsafe class DoubleProduct
     public static void Multiply(Arena arena, Matrix left, bool transposeLeft, Matrix right, bool transposeRight, Matrix result)
     {
         int depth = transposeLeft ? left.Rows : left.Columns;
-        Simd.Require(left.Values.Length >= (long)result.Rows * depth && right.Values.Length >= (long)result.Columns * depth);
+        Simd.Require(
+            left.Values.Length >= (long)result.Rows * depth && right.Values.Length >= (long)result.Columns * depth,
+            $"{left.Values.Length}{result.Rows}{depth}{right.Values.Length}{result.Columns}");
         using var scope = arena.Scope();
         Span<double> scratch = arena.TakeUncleared<double>((PanelDepth + TileRows) * 2 * DoubleLanes.Widest);
         result.Values.Span.Clear();

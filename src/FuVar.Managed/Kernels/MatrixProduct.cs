@@ -29,9 +29,9 @@ internal static unsafe class MatrixProduct
             return;
         }
 
-        Simd.Require(depth == 0 || ((rows - 1L) * aRowStep) + ((depth - 1L) * aDepthStep) < a.Length);
-        Simd.Require(depth == 0 || ((depth - 1L) * bRowStep) + columns <= b.Length);
-        Simd.Require(((rows - 1L) * cRowStep) + columns <= c.Length);
+        Simd.Require(depth == 0 || ((rows - 1L) * aRowStep) + ((depth - 1L) * aDepthStep) < a.Length, $"{depth}{rows}{aRowStep}{aDepthStep}{a.Length}");
+        Simd.Require(depth == 0 || ((depth - 1L) * bRowStep) + columns <= b.Length, $"{depth}{bRowStep}{columns}{b.Length}");
+        Simd.Require(((rows - 1L) * cRowStep) + columns <= c.Length, $"{rows}{cRowStep}{columns}{c.Length}");
         fixed (float* left = a, right = b, result = c, ahead = upcoming)
         {
             for (int first = 0; first < columns; first += PanelColumns)

@@ -8,7 +8,7 @@ internal static unsafe class PixelScaling
     [MethodImpl(Simd.Hot)]
     public static void Multiply(Span<float> pixels, ReadOnlySpan<float> factors)
     {
-        Simd.Require(pixels.Length % (16 * factors.Length) == 0);
+        Simd.Require(pixels.Length % (16 * factors.Length) == 0, $"{pixels.Length}{factors.Length}");
         fixed (float* values = pixels, by = factors)
         {
             Simd.Run(new Kernel(values, by, factors.Length, pixels.Length / factors.Length));

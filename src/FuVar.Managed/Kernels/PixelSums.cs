@@ -10,7 +10,7 @@ internal static unsafe class PixelSums
     [MethodImpl(Simd.Hot)]
     public static void Squares(Image image, Span<float> sums)
     {
-        Simd.Require(sums.Length >= image.PixelCount);
+        Simd.Require(sums.Length >= image.PixelCount, $"{sums.Length}{image.PixelCount}");
         fixed (float* values = image.Values.Span, result = sums)
         {
             Simd.Run(new SquaresKernel(values, result, image.PixelCount, image.Stride));
@@ -21,7 +21,7 @@ internal static unsafe class PixelSums
     [MethodImpl(Simd.Hot)]
     public static void Subtract(Image image, ReadOnlySpan<float> pixel)
     {
-        Simd.Require(pixel.Length == image.Stride);
+        Simd.Require(pixel.Length == image.Stride, $"{pixel.Length}{image.Stride}");
         fixed (float* values = image.Values.Span, offset = pixel)
         {
             Simd.Run(new SubtractKernel(values, offset, image.PixelCount, image.Stride));

@@ -30,7 +30,7 @@ internal readonly struct RootOfUnity
     [MethodImpl(Simd.Hot)]
     public static unsafe void Twiddle(ReadOnlySpan<RootOfUnity> roots, int radix, Span<float> row)
     {
-        Simd.Require(roots.Length % radix == 0 && row.Length % (16 * roots.Length) == 0);
+        Simd.Require(roots.Length % radix == 0 && row.Length % (16 * roots.Length) == 0, $"{roots.Length}{radix}{row.Length}");
         fixed (RootOfUnity* table = roots)
         fixed (float* pixels = row)
         {

@@ -42,8 +42,12 @@ internal static unsafe class Shrinkage
     public static void Update(TotalVariation norm, float threshold, int stride, in ShrinkageRows rows)
     {
         int n = rows.A.Length;
-        Simd.Require(stride % 16 == 0 && n % stride == 0 && rows.Here.Length >= n + stride && rows.Below.Length >= n && rows.U3.Length == n);
-        Simd.Require(rows.U4.Length == n && rows.U5.Length == n && rows.Down.Length == n && rows.RightSide.Length == n);
+        Simd.Require(
+            stride % 16 == 0 && n % stride == 0 && rows.Here.Length >= n + stride && rows.Below.Length >= n && rows.U3.Length == n,
+            $"{stride}{n}{rows.Here.Length}{rows.Below.Length}{rows.U3.Length}");
+        Simd.Require(
+            rows.U4.Length == n && rows.U5.Length == n && rows.Down.Length == n && rows.RightSide.Length == n,
+            $"{rows.U4.Length}{n}{rows.U5.Length}{rows.Down.Length}{rows.RightSide.Length}");
         fixed (float* here = rows.Here, below = rows.Below, a = rows.A, u3 = rows.U3)
         fixed (float* u4 = rows.U4, u5 = rows.U5, down = rows.Down, result = rows.RightSide)
         {

@@ -58,6 +58,32 @@ internal static class Simd
         }
     }
 
+    /// <summary>The same, with sizes that are named only if the check fails: <c>Require(a.Length == n, $"{a.Length}{n}")</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Require(
+        bool condition, [InterpolatedStringHandlerArgument(nameof(condition))] Sizes sizes, [CallerArgumentExpression(nameof(condition))] string text = "")
+    {
+        if (!condition)
+        {
+            Fail(text, sizes.Text);
+        }
+    }
+
     [DoesNotReturn]
-    private static void Fail(string text) => throw new ArgumentException($"A kernel's arguments do not satisfy {text}.");
+    private static void Fail(string text, string? sizes = null) => throw new ArgumentException($"A kernel's arguments do not satisfy {text}{sizes}.");
+
+    [InterpolatedStringHandler]
+    internal struct Sizes
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Sizes(int literalLength, int formattedCount, bool condition, out bool shouldAppend) => shouldAppend = !condition;
+
+        public string? Text { get; private set; }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void AppendFormatted(long size, [CallerArgumentExpression(nameof(size))] string name = "") => Text = With(Text, name, size);
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private static string With(string? text, string name, long size) => FormattableString.Invariant($"{text}, {name} = {size}");
+    }
 }

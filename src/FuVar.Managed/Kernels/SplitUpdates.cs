@@ -10,7 +10,9 @@ internal static unsafe class SplitUpdates
     public static void UpdateSmoothDual(ReadOnlySpan<float> a, ReadOnlySpan<float> b3, Span<float> u3, ReadOnlySpan<float> t6, Span<float> pull)
     {
         int n = a.Length;
-        Simd.Require(n % 16 == 0 && b3.Length >= n && u3.Length == n && t6.Length == n && pull.Length == n);
+        Simd.Require(
+            n % 16 == 0 && b3.Length >= n && u3.Length == n && t6.Length == n && pull.Length == n,
+            $"{n}{b3.Length}{u3.Length}{t6.Length}{pull.Length}");
         fixed (float* pa = a, pb = b3, pu = u3, pt = t6, pp = pull)
         {
             Simd.Run(new SmoothDual(pa, pb, pu, pt, pp, n));
@@ -22,7 +24,7 @@ internal static unsafe class SplitUpdates
     public static void UpdatePositivity(ReadOnlySpan<float> moving, ReadOnlySpan<float> constant, Span<float> a, Span<float> t6)
     {
         int n = a.Length;
-        Simd.Require(n % 16 == 0 && moving.Length == n && constant.Length == n && t6.Length == n);
+        Simd.Require(n % 16 == 0 && moving.Length == n && constant.Length == n && t6.Length == n, $"{n}{moving.Length}{constant.Length}{t6.Length}");
         fixed (float* pm = moving, pc = constant, pa = a, pt = t6)
         {
             Simd.Run(new Positivity(pm, pc, pa, pt, n));

@@ -15,11 +15,12 @@ internal static unsafe class Stockham
 
     /// <summary>The roots come from <see cref="RootOfUnity.Tabulate"/>, for the same direction.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Transform(ReadOnlySpan<RootOfUnity> roots, int stride, bool inverse, ReadOnlySpan<float> source, Span<float> destination, Span<float> work)
+    public static void Transform(
+        ReadOnlySpan<RootOfUnity> roots, int stride, bool inverse, ReadOnlySpan<float> source, Span<float> destination, Span<float> work)
     {
         int length = roots.Length;
-        Simd.Require(stride % 16 == 0 && work.Length >= WorkLength(length, stride));
-        Simd.Require(source.Length >= length * stride && destination.Length >= length * stride);
+        Simd.Require(stride % 16 == 0 && work.Length >= WorkLength(length, stride), $"{stride}{work.Length}{length}");
+        Simd.Require(source.Length >= length * stride && destination.Length >= length * stride, $"{source.Length}{length}{stride}{destination.Length}");
         if (length == 1)
         {
             source[..stride].CopyTo(destination);
@@ -64,7 +65,8 @@ internal static unsafe class Stockham
     /// Splits <paramref name="done"/> interleaved transforms of radix × groups points into radix times as many. Each
     /// point is a run of <paramref name="run"/> floats that shares its twiddles.
     /// </summary>
-    private readonly struct Pass(int radix, int groups, int done, nint run, RootOfUnity* roots, bool inverse, float* source, float* destination, float* pairs) : IKernel
+    private readonly struct Pass(
+        int radix, int groups, int done, nint run, RootOfUnity* roots, bool inverse, float* source, float* destination, float* pairs) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>()

@@ -22,5 +22,7 @@ internal static class AddressSpace
     }
 
     private static long? Field(string? line, int index) =>
-        long.TryParse(line?.Split(' ', StringSplitOptions.RemoveEmptyEntries).ElementAtOrDefault(index), CultureInfo.InvariantCulture, out long number) ? number : null;
+        long.TryParse(line?.Split(' ', StringSplitOptions.RemoveEmptyEntries).ElementAtOrDefault(index), CultureInfo.InvariantCulture, out long number)
+            ? number
+            : null;
 }

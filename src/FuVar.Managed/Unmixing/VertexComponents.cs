@@ -13,6 +13,9 @@ internal static class VertexComponents
     // With one direction per vertex, the seed moves PSNR by over 1 dB; the best of several halves that and gains 0.3 dB.
     private const int Directions = 16;
 
+    // A vertex that rises less than this share of the points' extent above the others is float32's rounding.
+    private const double LeastHeight = 1e-6;
+
     /// <summary>Fills each row of <paramref name="endmembers"/> with an extreme pixel, denoised by the principal components.</summary>
     public static void Extract(Worker worker, in BandMoments moments, Image pixels, int seed, Matrix endmembers)
     {
@@ -46,7 +49,8 @@ internal static class VertexComponents
     private static void Pick(Arena arena, Image points, int seed, Matrix vertices)
     {
         int count = points.PixelCount, size = vertices.Columns + 1;
-        Span<float> planes = arena.TakeUncleared<float>(size * count), reach = arena.TakeUncleared<float>(Directions * count), directions = arena.Take<float>(Directions * size);
+        Span<float> planes = arena.TakeUncleared<float>(size * count), reach = arena.TakeUncleared<float>(Directions * count);
+        Span<float> directions = arena.Take<float>(Directions * size);
         Interleaving.Scatter(points, size - 1, planes, count);
         PixelSums.Squares(points, reach);
         float lift = MathF.Sqrt(TensorPrimitives.Max(reach[..count]));
@@ -88,7 +92,7 @@ internal static class VertexComponents
             TensorPrimitives.Divide(widest, Math.Max(height, double.Epsilon), found.Row(spanned));
 
             // Once the vertices span the space, a fresh search finds further extreme points.
-            spanned = height > 1e-6 * lift && spanned < size - 1 ? spanned + 1 : 0;
+            spanned = height > LeastHeight * lift && spanned < size - 1 ? spanned + 1 : 0;
         }
     }
 

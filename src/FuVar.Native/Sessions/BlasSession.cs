@@ -91,7 +91,8 @@ internal sealed unsafe class BlasSession(Arena scratch, Blas blas, IPentadiagona
         byte withVectors = (byte)'V', byIndex = (byte)'I', lower = (byte)'L';
         int order = symmetric.Rows, first = order - values.Length + 1, doubles = (26 + BlockWork) * order, integers = 10 * order, found, info;
         double zero = 0;
-        fixed (double* a = Scratch.Copy(symmetric).Values.Span, z = Uncleared<double>(order * order), w = Uncleared<double>(order), work = Uncleared<double>(doubles))
+        fixed (double* a = Scratch.Copy(symmetric).Values.Span, z = Uncleared<double>(order * order))
+        fixed (double* w = Uncleared<double>(order), work = Uncleared<double>(doubles))
         fixed (int* support = Uncleared<int>(2 * order), integerWork = Uncleared<int>(integers))
         {
             blas.Dsyevr(

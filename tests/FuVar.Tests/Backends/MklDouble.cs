@@ -48,7 +48,8 @@ internal sealed class MklDouble : IDisposable
     {
         using var folder = new ScratchFolder();
         string source = System.IO.Path.Combine(SharedData.RepositoryRoot, "tests/FuVar.Tests/Backends/mkl_double.c");
-        string[] arguments = ["-shared", "-fPIC", "-O2", "-Wall", "-Wextra", "-o", folder["double.so"], source, "-Wl,--no-as-needed", "-l:libopenblas.so.0", "-lm"];
+        string[] arguments =
+            ["-shared", "-fPIC", "-O2", "-Wall", "-Wextra", "-o", folder["double.so"], source, "-Wl,--no-as-needed", "-l:libopenblas.so.0", "-lm"];
         using Process compiler = Process.Start(new ProcessStartInfo("cc", arguments) { RedirectStandardError = true })!;
         string errors = compiler.StandardError.ReadToEnd();
         compiler.WaitForExit();

@@ -9,6 +9,13 @@ namespace FuVar.Tests.Kernels;
 public sealed class ProductKernelTests
 {
     [Fact]
+    public void AFailedCheckStatesTheSizes()
+    {
+        string message = Assert.Throws<ArgumentException>(() => MatrixProduct.Multiply(2, 3, 1, new float[2], 1, 1, new float[3], 3, new float[5], 3)).Message;
+        Assert.Contains("rows = 2, cRowStep = 3, columns = 3, c.Length = 5", message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void ProductsEqualTheNaiveLoopAndWriteNothingElse() => Gen.Select(Gen.Int[1, 21], Gen.Int[1, 450], Gen.Int[1, 9], Gen.Bool, Gen.Bool).ForAll(size =>
     {
         (int rows, int columns, int depth, bool transposed, bool accumulate) = size;
@@ -29,7 +36,8 @@ public sealed class ProductKernelTests
         (int channels, int others, int pixels, bool same) = size;
         using var arena = new Arena();
         var random = new Random(pixels);
-        Mat<double> left = random.Uniform(channels, pixels), right = same ? left : random.Uniform(others, pixels), before = random.Uniform(channels, right.RowCount);
+        Mat<double> left = random.Uniform(channels, pixels), right = same ? left : random.Uniform(others, pixels);
+        Mat<double> before = random.Uniform(channels, right.RowCount);
         Image image = left.ToImage(arena, 1);
         Matrix sums = before.ToMatrix(arena);
         ChannelMap.AddProducts(arena, image, same ? image : right.ToImage(arena, 1), sums);

@@ -23,7 +23,8 @@ internal static class Dense
     {
         SeparableMap[] terms = spatial.Terms.Span.ToArray();
         (AxisMap y, AxisMap x) = terms[0];
-        return Of(y.Outputs * x.Outputs, y.Inputs * x.Inputs, (i, j) => terms.Sum(t => (double)t.Y[i / x.Outputs, j / x.Inputs] * t.X[i % x.Outputs, j % x.Inputs]));
+        return Of(y.Outputs * x.Outputs, y.Inputs * x.Inputs, (i, j) =>
+            terms.Sum(t => (double)t.Y[i / x.Outputs, j / x.Inputs] * t.X[i % x.Outputs, j % x.Inputs]));
     }
 
     /// <summary>The periodic forward difference along rows or columns, as pixels × pixels.</summary>

@@ -5,14 +5,16 @@ namespace FuVar.Tests.Solver;
 /// <summary>The abundance problem as the paper states it, with every update a dense float64 solve on the full arrays.</summary>
 internal sealed class LiteralAdmm(RandomProblem problem)
 {
-    private readonly Mat<double> _dx = Dense.Difference(problem.Rows, problem.Columns, across: true), _dy = Dense.Difference(problem.Rows, problem.Columns, across: false);
+    private readonly Mat<double> _dx = Dense.Difference(problem.Rows, problem.Columns, across: true);
+    private readonly Mat<double> _dy = Dense.Difference(problem.Rows, problem.Columns, across: false);
 
     private double Rho => problem.Settings.Rho;
 
     public static Mat<double> Shrink(Mat<double> t, double threshold, TotalVariation norm)
     {
         double[] lengths = [.. t.Cols.Select(column => column.Norm())];
-        return Dense.Of(t.RowCount, t.ColCount, (i, j) => t[i, j] * Math.Max(1 - (threshold / Math.Max(norm == TotalVariation.L1 ? Math.Abs(t[i, j]) : lengths[j], 1e-300)), 0));
+        return Dense.Of(t.RowCount, t.ColCount, (i, j) =>
+            t[i, j] * Math.Max(1 - (threshold / Math.Max(norm == TotalVariation.L1 ? Math.Abs(t[i, j]) : lengths[j], 1e-300)), 0));
     }
 
     /// <summary>The A that minimises the Lagrangian, given Mhᵀ(B2 + u2) + B3 + u3 + B6 + u6.</summary>
@@ -51,7 +53,8 @@ internal sealed class LiteralAdmm(RandomProblem problem)
     public Mat<double> Optimum(int iterations)
     {
         (Mat<double> m, Mat<double> k, Mat<double> s) = (problem.M, problem.K, problem.S);
-        double lipschitz = (m.SquaredNorm() * (Math.Pow(s.L2Norm(), 2) + problem.Settings.Anchor)) + k.SquaredNorm(), dualStep = 0.25, step = 1 / (lipschitz + (8 * dualStep));
+        double lipschitz = (m.SquaredNorm() * (Math.Pow(s.L2Norm(), 2) + problem.Settings.Anchor)) + k.SquaredNorm();
+        double dualStep = 0.25, step = 1 / (lipschitz + (8 * dualStep));
         Mat<double> a = problem.Start.Positive(), px = 0 * a, py = 0 * a;
         for (int i = 0; i < iterations; i++)
         {

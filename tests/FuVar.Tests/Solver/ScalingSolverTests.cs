@@ -27,11 +27,13 @@ public sealed class ScalingSolverTests
     {
         (int bands, int count, double rho) = (c.M.RowCount, c.M.ColCount, c.Settings.Rho);
         Mat<double> spectral = c.R.Transpose() * c.R, gram = c.Gram, psi = Dense.Of(bands, count, (_, _) => 1), u = 0 * psi;
-        Mat<double> sylvester = Dense.Of(bands * count, bands * count, (i, j) => (gram[i / bands, j / bands] * spectral[i % bands, j % bands] / rho) + (i == j ? 1 : 0)).Inverse();
+        Mat<double> sylvester = Dense.Of(bands * count, bands * count, (i, j) =>
+            (gram[i / bands, j / bands] * spectral[i % bands, j % bands] / rho) + (i == j ? 1 : 0)).Inverse();
         for (int iteration = 0; iteration < 4; iteration++)
         {
             Mat<double> right = (c.R.Transpose() * c.Ym * c.A.Transpose() / rho) + psi.PointwiseMul(c.M) - u;
-            Mat<double> stacked = sylvester * Dense.Of(bands * count, 1, (i, _) => right[i % bands, i / bands]), b = Dense.Of(bands, count, (l, p) => stacked[(p * bands) + l, 0]);
+            Mat<double> stacked = sylvester * Dense.Of(bands * count, 1, (i, _) => right[i % bands, i / bands]);
+            Mat<double> b = Dense.Of(bands, count, (l, p) => stacked[(p * bands) + l, 0]);
             Mat<double>[] columns = [.. Enumerable.Range(0, count).Select(p =>
                 (c.Prior + Dense.Of(bands, bands, (i, j) => i == j ? rho * c.M[i, p] * c.M[i, p] : 0)).Inverse()
                 * Dense.Of(bands, 1, (l, _) => c.Settings.Lambda1 + (rho * c.M[l, p] * (b[l, p] + u[l, p]))))];
@@ -75,7 +77,8 @@ public sealed class ScalingSolverTests
             (Worker, Random) = (worker, random);
             (M, R, A) = (random.Uniform(bands, count, 0.3, 1), random.Uniform(fineBands, bands, 0, 2.0 / bands), random.Uniform(count, 12));
             Ym = R * random.Uniform(bands, count, 0.7, 1.3).PointwiseMul(M) * A;
-            Settings = SolverSettings.Published with { Lambda1 = 0.1 + random.NextDouble(), Lambda2 = 10 * random.NextDouble(), Rho = 0.5 + random.NextDouble() };
+            Settings =
+                SolverSettings.Published with { Lambda1 = 0.1 + random.NextDouble(), Lambda2 = 10 * random.NextDouble(), Rho = 0.5 + random.NextDouble() };
             Mat<double> h = Dense.Of(bands - 2, bands, (i, j) => j == i + 1 ? -2 : j == i || j == i + 2 ? 1 : 0);
             Prior = (Settings.Lambda1 * Dense.Identity(bands)) + (Settings.Lambda2 * h.Transpose() * h);
         }

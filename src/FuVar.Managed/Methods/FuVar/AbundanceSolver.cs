@@ -239,7 +239,8 @@ internal readonly struct AbundanceSolver
 
         /// <summary>Keeps the spectrum of that, for the next <see cref="UpdateB3"/>.</summary>
         [MethodImpl(Simd.Hot)]
-        public readonly void StoreB3RightSide(int row) => _worker.Algebra.Fourier(_pull.Values, _solver._smooth.Row(row), _pull.Columns, _stride, inverse: false);
+        public readonly void StoreB3RightSide(int row) =>
+            _worker.Algebra.Fourier(_pull.Values, _solver._smooth.Row(row), _pull.Columns, _stride, inverse: false);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void MoveDown()
