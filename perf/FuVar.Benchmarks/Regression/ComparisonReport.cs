@@ -11,7 +11,8 @@ internal sealed record ComparisonReport(string Revision, double Seconds, IReadOn
     public int Version { get; } = 1;
 
     public string Machine { get; } =
-        $"{Environment.ProcessorCount} {RuntimeInformation.ProcessArchitecture} processors, {Simd.VectorBits}-bit vectors, {RuntimeInformation.FrameworkDescription}";
+        $"{Environment.ProcessorCount} {RuntimeInformation.ProcessArchitecture} processors, {Simd.VectorBits}-bit vectors, "
+        + $"{RuntimeInformation.FrameworkDescription}";
 
     public bool Passed => Workloads.All(outcome => outcome.Findings.Count == 0);
 
@@ -42,7 +43,8 @@ internal sealed record ComparisonReport(string Revision, double Seconds, IReadOn
             |---|--:|--:|--:|--:|--:|--:|--:|---|
 
             """);
-        text.AppendJoin("", Workloads.Select(outcome => $"| {outcome.Name} | {TimingCells(outcome)} | {Cells(outcome.Revision, outcome.Tree)} | {Verdict(outcome)} |\n"));
+        text.AppendJoin("", Workloads.Select(outcome =>
+            $"| {outcome.Name} | {TimingCells(outcome)} | {Cells(outcome.Revision, outcome.Tree)} | {Verdict(outcome)} |\n"));
         Outcome[] skipped = [.. Workloads.Where(outcome => outcome.NotCompared is not null)];
         if (skipped.Length > 0)
         {
@@ -57,8 +59,8 @@ internal sealed record ComparisonReport(string Revision, double Seconds, IReadOn
     {
         Launch[] launches = [.. outcome.Screening, .. outcome.Confirmation];
         return launches.Length == 0 ? " |  |  |  | 0"
-            : $"{Duration(launches.Select(launch => launch.RevisionSeconds))} | {Duration(launches.Select(launch => launch.TreeSeconds))} | {outcome.Ratio:0.000} | "
-                + $"{launches.Min(launch => launch.Ratio):0.00}–{launches.Max(launch => launch.Ratio):0.00} | {launches.Length}";
+            : $"{Duration(launches.Select(launch => launch.RevisionSeconds))} | {Duration(launches.Select(launch => launch.TreeSeconds))} | "
+                + $"{outcome.Ratio:0.000} | {launches.Min(launch => launch.Ratio):0.00}–{launches.Max(launch => launch.Ratio):0.00} | {launches.Length}";
     }
 
     private static string Duration(IEnumerable<double> seconds) => Timing.Median(seconds) switch

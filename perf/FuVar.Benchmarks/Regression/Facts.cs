@@ -1,9 +1,9 @@
 namespace FuVar.Benchmarks.Regression;
 
 /// <summary>What a workload gives on every run, however busy the machine is.</summary>
-/// <param name="AllocatedBytes">Managed bytes in a run after the first, on all threads.</param>
+/// <param name="AllocatedBytes">Managed bytes in a run after the first, on all threads; null where a workload may allocate.</param>
 /// <param name="Psnr">In dB, for fusions.</param>
-internal sealed record Facts(long AllocatedBytes, double? Psnr)
+internal sealed record Facts(long? AllocatedBytes, double? Psnr)
 {
     /// <summary>Well above what another vector width or order of summing changes.</summary>
     public const double PsnrTolerance = 0.05;

@@ -27,12 +27,14 @@ internal static class RegressionCommands
         Workload[] workloads = [.. Tracked.Where(workload => workload.Name.Contains(only, StringComparison.Ordinal))];
         if (workloads.Length == 0)
         {
-            throw new InvalidOperationException($"No workload has '{only}' in its name. There are: {string.Join(", ", Tracked.Select(workload => workload.Name))}.");
+            throw new InvalidOperationException(
+                $"No workload has '{only}' in its name. There are: {string.Join(", ", Tracked.Select(workload => workload.Name))}.");
         }
 
         var clock = Stopwatch.StartNew();
         IReadOnlyList<Outcome> outcomes = WithSceneFolder(scenes =>
-            new Comparison(() => new ServerProcess(AppContext.BaseDirectory, scenes), () => new ServerProcess(revisionBuild, scenes), Console.Error).Run(workloads));
+            new Comparison(() => new ServerProcess(AppContext.BaseDirectory, scenes), () => new ServerProcess(revisionBuild, scenes), Console.Error)
+                .Run(workloads));
         var report = new ComparisonReport(revision, clock.Elapsed.TotalSeconds, outcomes);
         File.WriteAllText(Path.Combine(resultFolder, "comparison.json"), JsonSerializer.Serialize(report, Json) + "\n");
         File.WriteAllText(Path.Combine(resultFolder, "comparison.md"), report.ToMarkdown());
@@ -60,7 +62,9 @@ internal static class RegressionCommands
             Console.WriteLine($"| {name} | {ComparisonReport.Cells(recorded, facts)} | {ComparisonReport.Describe(findings)} |");
         }
 
-        Console.WriteLine(failed == 0 ? $"\nPassed: {found.Count} workloads." : $"\nFailed: {failed} of {found.Count} workloads. If a lower score is meant, run ./build.sh perf --record.");
+        Console.WriteLine(failed == 0
+            ? $"\nPassed: {found.Count} workloads."
+            : $"\nFailed: {failed} of {found.Count} workloads. If a lower score is meant, run ./build.sh perf --record.");
         return failed == 0 ? 0 : 1;
     }
 

@@ -36,7 +36,9 @@ internal sealed class ServerProcess(string buildFolder, string sceneFolder) : IS
     public Facts Inspect(Workload workload)
     {
         string[] fields = Ask($"facts {workload.Name}").Split(' ');
-        return new Facts(long.Parse(fields[0], CultureInfo.InvariantCulture), fields[1] == "" ? null : double.Parse(fields[1], CultureInfo.InvariantCulture));
+        return new Facts(
+            workload.MayAllocate ? null : long.Parse(fields[0], CultureInfo.InvariantCulture),
+            fields[1] == "" ? null : double.Parse(fields[1], CultureInfo.InvariantCulture));
     }
 
     public double Time(Workload workload, int repeats)
@@ -62,6 +64,8 @@ internal sealed class ServerProcess(string buildFolder, string sceneFolder) : IS
     {
         _process.StandardInput.WriteLine(request);
         string answer = _process.StandardOutput.ReadLine() ?? throw new InvalidOperationException($"The benchmarks in {buildFolder} crashed at '{request}'.");
-        return answer.StartsWith(WorkloadServer.Failed, StringComparison.Ordinal) ? throw new WorkloadException($"{request}: {answer[WorkloadServer.Failed.Length..]}") : answer;
+        return answer.StartsWith(WorkloadServer.Failed, StringComparison.Ordinal)
+            ? throw new WorkloadException($"{request}: {answer[WorkloadServer.Failed.Length..]}")
+            : answer;
     }
 }

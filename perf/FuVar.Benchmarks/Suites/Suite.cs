@@ -42,6 +42,8 @@ public class KernelSuite() : Suite("kernel");
 
 public class BackendSuite() : Suite("backend");
 
-public class FusionSuite() : Suite("fusion", "tiled");
+public class FusionSuite() : Suite("fusion", "tiled", "aligning");
+
+public class DecodingSuite() : Suite("decoding");
 
 public class TelemetrySuite() : Suite("telemetry");

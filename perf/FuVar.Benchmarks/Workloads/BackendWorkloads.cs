@@ -24,7 +24,8 @@ internal static class BackendWorkloads
         Workload Operation(string name, Func<Operands, Action> prepare) => new($"backend/{name}/{backend}", fixture => prepare(new Operands(fixture, backend)));
 
         // The customary count of 5 n log2 n, whatever the algorithm.
-        Workload Transform(int length) => Operation($"fourier-{length}", data => Fourier(data, length)) with { Operations = 5 * length * Math.Log2(length) * Stride / 2 };
+        Workload Transform(int length) =>
+            Operation($"fourier-{length}", data => Fourier(data, length)) with { Operations = 5 * length * Math.Log2(length) * Stride / 2 };
     }
 
     private static Action Multiply(Operands data)

@@ -11,7 +11,9 @@ namespace FuVar.Benchmarks.Workloads;
 /// </summary>
 internal sealed class GeneratedScene(int side, int bands, int materials)
 {
-    private const int Ratio = 3, FineBands = 9;
+    public const int Ratio = 3;
+
+    private const int FineBands = 9;
     private const double Sigma = 1;
 
     private enum Part
@@ -31,8 +33,12 @@ internal sealed class GeneratedScene(int side, int bands, int materials)
     {
         float[][] parts = Load(fixture, Part.Hyperspectral, Part.Multispectral, Part.Response);
         var pair = new FusionProblem(new Cube(parts[0], side / Ratio, side / Ratio, bands), new Cube(parts[1], side, side, FineBands));
-        return sensorsGiven ? pair with { PointSpread = PointSpread.FromGaussian(Sigma), Response = Array.ConvertAll(parts[2], weight => (double)weight) } : pair;
+        return sensorsGiven
+            ? pair with { PointSpread = PointSpread.FromGaussian(Sigma), Response = Array.ConvertAll(parts[2], weight => (double)weight) }
+            : pair;
     }
+
+    public Cube Reference(Fixture fixture) => new(Load(fixture, Part.Reference)[0], side, side, bands);
 
     /// <summary>The mean over the bands of a band-sequential cube, each against its own peak.</summary>
     public double Psnr(Fixture fixture, float[] fused)
@@ -71,7 +77,8 @@ internal sealed class GeneratedScene(int side, int bands, int materials)
     [MethodImpl(MethodImplOptions.NoInlining)]
     private Dictionary<Part, float[]> Generate()
     {
-        SimulatedScene scene = SyntheticScene.Create(side, side, bands, new SimulationOptions { Ratio = Ratio, MultispectralBands = FineBands, Sigma = Sigma, Seed = 1 }, materials);
+        var options = new SimulationOptions { Ratio = Ratio, MultispectralBands = FineBands, Sigma = Sigma, Seed = 1 };
+        SimulatedScene scene = SyntheticScene.Create(side, side, bands, options, materials);
         return new()
         {
             [Part.Hyperspectral] = scene.Hyperspectral.Values.ToArray(),

@@ -50,7 +50,8 @@ internal static class KernelWorkloads
     private static Action Resample(Operands data, bool down)
     {
         var geometry = new GridGeometry(new(Ratio), new(Ratio));
-        var spatial = new SpatialOperator(data.Arena, Blur.Gaussian(data.Arena, geometry, new GaussianSpread(1, 1)), geometry, Side / Ratio, Side / Ratio, Side, Side);
+        Blur blur = Blur.Gaussian(data.Arena, geometry, new GaussianSpread(1, 1));
+        var spatial = new SpatialOperator(data.Arena, blur, geometry, Side / Ratio, Side / Ratio, Side, Side);
         Image fine = data.Image(Side, Side, Endmembers), coarse = data.Image(Side / Ratio, Side / Ratio, Endmembers);
         return down ? () => spatial.Down(data.Arena, fine, coarse) : () => spatial.Cubic.Apply(data.Arena, coarse, fine);
     }

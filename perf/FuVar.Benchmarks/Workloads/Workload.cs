@@ -10,10 +10,14 @@ namespace FuVar.Benchmarks.Workloads;
 /// <param name="Prepare">Makes the data, and returns what is timed. Repeating that must not change its cost.</param>
 internal sealed record Workload(string Name, Func<Fixture, Action> Prepare)
 {
-    public static IReadOnlyList<string> Backends { get; } = [.. NativeBackends.Probe().Where(status => status.Backend is not null).Select(status => status.Name).Order()];
+    public static IReadOnlyList<string> Backends { get; } =
+        [.. NativeBackends.Probe().Where(status => status.Backend is not null).Select(status => status.Name).Order()];
 
     public static IReadOnlyList<Workload> All { get; } =
-        [.. MachineLimits.All, .. KernelWorkloads.All, .. Backends.SelectMany(BackendWorkloads.On), .. FusionWorkloads.All, .. TelemetryWorkloads.All];
+    [
+        .. MachineLimits.All, .. KernelWorkloads.All, .. Backends.SelectMany(BackendWorkloads.On), .. FusionWorkloads.All, .. FileWorkloads.All,
+        .. TelemetryWorkloads.All,
+    ];
 
     /// <summary>Floating-point operations in one run, where they can be counted; a multiply-add is two.</summary>
     public double Operations { get; init; } = double.NaN;
@@ -25,6 +29,9 @@ internal sealed record Workload(string Name, Func<Fixture, Action> Prepare)
 
     /// <summary>Whether the regression check covers it.</summary>
     public bool IsTracked { get; init; } = true;
+
+    /// <summary>For work outside the reusable workspace, such as opening a file.</summary>
+    public bool MayAllocate { get; init; }
 
     public static Workload Named(string name) => All.Single(workload => workload.Name == name);
 
