@@ -1,4 +1,5 @@
 using System.Text.Json;
+using FuVar.IO;
 
 namespace FuVar.Cli.Tests.Experiments;
 
@@ -40,6 +41,25 @@ public sealed class EvaluateCommandTests : IDisposable
         Assert.Equal(0.5, json.GetProperty("coverage").GetDouble());
         Assert.Contains("lacks 50%", run.Error);
         Assert.Contains("--ratio", run.Error);
+    }
+
+    [Fact]
+    public void AResultThatWasCutIsScoredInItsPlace()
+    {
+        string truth = SmallScene.Write(_folder["mapped.img"], Shape, (_, row, column) => row + column, At(0, 0, 10));
+        string Part(string name, RasterMetadata place) => SmallScene.Write(_folder[name], new(4, 5, 2), (_, row, column) => 4 + row + column, place);
+
+        CommandRun run = CommandRun.Of("evaluate", Part("cut.img", At(20, -10, 10)), truth).AssertDone();
+
+        // An error of 1 against the part's peak of 10.
+        Assert.Contains("20.000 dB", run.Out);
+        Assert.Contains("from row 2 and column 3", run.Error);
+        CommandRun.Of("evaluate", Part("between.img", At(25, -10, 10)), truth).AssertRefused("4 × 5 × 2");
+        CommandRun.Of("evaluate", Part("finer.img", At(20, -10, 5)), truth).AssertRefused("4 × 5 × 2");
+        CommandRun.Of("evaluate", Part("past.img", At(40, -10, 10)), truth).AssertRefused("4 × 5 × 2");
+
+        static RasterMetadata At(double east, double north, double size) =>
+            new() { Georeference = new(new GeoTransform(366000 + east, size, 0, 5810000 + north, 0, -size), "EPSG:32633") };
     }
 
     [Fact]
