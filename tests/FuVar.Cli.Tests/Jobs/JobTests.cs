@@ -137,9 +137,9 @@ public sealed class JobTests : IDisposable
     public void ALaterFormatIsRefusedByItsVersion()
     {
         Plan().AssertDone();
-        File.WriteAllText(_pair["job/job.json"], File.ReadAllText(_pair["job/job.json"]).Replace("\"version\": 1", "\"version\": 2", StringComparison.Ordinal));
+        File.WriteAllText(_pair["job/job.json"], File.ReadAllText(_pair["job/job.json"]).Replace("\"version\": 2", "\"version\": 3", StringComparison.Ordinal));
 
-        Work().AssertRefused("format version 2");
+        Work().AssertRefused("format version 3");
     }
 
     [Fact]

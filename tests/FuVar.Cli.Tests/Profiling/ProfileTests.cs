@@ -80,9 +80,11 @@ public sealed class ProfileTests
         Fusion.Fuse(PairOnDisk.Scene.Problem, new FusionOptions { TileSize = 24, Threads = 2 });
         Fusion.Fuse(PairOnDisk.Scene.Problem, new FusionOptions { Method = FusionMethod.GlpHs });
 
-        string[] documented =
+        string[] promised =
             ["abundances", "baseline", "endmembers", "expand", "fit", "guided", "guidedfit", "read", "scaling", "sensors", "solve", "survey", "unmix", "write"];
-        Assert.Equal(documented, measured.Distinct().Order(StringComparer.Ordinal));
+        string manual = File.ReadAllText(Path.Join(SharedData.RepositoryRoot, "docs", "profiling.md"));
+        Assert.Empty(promised.Except(measured));
+        Assert.All(measured.Distinct(), stage => Assert.Contains($"`{stage}`", manual));
         Assert.Equal(measured.Order(), activities.Select(activity => activity.OperationName).Order());
         Assert.All(activities.Where(activity => activity.OperationName == "survey"), survey => Assert.Equal("fit", survey.Parent?.OperationName));
     }
