@@ -95,11 +95,15 @@ public sealed class ArrayProductTests : IDisposable
             "SJER/Reflectance",
             Attribute("Band_Window_1_Nanometers", 1340, 1445),
             Variable(
-                "Reflectance_Data", [3, 4, 2], at => at is [0, 1, _] ? -9999 : 1200, Attribute("Scale_Factor", 10_000), Attribute("Data_Ignore_Value", -9999)),
+                "Reflectance_Data", [3, 4, 2], at => at is [0, 1, _] ? -9999 : 1200, Attribute("Scale_Factor", 10_000), Attribute("Data_Ignore_Value", -9999),
+                Attribute("Dimension_Labels", "Line, Sample, Wavelength")),
             Group(
                 "Metadata",
                 Group("Spectral_Data", Variable("Wavelength", [2], at => 500 + (880 * at[0]))),
-                Group("Coordinate_System", Variable("Map_Info", "UTM, 1.000, 1.000, 257000.0, 4112000.0, 1.0, 1.0, 11, North, WGS-84, units=Meters, 0")))));
+                Group(
+                    "Coordinate_System",
+                    Variable("Map_Info", "UTM, 1.000, 1.000, 257000.0, 4112000.0, 1.0, 1.0, 11, North, WGS-84, units=Meters, 0"),
+                    Variable("EPSG Code", "32611", Attribute("Dimension_Labels", "which would end the process"))))));
         using InputImage image = Open(path);
         Assert.Equal(new Georeference(new GeoTransform(257_000, 1, 0, 4_112_000, 0, -1), "EPSG:32611"), image.Metadata.Georeference);
         AssertClose([0.12f, NaN, NaN, NaN], image.Values(new RasterWindow(0, 0, 1, 2)), 1e-6);

@@ -123,9 +123,10 @@ internal static class Imitations
             + $"<InlineValues>{string.Join(' ', cells.Select(cell => Number(value(cell))))}</InlineValues>{string.Concat(attributes)}</Array>";
     }
 
-    public static string Variable(string name, string text) =>
-        $"<Array name='{name}'><DataType>String</DataType><DimensionRef "
-        + $"ref='/d0_1'/><InlineValuesWithValueElement><Value>{text}</Value></InlineValuesWithValueElement></Array>";
+    /// <summary>A scalar string.</summary>
+    public static string Variable(string name, string text, params string[] attributes) =>
+        $"<Array name='{name}'><DataType>String</DataType><InlineValuesWithValueElement><Value>{text}</Value></InlineValuesWithValueElement>"
+        + $"{string.Concat(attributes)}</Array>";
 
     public static string Attribute(string name, params double[] values) =>
         $"<Attribute name='{name}'><DataType>Float64</DataType>{string.Concat(values.Select(value => $"<Value>{Number(value)}</Value>"))}</Attribute>";

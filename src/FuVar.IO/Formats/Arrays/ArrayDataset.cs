@@ -56,6 +56,33 @@ internal static class ArrayDataset
         }
     }
 
+    /// <summary>
+    /// GDAL 3.6's netCDF driver returns stray bytes for a scalar string, such as NEON's map position. The HDF5 driver reads it, and
+    /// survives the file as long as no variable with a misspelt attribute is opened. Empty if this is such a variable.
+    /// </summary>
+    public static string[] ReadScalarText(string path, GdalArray variable)
+    {
+        if (variable.AttributeNames().Any(name => HasOddCase(Encoding.UTF8.GetBytes(name + '\0'))))
+        {
+            return [];
+        }
+
+        nint dataset = OpenWith(path, GdalFiles.NameOf(path), "HDF5");
+        List<nint> groups = [GDALDatasetGetRootGroup(dataset)];
+        foreach (string name in variable.Group.Split('/', StringSplitOptions.RemoveEmptyEntries))
+        {
+            groups.Add(groups[^1] == 0 ? 0 : GDALGroupOpenGroup(groups[^1], name, 0));
+        }
+
+        nint handle = groups[^1] == 0 ? 0 : GDALGroupOpenMDArray(groups[^1], variable.Name, 0);
+        GdalArray? twin = handle == 0 ? null : new(variable.FullName, handle);
+        string[] texts = twin?.ReadTexts() ?? [];
+        twin?.Release();
+        groups.ForEach(GDALGroupRelease);
+        GDALClose(dataset);
+        return texts;
+    }
+
     private static nint OpenWith(string path, string name, string driver) =>
         GDALGetDriverByName(driver) == 0 ? throw new FusionInputException($"Reading {path} needs GDAL's {driver} driver, which this GDAL lacks.")
         : GDALOpenEx(name, Multidimensional | VerboseErrors, [driver, null], 0, 0) is not 0 and nint dataset ? dataset

@@ -69,7 +69,8 @@ internal sealed class ArrayFile : IDisposable
         ? Use(() => array.ReadList() is { Length: > 0 } values ? values : throw GdalFiles.Damaged(Path))
         : [];
 
-    public string[] Texts(string variable) => Small(variable) is { } array ? Use(array.ReadTexts) : [];
+    public string[] Texts(string variable) => Small(variable) is not { } array ? []
+        : Use(() => Format == "netCDF" && array.IsScalarText ? ArrayDataset.ReadScalarText(Path, array) : array.ReadTexts());
 
     public string? Text(string variable) => Texts(variable).FirstOrDefault();
 

@@ -62,6 +62,16 @@ internal sealed unsafe class GdalArray
 
     public ArrayAttribute Attribute(string name) => ArrayAttribute.Take(GDALMDArrayGetAttribute(_handle, name));
 
+    public bool IsScalarText => _isText && Sizes.Length == 0;
+
+    public string[] AttributeNames()
+    {
+        nint* attributes = GDALMDArrayGetAttributes(_handle, out nuint count, 0);
+        string[] names = [.. new ReadOnlySpan<nint>(attributes, (int)count).ToArray().Select(item => GdalScope.Text(GDALAttributeGetName(item)) ?? "")];
+        GDALReleaseAttributes(attributes, count);
+        return names;
+    }
+
     public string? Text(string attribute) => Attribute(attribute).Text;
 
     public double? Number(string attribute) => Attribute(attribute).Numbers is [double first, ..] ? first : null;

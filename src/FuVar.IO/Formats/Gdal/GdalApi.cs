@@ -276,6 +276,15 @@ internal static unsafe partial class GdalApi
     public static partial nint GDALMDArrayGetAttribute(nint array, string name);
 
     [LibraryImport(Library)]
+    public static partial nint* GDALMDArrayGetAttributes(nint array, out nuint count, nint options);
+
+    [LibraryImport(Library)]
+    public static partial void GDALReleaseAttributes(nint* attributes, nuint count);
+
+    [LibraryImport(Library)]
+    public static partial nint GDALAttributeGetName(nint attribute);
+
+    [LibraryImport(Library)]
     public static partial nint GDALAttributeGetDataType(nint attribute);
 
     [LibraryImport(Library)]
