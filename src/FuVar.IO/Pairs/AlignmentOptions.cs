@@ -10,7 +10,7 @@ public sealed record AlignmentOptions
     public bool IgnoreGeoreferencing { get; init; }
 
     /// <summary>
-    /// Recommended. Leaves resampling and the final cut to the fusion, so that the result's place is <see cref="ImagePair.MetadataOf"/>.
+    /// Recommended. Leaves resampling and the final cut of a georeferenced pair to the fusion: see <see cref="ImagePair.MetadataOf"/>.
     /// It also lets an image bring its product's metadata, masks be known by name, and tiles be mosaicked. Without it the pair is
     /// warped and cut by its map positions alone, each file is read as it declares itself, and the result has the fine image's size.
     /// </summary>

@@ -25,10 +25,11 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
                 $"{Caller.Names("--max-shift", "AlignmentOptions.SearchMargin")} is a number of coarse pixels, and must be 0 or more.");
         }
 
+        // A result without a map position could not say where a later cut had left it.
         Overlap overlap = options.IgnoreGeoreferencing ? FromSizes()
-            : coarse.IsSwath || fine.IsSwath ? FromSwath()
+            : coarse.IsSwath || fine.IsSwath ? FromSwath() with { IsCutLater = true }
             : coarse.Place is null || fine.Place is null ? FromSizes()
-            : FromMaps(coarse.Place, fine.Place);
+            : FromMaps(coarse.Place, fine.Place) with { IsCutLater = options.CutAfterAligning };
         return overlap.FineWindow.PixelCount > 0 && overlap.Coarse.Shape.Extent.PixelCount > 0 ? overlap : throw _faults.Disjoint();
     }
 
@@ -61,7 +62,7 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
             + "a flight line or swath must first be orthorectified, and an array with its bands on another axis needs "
             + $"{Caller.Names("--hs-band-axis", "RasterReadOptions.BandAxis")}."));
         files.Notes.Add(FormattableString.Invariant($"{lacking}: the images are taken to share their top left corner, at a ratio of {ratio:0.###}."));
-        return Overlap.OfUpright(coarse.Source, fine.Shape, new GridGeometry(new AxisGeometry(ratio), new AxisGeometry(ratio)), Margin);
+        return Overlap.OfUpright(coarse.Source, fine.Shape, new GridGeometry(new AxisGeometry(ratio), new AxisGeometry(ratio)), margin: 0);
     }
 
     private Overlap FromSwath()

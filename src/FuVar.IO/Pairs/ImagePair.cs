@@ -24,13 +24,13 @@ public sealed class ImagePair : IDisposable
 
         _overlap = new GridAlignment(coarse.Image, fine.Image, options, resampled).Find();
         RasterWindow cut = _overlap.FineWindow;
-        string? cutNote = options.CutAfterAligning ? null : DescribeCut(cut);
+        string? cutNote = _overlap.IsCutLater ? null : DescribeCut(cut);
         Notes = [.. coarse.NotesOn(_overlap.CoarseWindow), .. fine.NotesOn(cut), .. resampled.Notes, .. cutNote is null ? [] : new[] { cutNote }];
         Problem = new FusionProblem(_overlap.Coarse, CroppedSource.Of(fine.Image.Source, cut))
         {
             Geometry = _overlap.Geometry,
             Positions = _overlap.Positions,
-            CutToCoverage = options.CutAfterAligning,
+            CutToCoverage = _overlap.IsCutLater,
             BandResolutions = fine.BandResolutions.ToArray(),
             Wavelengths = coarse.Metadata.Wavelengths.ToArray(),
         };

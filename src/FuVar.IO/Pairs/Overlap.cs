@@ -12,6 +12,9 @@ internal sealed record Overlap(IRasterSource Coarse, RasterWindow CoarseWindow, 
 
     public IRasterSource? Positions { get; init; }
 
+    /// <summary>Whether the windows have a margin, and the fusion makes the final cut.</summary>
+    public bool IsCutLater { get; init; }
+
     public long MemoryBytes { get; init; }
 
     /// <summary>Of a cube that is upright on the fine grid, with a margin of so many coarse pixels.</summary>

@@ -105,6 +105,14 @@ public sealed class AlignmentTests : IDisposable
     }
 
     [Fact]
+    public void APairWithoutGeoreferencingKeepsItsNominalWindow()
+    {
+        using ImagePair pair = Open(Plain("hs.img", 4, 6, 3), Plain("ms.img", 14, 20, 2), AfterAligning with { Ratio = 3 });
+        Assert.Equal((new RasterShape(12, 18, 2), false), (pair.Problem.Multispectral.Shape, pair.Problem.CutToCoverage));
+        Assert.Contains(pair.Notes, note => note.Contains("cut to the 12 × 18", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void APairIsDisjointOnlyBeyondTheMargin()
     {
         string coarse = Ground("hs.img", At(1000, 2000, 30).Georeference!, 4, 4);
