@@ -29,7 +29,7 @@ internal sealed partial class SourceProject(string name)
         string assembly = Definition.Descendants("AssemblyName").FirstOrDefault()?.Value ?? name;
         ILookup<string, string> folders = Declarations().ToLookup(declared => declared.Type, declared => declared.Folder);
         IType[] types = [.. new ArchLoader().LoadFilteredDirectory(AppContext.BaseDirectory, assembly + ".dll").Build().Types];
-        Assert.Empty(types.Select(Outermost).Where(type => type.StartsWith("FuVar.", StringComparison.Ordinal) && !folders.Contains(type)));
+        Assert.DoesNotContain(types.Select(Outermost), type => type.StartsWith("FuVar.", StringComparison.Ordinal) && !folders.Contains(type));
         return
         [
             .. (from type in types

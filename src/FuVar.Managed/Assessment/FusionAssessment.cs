@@ -133,7 +133,9 @@ public sealed class FusionAssessment
         long side = SamplePlaces.CloseUpSide(Math.Sqrt((double)fine.Extent.PixelCount / cube.Extent.PixelCount));
         long closeUps = Math.Min((Places + 2) * side * side, 4 * fine.Extent.PixelCount);
         long reduced = (Copies + otherMethods) * Math.Min(Places * ScaleDown.Side * ScaleDown.Side, cube.Extent.PixelCount);
-        return (closeUps + reduced) * Memory.Image.StrideOf(cube.Bands) * sizeof(float);
+
+        // Half as much again for arrays that wait for the garbage collector.
+        return (closeUps + reduced) * 3 / 2 * Memory.Image.StrideOf(cube.Bands) * sizeof(float);
     }
 
     private static IEnumerable<float> Measured(Overview? map) => map?.Planes[0].Where(float.IsFinite) ?? [];
