@@ -99,7 +99,8 @@ internal static class LimitFit
         }
 
         float next = GreatestBelow(values, range.Greatest);
-        if (range.Greatest > band.High + (MarkerLevels * unit) && range.Greatest > 2 * next && IsRepeatedInUnlikePixels(sample, screen, index, range.Greatest))
+        bool apart = range.Greatest > band.High + (MarkerLevels * unit) && range.Greatest > 2 * next;
+        if (apart && (ties > Tail * sample.Count || IsRepeatedInUnlikePixels(sample, screen, index, range.Greatest)))
         {
             band.Roof = Math.Min(band.Roof, float.BitDecrement(range.Greatest));
         }

@@ -56,46 +56,57 @@ internal static class PixelScan
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void ScanRun(PixelScreen screen, ReadOnlySpan<float> planes, int planeStep, Span<int> flags)
+    private static unsafe void ScanRun(PixelScreen screen, ReadOnlySpan<float> planes, int planeStep, Span<int> flags)
     {
-        Span<Vector<int>> signs = MemoryMarshal.Cast<int, Vector<int>>(flags);
-        signs.Clear();
         ReadOnlySpan<int> bands = screen.Bands.Values;
-        ReadOnlySpan<Vector<float>> first = Line(planes, planeStep, bands[0], signs.Length);
-        for (int band = 0; band < bands.Length; band++)
+        foreach (int band in bands)
         {
-            // Where there are fewer bands than taps, the last is repeated with no weight.
-            ReadOnlySpan<int> taps = bands.Slice(screen.FirstTap(band), screen.TapCount);
-            ReadOnlySpan<Vector<float>> own = Line(planes, planeStep, bands[band], signs.Length);
-            ReadOnlySpan<Vector<float>> x0 = Tap(planes, planeStep, taps, 0, signs.Length), x1 = Tap(planes, planeStep, taps, 1, signs.Length);
-            ReadOnlySpan<Vector<float>> x2 = Tap(planes, planeStep, taps, 2, signs.Length), x3 = Tap(planes, planeStep, taps, 3, signs.Length);
-            ReadOnlySpan<Vector<float>> x4 = Tap(planes, planeStep, taps, 4, signs.Length), x5 = Tap(planes, planeStep, taps, 5, signs.Length);
-            ReadOnlySpan<Vector<float>> x6 = Tap(planes, planeStep, taps, 6, signs.Length);
-            ReadOnlySpan<float> w = screen.Residuals.Row(band);
-            Vector<float> w0 = new(w[0]), w1 = new(w[1]), w2 = new(w[2]), w3 = new(w[3]), w4 = new(w[4]), w5 = new(w[5]), w6 = new(w[6]), constant = new(w[7]);
-            ref BandLimits limits = ref screen.Limits.Values[band];
-            Vector<float> floor = new(limits.Floor), bright = new(limits.Bright), spike = new(limits.SpikeLimit), zero = new(limits.ZeroLimit);
-            for (int i = 0; i < signs.Length; i++)
+            Simd.Require(band >= 0 && ((long)band * planeStep) + flags.Length <= planes.Length);
+        }
+
+        flags.Clear();
+        nint* taps = stackalloc nint[PixelScreen.Taps];
+        fixed (float* values = planes)
+        fixed (int* signs = flags)
+        {
+            for (int band = 0; band < bands.Length; band++)
             {
-                Vector<float> value = own[i];
-                Vector<float> even = Vector.MultiplyAddEstimate(w0, x0[i], Vector.MultiplyAddEstimate(w2, x2[i], Vector.MultiplyAddEstimate(w4, x4[i], w6 * x6[i])));
-                Vector<float> odd = Vector.MultiplyAddEstimate(w1, x1[i], Vector.MultiplyAddEstimate(w3, x3[i], Vector.MultiplyAddEstimate(w5, x5[i], constant)));
-                Vector<int> past = Vector.GreaterThan(Vector.Abs(even + odd), Vector.ConditionalSelect(Vector.Equals(value, default), zero, spike))
-                    | Vector.LessThan(value, floor) | Vector.GreaterThan(value, bright);
-                signs[i] |= Vector.ConditionalSelect(Vector.Equals(value, value), Sign(PixelSigns.Measured), Sign(PixelSigns.Missing))
-                    | Vector.AndNot(Sign(PixelSigns.Varies), Vector.Equals(value, first[i])) | (past & Sign(PixelSigns.Odd));
+                // Where there are fewer bands than taps, the last is repeated with no weight.
+                for (int tap = 0; tap < PixelScreen.Taps; tap++)
+                {
+                    taps[tap] = (nint)bands[Math.Min(screen.FirstTap(band) + tap, bands.Length - 1)] * planeStep;
+                }
+
+                float* own = values + ((nint)bands[band] * planeStep), first = values + ((nint)bands[0] * planeStep);
+                ScanBand(values, taps, screen.Residuals.Row(band), screen.Limits.Values[band], own, first, signs, flags.Length);
             }
         }
     }
 
+    [MethodImpl(Simd.Hot)]
+    private static unsafe void ScanBand(float* values, nint* taps, ReadOnlySpan<float> w, in BandLimits limits, float* own, float* first, int* signs, nint count)
+    {
+        float* x0 = values + taps[0], x1 = values + taps[1], x2 = values + taps[2], x3 = values + taps[3];
+        float* x4 = values + taps[4], x5 = values + taps[5], x6 = values + taps[6];
+        Vector<float> w0 = new(w[0]), w1 = new(w[1]), w2 = new(w[2]), w3 = new(w[3]), w4 = new(w[4]), w5 = new(w[5]), w6 = new(w[6]), constant = new(w[7]);
+        Vector<float> floor = new(limits.Floor), bright = new(limits.Bright), spike = new(limits.SpikeLimit), zero = new(limits.ZeroLimit);
+        for (nint i = 0; i < count; i += Vector<float>.Count)
+        {
+            Vector<float> value = Vector.Load(own + i);
+            Vector<float> residual = Add(w0, x0 + i, Add(w2, x2 + i, Add(w4, x4 + i, w6 * Vector.Load(x6 + i))))
+                + Add(w1, x1 + i, Add(w3, x3 + i, Add(w5, x5 + i, constant)));
+            Vector<int> past = Vector.GreaterThan(Vector.Abs(residual), Vector.ConditionalSelect(Vector.Equals(value, default), zero, spike))
+                | Vector.LessThan(value, floor) | Vector.GreaterThan(value, bright);
+            Vector<int> found = Vector.ConditionalSelect(Vector.Equals(value, value), Sign(PixelSigns.Measured), Sign(PixelSigns.Missing))
+                | Vector.AndNot(Sign(PixelSigns.Varies), Vector.Equals(value, Vector.Load(first + i))) | (past & Sign(PixelSigns.Odd));
+            (Vector.Load(signs + i) | found).Store(signs + i);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe Vector<float> Add(Vector<float> weight, float* values, Vector<float> sum) =>
+        Vector.MultiplyAddEstimate(weight, Vector.Load(values), sum);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<int> Sign(PixelSigns sign) => new((int)sign);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ReadOnlySpan<Vector<float>> Tap(ReadOnlySpan<float> planes, int planeStep, ReadOnlySpan<int> taps, int tap, int vectors) =>
-        Line(planes, planeStep, taps[Math.Min(tap, taps.Length - 1)], vectors);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ReadOnlySpan<Vector<float>> Line(ReadOnlySpan<float> planes, int planeStep, int band, int vectors) =>
-        MemoryMarshal.Cast<float, Vector<float>>(planes[(band * planeStep)..])[..vectors];
 }

@@ -126,7 +126,7 @@ internal readonly record struct CellGrid(BandGroup Group, RasterWindow Cells)
         using var scope = arena.Scope();
         RasterWindow covered = Seen.Grown(-Overhang), inside = covered.Intersect(planes.Window);
         Span<float> sums = arena.TakeUncleared<float>(covered.Columns);
-        (int factor, int stride) = (Factor, means.Stride);
+        (int factor, int stride, int columns) = (Factor, means.Stride, Cells.Columns);
         for (int row = 0; row < Cells.Rows; row++)
         {
             RasterWindow strip = (covered with { Row = covered.Row + (row * factor), Rows = factor }).Intersect(inside);
@@ -148,16 +148,16 @@ internal readonly record struct CellGrid(BandGroup Group, RasterWindow Cells)
                 }
 
                 float share = 1f / (factor * strip.Rows);
-                for (int column = 0, x = 0; column < Cells.Columns; column++)
+                for (int column = 0, x = 0; column < columns; column++, x += factor)
                 {
-                    float sum = 0;
-                    for (int end = x + factor; x < end; x++)
+                    float sum = sums[x] + sums[x + 1];
+                    for (int i = 2; i < factor; i++)
                     {
-                        sum += sums[x];
+                        sum += sums[x + i];
                     }
 
                     cells[(column * stride) + channel] = float.IsNaN(sum)
-                        ? MeanOfMeasured(planes, bands[channel], (strip with { Column = covered.Column + x - factor, Columns = factor }).Intersect(inside))
+                        ? MeanOfMeasured(planes, bands[channel], (strip with { Column = covered.Column + x, Columns = factor }).Intersect(inside))
                         : sum * share;
                 }
             }

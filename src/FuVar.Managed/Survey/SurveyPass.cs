@@ -14,15 +14,15 @@ namespace FuVar.Survey;
 /// </summary>
 internal readonly struct SurveyPass : IJob
 {
-    // Enough parts to keep the threads of a node busy, and fewer where their sums would take over 16 MiB of either kind.
-    private const int MostParts = 32, SumBytes = 16 << 20;
+    // Enough parts to keep the threads of a node busy, and fewer where their sums would take over 8 MiB of either kind.
+    private const int MostParts = 32, SumBytes = 8 << 20;
 
     // The products are most of a pass's work. From here every second row gives them: a material that fills a few pixels
     // still counts, and the noise in the covariance is already below what the signal subspace can use.
     private const int PlentyOfPixels = 1 << 17;
 
-    // Pixels that are turned into spectra at a time. They stay in the second-level cache.
-    private const int RunPixels = 512;
+    // Pixels that are turned into spectra at a time: enough to repay clearing a matrix of products.
+    private const int RunPixels = 2048;
 
     private readonly ScreenedStage _stage;
     private readonly Blocks _parts;
@@ -72,7 +72,7 @@ internal readonly struct SurveyPass : IJob
     }
 
     /// <summary>What any thread takes besides reading a chunk.</summary>
-    public static long WorkBytes(int bands) => MaskedImage.Bytes(2 * RunPixels, bands) + (16L * bands * Image.StrideOf(bands));
+    public static long WorkBytes(int bands) => MaskedImage.Bytes(RunPixels, bands + Image.StrideUnit) + (16L * bands * Image.StrideOf(bands));
 
     /// <summary>Reads the window. The screen gets the tally of flaws, and the suspects are returned at the start of their room.</summary>
     public Slab<Suspect> Execute(Worker worker, Slab<Suspect> room)
@@ -194,16 +194,18 @@ internal readonly struct SurveyPass : IJob
                     _columnCounts[(part * window.Columns) + column + i] += pixels.Valid[i] ? 1 : 0;
                 }
 
-                filled += count;
-                filled = filled < RunPixels ? filled : AddProducts(arena, part, run.Image, ones);
+                filled = (filled + count) % RunPixels;
+                if (filled == 0)
+                {
+                    AddProducts(arena, part, run.Image, ones);
+                }
             }
         }
 
         AddProducts(arena, part, run.Image.SliceRows(0, filled), ones.SliceRows(0, filled));
     }
 
-    /// <summary>Returns how many pixels are left to add: none.</summary>
-    private int AddProducts(Arena arena, int part, Image pixels, Image ones)
+    private void AddProducts(Arena arena, int part, Image pixels, Image ones)
     {
         int bands = _spectra.Count;
         if (pixels.PixelCount > 0)
@@ -211,7 +213,5 @@ internal readonly struct SurveyPass : IJob
             ChannelMap.AddProducts(arena, pixels, pixels, _products.SliceRows(part * (bands + 1), bands));
             ChannelMap.AddProducts(arena, ones, pixels, _products.SliceRows((part * (bands + 1)) + bands, 1));
         }
-
-        return 0;
     }
 }

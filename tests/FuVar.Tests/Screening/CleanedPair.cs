@@ -22,7 +22,7 @@ internal sealed class CleanedPair : IDisposable
         FusionJob job = FusionJob.Of(problem, options, MethodCatalog.Of(options.Method), ProblemChecks.Check(problem, options));
         _team.Prepare(InputCleaning.SurveyBytes(job.Frame) + Lattices, InputCleaning.ReadingBytes(job.Frame) + Lattices, default);
         Fitted.Reset(job);
-        _cleaning.Survey(_team.Leader, job, Fitted, null);
+        CoarseBands = _cleaning.Survey(_team.Leader, job, Fitted, null).Moments.Mean.Length;
 
         // As a later run does, from the stored numbers alone.
         _cleaning.Bind(_team.Leader, problem, Fitted);
@@ -32,6 +32,8 @@ internal sealed class CleanedPair : IDisposable
     }
 
     public FittedScene Fitted { get; } = new();
+
+    public int CoarseBands { get; }
 
     public string Notes { get; }
 

@@ -144,6 +144,27 @@ public sealed class FlawedPixelTests
     }
 
     [Fact]
+    public void FillThatBandScalesHaveMadeUnevenIsLeftOutToo()
+    {
+        using var pair = new CleanedPair(Spoilt((band, row, _, value) => row < 6 ? 6.5f + (0.01f * band) : value));
+        Assert.Equal(CleanedPair.Values(Changed(Scene.Hyperspectral, (_, row, _, value) => row < 6 ? float.NaN : value)), CleanedPair.Values(pair.Coarse()));
+    }
+
+    [Fact]
+    public void FlawsAndBandsThatTheSampleMissesAreFoundByThePass()
+    {
+        // Of 90 rows and columns the sample takes the odd ones.
+        SimulatedScene scene = Pairs.Scene(180, 180, ratio: 2, bands: 30);
+        Cube sound = Changed(scene.Hyperspectral, (band, row, _, value) => band == 29 && row % 2 == 1 ? 0.3f : value);
+        Cube spoilt = Changed(sound, (band, row, column, value) => (band, row, column) switch { (_, 10, 10) => -1, (5, 20, 20) => 7, (9, 30, 30) => float.NaN, _ => value });
+        using var pair = new CleanedPair(scene.Problem with { Hyperspectral = spoilt });
+        Assert.Contains("Left out 1 pixel of the hyperspectral", pair.Notes, StringComparison.Ordinal);
+        Assert.Contains("1 missing, 1 hot or wild", pair.Notes, StringComparison.Ordinal);
+        Assert.InRange(Pairs.Error(pair.Coarse(), sound, (row, column) => row == column && row is 20 or 30), 1e-6, 0.01);
+        Assert.Equal(30, pair.CoarseBands);
+    }
+
+    [Fact]
     public void ScreeningCanBeSwitchedOff()
     {
         FusionProblem problem = Spoilt(At(7, 9, _ => -1), At(7, 9, _ => -1));
