@@ -16,6 +16,10 @@ internal static class LimitFit
     // Where the prediction is below this share of the level, a zero may be dark water that was clipped.
     private const float DeadShare = 0.05f;
 
+    // A band whose residuals are this share of its level is garbage, as where water vapour absorbs. Its zeros and clipped
+    // values are no worse than the rest, and the other bands cannot mend them.
+    private const float GarbageShare = 0.12f;
+
     // The share of the sample that lies below Low, and above High.
     private const double Tail = 0.02;
 
@@ -53,9 +57,14 @@ internal static class LimitFit
         }
     }
 
-    /// <summary>Sets the limits on a band's residual.</summary>
-    public static void SetNoise(ref BandLimits band, float noise, bool manyBands)
+    /// <summary>Sets the limits on a band's residual, from that residual's robust deviation and its root mean square.</summary>
+    public static void SetNoise(ref BandLimits band, float noise, float rootMeanSquare, bool manyBands)
     {
+        if (manyBands && rootMeanSquare > GarbageShare * band.Level)
+        {
+            (noise, band.Saturation, band.Bright) = (rootMeanSquare, float.NaN, band.High + (SpikeInNoise * rootMeanSquare));
+        }
+
         // Keeps a band without noise from making every residual infinitely significant.
         const float LeastNoise = 1e-3f;
         band.Noise = Math.Max(noise, LeastNoise * band.Level);

@@ -226,7 +226,8 @@ internal static class ScreenFit
                 }
 
                 TensorPrimitives.Abs<float>(residuals, residuals);
-                LimitFit.SetNoise(ref _screen.Limits.Values[band], Quantiles.OfRank(residuals, Count / 2) / NormalMedian, _screen.HasManyBands);
+                float median = Quantiles.OfRank(residuals, Count / 2), rootMeanSquare = TensorPrimitives.Norm<float>(residuals) / MathF.Sqrt(Count);
+                LimitFit.SetNoise(ref _screen.Limits.Values[band], median / NormalMedian, rootMeanSquare, _screen.HasManyBands);
             }
         }
 

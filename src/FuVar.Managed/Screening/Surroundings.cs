@@ -10,8 +10,8 @@ namespace FuVar.Screening;
 /// </summary>
 internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindow block)
 {
-    // The sharpest sensors, with an MTF of 0.35 at Nyquist, spill this share of a point into the next pixel.
-    private const float LeastSpill = 0.12f;
+    // Half the share of a point that the sharpest sensors, with an MTF of 0.35 at Nyquist, spill into the next pixel.
+    private const float LeastSpill = 0.06f;
 
     // A band is alone in standing out if it does so this many times as far as any other, each in units of its level.
     private const float Alone = 5;
@@ -39,7 +39,7 @@ internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindo
         }
 
         float own = screen.Brightness(_values.Span[_window.IndexOf(row, column)..], Step);
-        return near < own / 2 && near - far < LeastSpill / 2 * (own - near);
+        return near < own / 2 && near - far < LeastSpill * (own - near);
     }
 
     /// <summary>For few bands: marks the hot and the dead values of a pixel.</summary>
@@ -59,7 +59,7 @@ internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindo
             {
                 spectrum.Flaws[band] = Flaw.Dead;
             }
-            else if (value > limits[band].Bright && IsThin(worker, row, column, band))
+            else if (value > limits[band].High + limits[band].Level && IsThin(worker, row, column, band))
             {
                 spectrum.Flaws[band] = Flaw.Wild;
             }
@@ -81,12 +81,16 @@ internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindo
         return ordinary;
     }
 
-    /// <summary>Whether one band alone stands out from the pixels to both sides, along a row or a column, and spills nothing.</summary>
+    /// <summary>Whether one band alone stands out, and spills nothing: as a point, or as a line of one value along a row or a column.</summary>
     private bool IsThin(Worker worker, int row, int column, int band)
     {
         Read(worker);
-        return IsThinAlong(row, column, band, 0, 1) || IsThinAlong(row, column, band, 1, 0);
+        (bool inRow, bool inColumn) = (IsThinAlong(row, column, band, 0, 1), IsThinAlong(row, column, band, 1, 0));
+        return (inRow && (inColumn || IsStuckAlong(row, column, band, 1, 0))) || (inColumn && IsStuckAlong(row, column, band, 0, 1));
     }
+
+    private readonly bool IsStuckAlong(int row, int column, int band, int down, int across) => At(band, _window.IndexOf(row, column)) is var own
+        && (At(band, IndexOf(row, column, down, across)) == own || At(band, IndexOf(row, column, -down, -across)) == own);
 
     private readonly bool IsThinAlong(int row, int column, int band, int down, int across)
     {

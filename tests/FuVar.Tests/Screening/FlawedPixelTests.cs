@@ -165,6 +165,16 @@ public sealed class FlawedPixelTests
     }
 
     [Fact]
+    public void BandsOfClippedGarbageAreLeftAsTheyAre()
+    {
+        var random = new Random(4);
+        FusionProblem problem = Spoilt((band, _, _, value) => band is >= 30 and < 40 ? Math.Clamp((4 * random.NextSingle()) - 1.5f, 0, 1.5f) : value);
+        using var pair = new CleanedPair(problem);
+        Assert.Equal("", pair.Notes);
+        Assert.Equal(Strict.Finite(problem.Hyperspectral), Strict.Finite(pair.Coarse()));
+    }
+
+    [Fact]
     public void ScreeningCanBeSwitchedOff()
     {
         FusionProblem problem = Spoilt(At(7, 9, _ => -1), At(7, 9, _ => -1));
