@@ -56,7 +56,7 @@ internal struct BandInference(Arena arena, PixelScreen screen)
         {
             BandLimits band = limits[_lost[i]];
             float least = flaws[_lost[i]] == Flaw.Saturated ? band.Saturation : band.Low >= 0 ? 0 : band.Floor;
-            spectrum.Values[_lost[i]] = Math.Max((float)(band.Mean + (band.Deviation * solution[i])), least);
+            spectrum.Values[_lost[i]] = float.MaxNumber((float)(band.Mean + (band.Deviation * solution[i])), least);
         }
     }
 

@@ -58,7 +58,8 @@ internal readonly struct ColumnStripes
             _rows[column] = Math.Min(counts[column], counts[columns + column]) is >= LeastRows and int fewest ? 2 * fewest : 0;
             for (int half = 0; half < 2 && _rows[column] > 0; half++)
             {
-                Span<float> mean = halves.Pixel((half * columns) + column), residuals = _residuals.Pixel((half * columns) + column), both = _means.Pixel(column);
+                Span<float> mean = halves.Pixel((half * columns) + column), residuals = _residuals.Pixel((half * columns) + column);
+                Span<float> both = _means.Pixel(column);
                 for (int band = 0; band < bands; band++)
                 {
                     (residuals[band], both[band]) = (screen.Residual(mean, band) / Noise(band), both[band] + (mean[band] / 2));

@@ -84,7 +84,8 @@ internal static class PixelScan
     }
 
     [MethodImpl(Simd.Hot)]
-    private static unsafe void ScanBand(float* values, nint* taps, ReadOnlySpan<float> w, in BandLimits limits, float* own, float* first, int* signs, nint count)
+    private static unsafe void ScanBand(
+        float* values, nint* taps, ReadOnlySpan<float> w, in BandLimits limits, float* own, float* first, int* signs, nint count)
     {
         float* x0 = values + taps[0], x1 = values + taps[1], x2 = values + taps[2], x3 = values + taps[3];
         float* x4 = values + taps[4], x5 = values + taps[5], x6 = values + taps[6];

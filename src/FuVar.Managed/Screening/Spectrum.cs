@@ -93,7 +93,7 @@ internal readonly struct Spectrum(Arena arena, PixelScreen screen)
             for (int i = first; i < end; i++)
             {
                 float value = limits[i].Mean + (limits[i].Deviation * float.Lerp(before, after, (i - first + 1f) / (end - first + 1)));
-                Values[i] = flaws[i] == Flaw.Saturated ? Math.Max(value, limits[i].Saturation) : value;
+                Values[i] = flaws[i] == Flaw.Saturated ? float.MaxNumber(value, limits[i].Saturation) : value;
             }
 
             first = end;

@@ -5,7 +5,6 @@ using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Reading;
-using FuVar.Spatial;
 
 namespace FuVar.Sharpening;
 
@@ -25,7 +24,7 @@ internal static class GroupFit
     // A cell that sees less of its ground than this is not compared.
     private const float LeastCover = 0.9f;
 
-    private const int MostFeatures = FineFeatures.Centres + FineFeatures.MostComponents + 1;
+    private const int MostFeatures = FineFeatures.MostFeatures;
 
     public static long HeldBytes(int windows, int bands) => 8L * (windows + 6) * (MostFeatures + bands) * (MostFeatures + bands + 8);
 
@@ -152,15 +151,9 @@ internal static class GroupFit
                 {
                     Features.Of(components, line);
                 }
-
-                for (int i = 0; i < window.Columns && LinearOnly; i++)
-                {
-                    line.Pixel(i)[Inputs] = components.Valid[i] ? 1 : 0;
-                }
             }
 
-            SeparableMap down = grid.Down(arena);
-            return down.Apply(arena, fine);
+            return grid.Down(arena).Apply(arena, fine);
         }
 
         [MethodImpl(Simd.Hot)]

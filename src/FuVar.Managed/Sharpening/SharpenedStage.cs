@@ -30,7 +30,7 @@ internal sealed class SharpenedStage(RasterStage input, SharpeningModel model) :
     {
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
-        var features = new FineFeatures(worker, model);
+        var features = new FineFeatures(arena, model);
         var result = new Planes(window, destination);
         Blocks pieces = PiecesOf(window);
         for (int i = 0; i < pieces.Count; i++)

@@ -14,14 +14,17 @@ internal static class SharpeningFit
     // Many small windows show more materials than a few large ones. An axis under twice this long is taken whole.
     private const int WindowSide = 80;
     private const int MostWindows = 16;
-    private const int MostPoints = 4096, ClusterRounds = 6;
+
+    // For the typical pixels: some dozens for each.
+    private const int MostPoints = 4096;
 
     public static RasterWindow LargestWindow(RasterShape shape) => new(0, 0, Side(shape.Rows), Side(shape.Columns));
 
     /// <summary>What the leading thread holds.</summary>
     public static long HeldBytes(RasterShape shape) =>
         (Math.Min(MostWindows * LargestWindow(shape).PixelCount, 4 * shape.Extent.PixelCount) * shape.Bands * sizeof(float))
-        + EnlargementDetector.Bytes(shape.Bands, 0) + (4 * MaskedImage.Bytes(MostPoints, shape.Bands)) + GroupFit.HeldBytes(MostWindows, shape.Bands);
+        + EnlargementDetector.Bytes(shape.Bands, 0) + (2 * MaskedImage.Bytes(MostPoints, shape.Bands + FineFeatures.Centres))
+        + GroupFit.HeldBytes(MostWindows, shape.Bands);
 
     /// <summary>What any thread takes for a window, besides reading it.</summary>
     public static long WorkBytes(RasterShape shape) =>
@@ -60,8 +63,11 @@ internal static class SharpeningFit
             return;
         }
 
-        FitFeatures(worker, windows, model);
-        var features = new FineFeatures(worker, model);
+        int finest = model.FinestBands.Columns;
+        var typical = new TypicalPixels(arena.Take<float>(TypicalPixels.Length(finest, FineFeatures.Centres)), finest, FineFeatures.Centres);
+        typical.Fit(worker, EvenSample(arena, windows, model.Finest(arena)));
+        model.Typical.Set(typical.Values);
+        var features = new FineFeatures(arena, model);
         model.Weights.Resize(image.Shape.Bands, features.Count).Clear();
         for (int group = 0; group < model.Groups.Columns; group++)
         {
@@ -132,36 +138,6 @@ internal static class SharpeningFit
         return groupCount > 0 && finestCount > 0;
     }
 
-    /// <summary>The components are half whitened, so that the weak ones count in a distance but their noise does not rule it.</summary>
-    private static void FitFeatures(Worker worker, Slab<HeldWindow> windows, SharpeningModel model)
-    {
-        // A component weaker than this share of the first is rounding.
-        const double LeastVariance = 1e-6;
-        Arena arena = worker.Arena;
-        Image points = EvenSample(arena, windows, new PixelConverter(new BandSelection(model.FinestBands.ToSlab(arena), model.FinestScales.ToSlab(arena))));
-        int bands = points.Channels, components = Math.Min(bands, FineFeatures.MostComponents);
-        Span<float> mean = arena.Take<float>(points.Stride);
-        for (int i = 0; i < points.PixelCount; i++)
-        {
-            TensorPrimitives.MultiplyAdd<float>(points.Pixel(i), 1f / points.PixelCount, mean, mean);
-        }
-
-        PixelSums.Subtract(points, mean);
-        Matrix products = arena.Matrix(bands, bands), axes = arena.Matrix(components, bands);
-        Span<double> sums = arena.Take<double>(components);
-        ChannelMap.AddProducts(arena, points, points, products);
-        worker.Algebra.SymmetricEigen(products, sums, axes);
-        for (int k = 0; k < components; k++)
-        {
-            double variance = Math.Sqrt(sums[0] * Math.Max(sums[k], LeastVariance * sums[0])) / points.PixelCount;
-            TensorPrimitives.Multiply(axes.Row(k), variance > 0 ? 1 / Math.Sqrt(variance) : 0, axes.Row(k));
-        }
-
-        TensorPrimitives.ConvertTruncating<float, double>(mean[..bands], model.Origin.Resize(1, bands));
-        model.Axes.Set(axes);
-        FindCentres(worker, new ChannelMap(arena, axes.Transposed(arena)).Apply(arena, points), model);
-    }
-
     private static Image EvenSample(Arena arena, Slab<HeldWindow> windows, PixelConverter converter)
     {
         // Multiples of the golden ratio cannot fall into line with the rows.
@@ -175,38 +151,6 @@ internal static class SharpeningFit
         }
 
         return Masks.Compact(points.Image, points.Valid);
-    }
-
-    /// <summary>A few rounds of k-means. Running means leave a centre without members where it is.</summary>
-    [MethodImpl(Simd.Hot)]
-    private static void FindCentres(Worker worker, Image points, SharpeningModel model)
-    {
-        const int Centres = FineFeatures.Centres;
-        Arena arena = worker.Arena;
-        Span<float> centres = model.Centres.Resize(points.Channels, Centres);
-        for (int i = 0; i < centres.Length; i++)
-        {
-            centres[i] = points.PixelCount == 0 ? 0 : points.Pixel((int)(((i % Centres) + 0.5) / Centres * points.PixelCount))[i / Centres];
-        }
-
-        Span<int> members = arena.Take<int>(Centres);
-        Slab<bool> valid = arena.Copy([true]);
-        for (int round = 0; round < ClusterRounds; round++)
-        {
-            var features = new FineFeatures(worker, model);
-            Image distances = arena.ImageUncleared(1, 1, features.Count);
-            members.Clear();
-            for (int point = 0; point < points.PixelCount; point++)
-            {
-                features.Of(new MaskedImage(points.SlicePixels(point, 1), valid), distances);
-                int nearest = TensorPrimitives.IndexOfMin<float>(distances.Pixel(0)[..Centres]);
-                float share = 1f / ++members[nearest];
-                for (int k = 0; k < points.Channels; k++)
-                {
-                    centres[(k * Centres) + nearest] += share * (points.Pixel(point)[k] - centres[(k * Centres) + nearest]);
-                }
-            }
-        }
     }
 
     private readonly struct Reading(RasterStage image, Slab<HeldWindow> windows) : IJob

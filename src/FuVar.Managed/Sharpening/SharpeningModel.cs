@@ -1,4 +1,5 @@
 using FuVar.Memory;
+using FuVar.Patches;
 using FuVar.Reading;
 
 namespace FuVar.Sharpening;
@@ -18,14 +19,8 @@ internal sealed class SharpeningModel
 
     public Table<float> FinestScales { get; } = new();
 
-    /// <summary>The mean of the scaled finest bands.</summary>
-    public Table<double> Origin { get; } = new();
-
-    /// <summary>A row of weights on the scaled finest bands for each component.</summary>
-    public Table<double> Axes { get; } = new();
-
-    /// <summary>A row for each component, a column for each typical pixel.</summary>
-    public Table<float> Centres { get; } = new();
+    /// <summary>The values of the finest bands' <see cref="TypicalPixels"/>.</summary>
+    public Table<float> Typical { get; } = new();
 
     /// <summary>A row for every band of the image, a column for each of the <see cref="FineFeatures"/>.</summary>
     public Table<double> Weights { get; } = new();
@@ -50,6 +45,8 @@ internal sealed class SharpeningModel
     /// <summary>A band's own pixel size, in fine pixels.</summary>
     public int ResolutionOf(int band) => IsEmpty || GroupOfBand.Values[band] == NoGroup ? 1 : Groups.Values[GroupOfBand.Values[band]].Cells.Factor;
 
+    public PixelConverter Finest(Arena arena) => new(new BandSelection(FinestBands.ToSlab(arena), FinestScales.ToSlab(arena)));
+
     public Slab<int> BandsOf(Arena arena, int group)
     {
         Slab<int> bands = arena.Take<int>(GroupOfBand.Values.Count(group));
@@ -63,7 +60,7 @@ internal sealed class SharpeningModel
     }
 
     /// <summary>A bound on the doubles that the packed tables take.</summary>
-    public static long Capacity(long bands) => ((bands + FineFeatures.MostComponents) * 2 * FineFeatures.Centres) + 64;
+    public static long Capacity(long bands) => ((bands + TypicalPixels.MostComponents) * 2 * FineFeatures.Centres) + 64;
 
     /// <summary>Empties the model, with room for whatever a fit can find.</summary>
     public void Reset(long bands)
@@ -72,10 +69,8 @@ internal sealed class SharpeningModel
         GroupOfBand.Reserve(bands);
         FinestBands.Reserve(bands);
         FinestScales.Reserve(bands);
-        Origin.Reserve(bands);
-        Axes.Reserve(FineFeatures.MostComponents * bands);
-        Centres.Reserve(FineFeatures.MostComponents * FineFeatures.Centres);
-        Weights.Reserve(bands * (FineFeatures.Centres + FineFeatures.MostComponents + 1));
+        Typical.Reserve(TypicalPixels.Length((int)bands, FineFeatures.Centres));
+        Weights.Reserve(bands * FineFeatures.MostFeatures);
     }
 
     public void VisitTables(ref TablePacker packer)
@@ -84,9 +79,7 @@ internal sealed class SharpeningModel
         packer.Visit(GroupOfBand);
         packer.Visit(FinestBands);
         packer.Visit(FinestScales);
-        packer.Visit(Origin);
-        packer.Visit(Axes);
-        packer.Visit(Centres);
+        packer.Visit(Typical);
         packer.Visit(Weights);
     }
 }

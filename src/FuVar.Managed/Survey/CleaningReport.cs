@@ -52,7 +52,8 @@ internal static class CleaningReport
             yield return Stripes(screen, image);
         }
 
-        string Pixels(long count) => Invariant($"{count:N0} {(count == 1 ? "pixel" : "pixels")}") + (count < 0.001 * pixels ? "" : Invariant($" ({100 * count / pixels:0.#}%)"));
+        string Pixels(long count) => Invariant($"{count:N0} {(count == 1 ? "pixel" : "pixels")}")
+            + (count < 0.001 * pixels ? "" : Invariant($" ({100 * count / pixels:0.#}%)"));
     }
 
     public static IEnumerable<string> Sharpened(SharpeningModel model, int bands) => Enumerable.Range(0, bands)
@@ -83,8 +84,8 @@ internal static class CleaningReport
             : null;
     }
 
-    public static string Bias(double bias) => Invariant(
-        $"The multispectral image shows a constant bias of about {bias:G4} against the hyperspectral one, as haze, a tone curve or an offset in its units gives.");
+    public static string Bias(double bias) => Invariant($"The multispectral image shows a constant bias of about {bias:G4} against the hyperspectral one, ")
+        + "as haze, a tone curve or an offset in its units gives.";
 
     private static string Stripes(PixelScreen screen, string image)
     {
@@ -109,7 +110,8 @@ internal static class CleaningReport
     private static string Fill(float value)
     {
         const double Precision = 1e-6;
-        int stored = Array.Find(UsualFills, fill => Math.Log10(fill / (double)value) is > 0.5 and < 6.5 and var power && Math.Abs(power - Math.Round(power)) < Precision);
+        int stored = Array.Find(
+            UsualFills, fill => Math.Log10(fill / (double)value) is > 0.5 and < 6.5 and var power && Math.Abs(power - Math.Round(power)) < Precision);
         return stored == 0 ? Invariant($"{value:G7}") : Invariant($"{value:G6} ({stored} before scaling)");
     }
 }

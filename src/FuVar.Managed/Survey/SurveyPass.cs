@@ -68,7 +68,8 @@ internal readonly struct SurveyPass : IJob
         (long bands, long parts) = (shape.Bands, Math.Clamp(new RowChunks(shape.Extent, shape.Bands).Count, 2, MostParts));
         long products = sizeof(double) * bands * (bands + 1), columns = Image.Bytes(shape.Columns, shape.Bands) + (4L * shape.Columns);
         long sums = Math.Min(parts * products, Math.Max(2 * products, SumBytes)) + Math.Min(parts * columns, Math.Max(2 * columns, 2 * SumBytes));
-        return (parts * ((16 * bands) + 256)) + (16 * PixelScreen.MostSuspects) + (moments ? sums + ColumnStripes.Bytes(shape.Columns, shape.Bands) + (3 * columns) : 0);
+        return (parts * ((16 * bands) + 256)) + (16 * PixelScreen.MostSuspects)
+            + (moments ? sums + ColumnStripes.Bytes(shape.Columns, shape.Bands) + (3 * columns) : 0);
     }
 
     /// <summary>What any thread takes besides reading a chunk.</summary>
@@ -128,7 +129,8 @@ internal readonly struct SurveyPass : IJob
         {
             int half = 2 * part / _parts.Count;
             TensorPrimitives.Add<float>(means.Row(half), _columnSums.Row(part), means.Row(half));
-            TensorPrimitives.Add<int>(counts.Slice(half * columns, columns), _columnCounts.Slice(part * columns, columns), counts.Slice(half * columns, columns));
+            Span<int> halfCounts = counts.Slice(half * columns, columns);
+            TensorPrimitives.Add<int>(halfCounts, _columnCounts.Slice(part * columns, columns), halfCounts);
         }
 
         for (int i = 0; i < counts.Length; i++)

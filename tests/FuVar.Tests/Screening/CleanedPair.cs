@@ -35,6 +35,8 @@ internal sealed class CleanedPair : IDisposable
 
     public int CoarseBands { get; }
 
+    public long[] Stored => Array.ConvertAll(Fitted.Cleaning.Values.ToArray(), BitConverter.DoubleToInt64Bits);
+
     public string Notes { get; }
 
     public int[] Resolutions => InputCleaning.Resolutions(Fitted);

@@ -156,7 +156,8 @@ public sealed class FlawedPixelTests
         // Of 90 rows and columns the sample takes the odd ones.
         SimulatedScene scene = Pairs.Scene(180, 180, ratio: 2, bands: 30);
         Cube sound = Changed(scene.Hyperspectral, (band, row, _, value) => band == 29 && row % 2 == 1 ? 0.3f : value);
-        Cube spoilt = Changed(sound, (band, row, column, value) => (band, row, column) switch { (_, 10, 10) => -1, (5, 20, 20) => 7, (9, 30, 30) => float.NaN, _ => value });
+        Cube spoilt = Changed(
+            sound, (band, row, column, value) => (band, row, column) switch { (_, 10, 10) => -1, (5, 20, 20) => 7, (9, 30, 30) => float.NaN, _ => value });
         using var pair = new CleanedPair(scene.Problem with { Hyperspectral = spoilt });
         Assert.Contains("Left out 1 pixel of the hyperspectral", pair.Notes, StringComparison.Ordinal);
         Assert.Contains("1 missing, 1 hot or wild", pair.Notes, StringComparison.Ordinal);
@@ -189,7 +190,7 @@ public sealed class FlawedPixelTests
     {
         FusionProblem problem = Everything();
         using CleanedPair one = new(problem), three = new(problem, threads: 3);
-        Assert.Equal(one.Fitted.Cleaning.Values.ToArray().Select(BitConverter.DoubleToInt64Bits), three.Fitted.Cleaning.Values.ToArray().Select(BitConverter.DoubleToInt64Bits));
+        Assert.Equal(one.Stored, three.Stored);
         (Cube coarse, Cube fine) = (one.Coarse(), one.Fine());
         Assert.InRange(CleanedPair.Values(coarse).Count(float.IsNaN), Bands, 5 * Bands);
         foreach (RasterWindow window in (RasterWindow[])[new(7, 9, 1, 1), new(0, 3, 5, 7), new(6, 0, 26, 11), new(20, 5, 1, 25)])
@@ -215,8 +216,9 @@ public sealed class FlawedPixelTests
     {
         var memo = new CubeSurveyMemo();
         FusionProblem problem = Everything();
-        using CleanedPair first = new(problem, memo: memo), second = new(problem with { Hyperspectral = new UnreadSource(problem.Hyperspectral.Shape) }, memo: memo);
-        Assert.Equal(first.Fitted.Cleaning.Values.ToArray().Select(BitConverter.DoubleToInt64Bits), second.Fitted.Cleaning.Values.ToArray().Select(BitConverter.DoubleToInt64Bits));
+        using CleanedPair first = new(problem, memo: memo);
+        using CleanedPair second = new(problem with { Hyperspectral = new UnreadSource(problem.Hyperspectral.Shape) }, memo: memo);
+        Assert.Equal(first.Stored, second.Stored);
         using var unscreened = new CleanedPair(problem, new FusionOptions { ScreenPixels = false }, memo: memo);
         Assert.Equal("", unscreened.Notes);
     }
@@ -245,13 +247,14 @@ public sealed class FlawedPixelTests
 
     private static Change At(int y, int x, Func<float, float> change) => (_, row, column, value) => (row, column) == (y, x) ? change(value) : value;
 
-    private static Cube Changed(IRasterSource image, Change? change) => image.With((band, row, column, value) => change?.Invoke(band, row, column, value) ?? value);
+    private static Cube Changed(IRasterSource image, Change? change) =>
+        image.With((band, row, column, value) => change?.Invoke(band, row, column, value) ?? value);
 
     private static FusionProblem Spoilt(Change? coarse = null, Change? fine = null) =>
         Scene.Problem with { Hyperspectral = Changed(Scene.Hyperspectral, coarse), Multispectral = Changed(Scene.Multispectral, fine) };
 
-    private static Cube Noiseless() =>
-        SyntheticScene.Create(96, 90, Bands, new SimulationOptions { Ratio = 3, MultispectralBands = 6, Seed = 1, HyperspectralSnr = 200 }, materials: 4).Hyperspectral;
+    private static Cube Noiseless() => SyntheticScene
+        .Create(96, 90, Bands, new SimulationOptions { Ratio = 3, MultispectralBands = 6, Seed = 1, HyperspectralSnr = 200 }, materials: 4).Hyperspectral;
 
     private static Change Stripes(float gain, float offset)
     {
