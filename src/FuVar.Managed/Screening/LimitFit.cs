@@ -60,13 +60,15 @@ internal static class LimitFit
     /// <summary>Sets the limits on a band's residual, from that residual's robust deviation and its root mean square.</summary>
     public static void SetNoise(ref BandLimits band, float noise, float rootMeanSquare, bool manyBands)
     {
-        if (manyBands && rootMeanSquare > GarbageShare * band.Level)
-        {
-            (noise, band.Saturation, band.Bright) = (rootMeanSquare, float.NaN, band.High + (SpikeInNoise * rootMeanSquare));
-        }
-
         // Keeps a band without noise from making every residual infinitely significant.
         const float LeastNoise = 1e-3f;
+        if (manyBands && (rootMeanSquare > GarbageShare * band.Level || band.IsGarbage))
+        {
+            (band.Noise, band.Saturation) = (Math.Max(rootMeanSquare, GarbageShare * band.Level), float.NaN);
+            (band.Bright, band.SpikeLimit, band.ZeroLimit) = (band.High + (MarkerLevels * band.Level), MarkerLevels * band.Level, float.PositiveInfinity);
+            return;
+        }
+
         band.Noise = Math.Max(noise, LeastNoise * band.Level);
         band.SpikeLimit = manyBands ? Math.Max(SpikeInNoise * band.Noise, SpikeShare * band.Level) : float.PositiveInfinity;
         band.ZeroLimit = Math.Max(DeadInNoise * band.Noise, DeadShare * band.Level);

@@ -86,7 +86,8 @@ internal readonly struct OrdinaryPixels
         using var scope = arena.Scope();
         Span<float> planes = arena.TakeUncleared<float>(Count * _screen.Count), residuals = arena.TakeUncleared<float>(Count);
         Interleaving.Scatter(_values.SlicePixels(0, Count), _screen.Count, planes, Count);
-        for (int band = 0; band < _screen.Count; band++)
+        ReadOnlySpan<Flaw> flaws = _flaws;
+        for (int band = 0, bands = _screen.Count; band < bands; band++)
         {
             ReadOnlySpan<float> weights = _screen.Residuals.Row(band);
             residuals.Fill(weights[PixelScreen.Taps]);
@@ -95,8 +96,16 @@ internal readonly struct OrdinaryPixels
                 TensorPrimitives.MultiplyAdd<float>(planes.Slice((_screen.FirstTap(band) + tap) * Count, Count), weights[tap], residuals, residuals);
             }
 
-            TensorPrimitives.Abs<float>(residuals, residuals);
-            float median = Quantiles.OfRank(residuals, Count / 2), rootMeanSquare = TensorPrimitives.Norm<float>(residuals) / MathF.Sqrt(Count);
+            // A replaced value agrees with its neighbours by construction.
+            int sound = 0;
+            for (int i = 0; i < Count; i++)
+            {
+                residuals[sound] = Math.Abs(residuals[i]);
+                sound += flaws[(i * bands) + band] == Flaw.None ? 1 : 0;
+            }
+
+            ReadOnlySpan<float> sizes = residuals[..Math.Max(sound, 1)];
+            float median = Quantiles.OfRank(sizes, sizes.Length / 2), rootMeanSquare = TensorPrimitives.Norm(sizes) / MathF.Sqrt(sizes.Length);
             LimitFit.SetNoise(ref _screen.Limits.Values[band], median / NormalMedian, rootMeanSquare, _screen.HasManyBands);
         }
     }

@@ -29,6 +29,9 @@ internal record struct BandLimits
 
     /// <summary>The least residual of a spike, and of a dead zero.</summary>
     public float SpikeLimit, ZeroLimit;
+
+    /// <summary>Whether the band is mostly noise, so that no zero in it counts as dead.</summary>
+    public readonly bool IsGarbage => float.IsInfinity(ZeroLimit);
 }
 
 /// <summary>Which pixels whose bands all hold one value are fill.</summary>

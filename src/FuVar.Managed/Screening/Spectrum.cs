@@ -116,7 +116,10 @@ internal readonly struct Spectrum(Arena arena, PixelScreen screen)
     public void MarkRun(int band)
     {
         (int first, int end) = RunAround(band);
-        Flaws.Span[first..end].Fill(Values[band] == 0 ? Flaw.Dead : Flaw.Wild);
+        for (int i = first; i < end; i++)
+        {
+            Flaws[i] = Values[band] != 0 ? Flaw.Wild : screen.Limits.Values[i].IsGarbage && i != band ? Flaw.None : Flaw.Dead;
+        }
     }
 
     /// <summary>The bands next to one that hold exactly its value, as a stuck detector gives.</summary>

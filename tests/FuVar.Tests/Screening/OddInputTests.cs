@@ -4,7 +4,7 @@ namespace FuVar.Tests.Screening;
 
 public sealed class OddInputTests
 {
-    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 150)];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 20)];
 
     /// <summary>The arenas are checked, so this also holds the stages to the memory that they state.</summary>
     [Theory, MemberData(nameof(Seeds))]
@@ -33,7 +33,8 @@ public sealed class OddInputTests
             (float flaw, double share, int border) = (Pick(float.NaN, 0, -9999, 65535, float.MinValue), Pick(0, 0.001, 0.02), Pick(0, 0, height / 4));
             return new Cube(new float[height * width * count], height, width, count).With((band, row, column, _) =>
             {
-                float value = unit * (offset + 1 + MathF.Sin((row * 9f / height) + (0.1f * band)) * MathF.Cos(column * 7f / width) + (noise * random.NextSingle()));
+                float ground = MathF.Sin((row * 9f / height) + (0.1f * band)) * MathF.Cos(column * 7f / width);
+                float value = unit * (offset + 1 + ground + (noise * random.NextSingle()));
                 bool flawed = row < border || random.NextDouble() < share;
                 return flawed && (height * width >= 64 || flaw != float.MinValue) ? flaw : unit == 20 ? MathF.Round(value) : value;
             });

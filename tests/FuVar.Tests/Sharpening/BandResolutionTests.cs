@@ -82,7 +82,7 @@ public sealed class BandResolutionTests
     }
 
     [Fact]
-    public void SharpeningImprovesTheFusedCubeAndLeavesThePsfAlone()
+    public void CoarserBandsAddInformationAndLeaveThePsfAlone()
     {
         int[] resolutions = [1, 2, 2, 1, 2, 2, 2, 6];
         SimulatedScene scene = Scene(ProviderEnlargement.Bilinear, resolutions);
@@ -91,6 +91,8 @@ public sealed class BandResolutionTests
         FusionResult all = Fusion.Fuse(problem, options), sharp = Fusion.Fuse(Sharp.Problem with { PointSpread = null }, options);
         Cube unsharpened = Fusion.Fuse(problem with { BandResolutions = Array.ConvertAll(resolutions, _ => 1.0) }, options).Product();
         Assert.InRange(scene.Score(all.Product()).Psnr - scene.Score(unsharpened).Psnr, 1, 100);
+        Cube finestOnly = scene.Multispectral.With((band, _, _, value) => resolutions[band] == 1 ? value : float.NaN);
+        Assert.InRange(scene.Score(all.Product()).Psnr - scene.Score(Fusion.Fuse(problem with { Multispectral = finestOnly }, options).Product()).Psnr, 0, 100);
         Assert.InRange(all.Model.EstimatedSpread!.Value.SigmaX / sharp.Model.EstimatedSpread!.Value.SigmaX, 0.95, 1.05);
     }
 
