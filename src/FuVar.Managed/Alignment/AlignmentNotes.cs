@@ -49,7 +49,7 @@ internal static class AlignmentNotes
 
         if (report.IsMeasured)
         {
-            string found = Invariant($"Co-registration: the cube lies {report.OffsetY:0.00;-0.00} down and {report.OffsetX:0.00;-0.00} right of its stated place, ")
+            string found = Invariant($"Co-registration: the cube lies {Rounded(report.OffsetY):0.00} down and {Rounded(report.OffsetX):0.00} right of its stated place, ")
                 + Invariant($"varying by up to {report.FieldRange:0.00} over the scene, with a residual of {report.Residual:0.00}, in fine pixels");
             findings.Notes.Add(found + (report.IsMoved ? "; it was moved onto the fine image." : "."));
             if (facts.Remedy == Remedy.None && ((facts.Offset - facts.Centroid) / facts.Ratio).Longer >= 1)
@@ -72,5 +72,8 @@ internal static class AlignmentNotes
             findings.Notes.Add(Invariant($"The cube was put on an upright grid of {facts.Ratio.Y:0.##} × {facts.Ratio.X:0.##} fine pixels, ")
                 + (facts.Verdict == Verdict.Match ? "interpolating only what the fine image does not predict." : "by interpolation."));
         }
+
+        // Without the sign of a negative zero.
+        static double Rounded(double pixels) => Math.Abs(pixels) < 0.005 ? 0 : pixels;
     }
 }

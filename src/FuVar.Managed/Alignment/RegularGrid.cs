@@ -69,19 +69,13 @@ internal static class RegularGrid
 
     private static double Snapped(double shift) => Math.Abs(shift - Math.Round(shift)) < WholeShift ? Math.Round(shift) : shift;
 
-    /// <summary>Of the whole fine pixels near enough to a shift, the move that covers most of the fine image: none, if that does.</summary>
+    /// <summary>A shift in whole fine pixels. A small one is left to the PSF, unless moving lets the cube cover the fine image.</summary>
     private static double WholeMove(AxisGeometry axis, int coarse, int fine, double shift)
     {
-        double slack = Math.Max(LeftToEstimate * axis.Ratio, 0.5), best = Math.Abs(shift) <= slack ? 0 : Math.Round(shift);
-        for (double move = Math.Ceiling(shift - slack); move <= shift + slack; move++)
-        {
-            // Where the cube cannot cover the image anyway, it gains no ground by being put in the wrong place.
-            best = Missed(move) <= Meets && Missed(best) > Meets ? move : best;
-        }
+        double move = Math.Round(shift);
+        return Math.Abs(shift) > LeftToEstimate * axis.Ratio || (Missed(move) <= Meets && Missed(0) > Meets) ? move : 0;
 
-        return best;
-
-        double Missed(double move) => Math.Max(Math.Max(axis.Offset + move, 0), fine - (axis.Offset + move + (coarse * axis.Ratio)));
+        double Missed(double by) => Math.Max(axis.Offset + by, fine - (axis.Offset + by + (coarse * axis.Ratio)));
     }
 
     /// <summary>The geometry of positions that turn out to be an upright grid.</summary>
