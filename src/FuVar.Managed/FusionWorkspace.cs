@@ -54,7 +54,8 @@ public sealed class FusionWorkspace : IDisposable
         using var call = new Call(this);
         FusionJob job = JobOf(problem);
         Schedule schedule = ScheduleOf(job);
-        return new FusionPlan((int)Math.Min((long)job.Grid.Strips * job.Grid.TilesPerStrip, int.MaxValue), job.Grid.Strips, schedule.Threads, schedule.Bytes, ResultBytes(job));
+        return new FusionPlan(
+            (int)Math.Min((long)job.Grid.Strips * job.Grid.TilesPerStrip, int.MaxValue), job.Grid.Strips, schedule.Threads, schedule.Bytes, ResultBytes(job));
     }
 
     /// <summary>The same for any pair of these sizes that covers the same ground and has a separable PSF.</summary>
@@ -218,12 +219,14 @@ public sealed class FusionWorkspace : IDisposable
         RasterWindow widest = stated.Cut ? stated.Reach(stated.MaxShift).Intersect(stated.Fine.Extent) : stated.Fine.Extent;
         (double down, double across) = 2 * RegularGrid.MostMargin * stated.Ratio;
         FusionJob wide = job.On(RegularGrid.Covering(stated, widest.Rows + (int)down, widest.Columns + (int)across));
-        FusionJob small = stated.Cut ? Within(job, SceneFrame.SmallSide, int.MaxValue) : job, even = stated.Cut ? Within(job, int.MaxValue, wide.Grid.Side) : job;
+        FusionJob small = stated.Cut ? Within(job, SceneFrame.SmallSide, int.MaxValue) : job;
+        FusionJob even = stated.Cut ? Within(job, int.MaxValue, wide.Grid.Side) : job;
         return Schedule.Choose([Needs(job), Needs(wide), Needs(small), Needs(even)], Options, fitting: true, job.Method.IsTiled ? 0 : ResultBytes(job));
 
         MemoryNeeds Needs(in FusionJob on) => new(on.Method, on.Stated, on.Grid, on.Bounds, on.MostFactors, terms);
 
-        FusionJob Within(in FusionJob planned, int most, int unit) => planned.On(RegularGrid.Covering(stated, Side(widest.Rows, most, unit), Side(widest.Columns, most, unit)));
+        FusionJob Within(in FusionJob planned, int most, int unit) =>
+            planned.On(RegularGrid.Covering(stated, Side(widest.Rows, most, unit), Side(widest.Columns, most, unit)));
 
         static int Side(int pixels, int most, int unit) => Math.Min(pixels < unit ? pixels : pixels / unit * unit, most);
     }

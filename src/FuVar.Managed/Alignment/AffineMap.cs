@@ -7,7 +7,8 @@ internal readonly record struct AffineMap(Place Origin, Place PerRow, Place PerC
     public Place PixelSize => new(1 / StepBack(new Place(1, 0)).Length, 1 / StepBack(new Place(0, 1)).Length);
 
     public static AffineMap Of(GridGeometry geometry) => new(
-        new Place(geometry.Y.Offset + (geometry.Y.Ratio / 2), geometry.X.Offset + (geometry.X.Ratio / 2)), new Place(geometry.Y.Ratio, 0), new Place(0, geometry.X.Ratio));
+        new Place(geometry.Y.Offset + (geometry.Y.Ratio / 2), geometry.X.Offset + (geometry.X.Ratio / 2)),
+            new Place(geometry.Y.Ratio, 0), new Place(0, geometry.X.Ratio));
 
     public Place At(Place pixel) => Origin + (pixel.Y * PerRow) + (pixel.X * PerColumn);
 
@@ -38,7 +39,8 @@ internal readonly record struct AffineMap(Place Origin, Place PerRow, Place PerC
         {
             (Place pixel, Place place) = (1 / _count * _pixels, 1 / _count * _places);
             (Place spread, double cross) = (_squares - (_pixels * pixel), _rowColumn - (_pixels.Y * pixel.X));
-            (Place byRow, Place byColumn, double determinant) = (_byRow - (_pixels.Y * place), _byColumn - (_pixels.X * place), (spread.Y * spread.X) - (cross * cross));
+            (Place byRow, Place byColumn, double determinant) =
+                (_byRow - (_pixels.Y * place), _byColumn - (_pixels.X * place), (spread.Y * spread.X) - (cross * cross));
             Place perRow = 1 / determinant * ((spread.X * byRow) - (cross * byColumn)), perColumn = 1 / determinant * ((spread.Y * byColumn) - (cross * byRow));
             var map = new AffineMap(place - (pixel.Y * perRow) - (pixel.X * perColumn), perRow, perColumn);
             return determinant > 1e-6 * spread.Y * spread.X && map.StepBack(new Place(1, 1)).IsFinite ? map : null;

@@ -26,30 +26,10 @@ internal sealed class Aligner
     /// <summary>The fine image on the frame's grid.</summary>
     public RasterStage Fine => _fine;
 
-    /// <summary>What the leading thread holds while aligning.</summary>
-    public static long HeldBytes(in StatedPlacement stated)
-    {
-        long sites = (long)SiteLayout.Count(stated.Cube.Rows, dense: true) * SiteLayout.Count(stated.Cube.Columns, dense: true);
-        long pixels = Math.Min(2 * stated.Cube.Extent.PixelCount, (sites + (SiteLayout.Few * SiteLayout.Few)) * SiteLayout.LongestSide * SiteLayout.Side);
-        return MaskedImage.Bytes(pixels, Image.StrideUnit) + (sites * (1 << 14)) + PredictionFit.Bytes + ShiftField.Bytes(sites * SiteComparison.MostTiePoints);
-    }
-
-    /// <summary>What any thread needs for one site or one piece of regridding, beyond reading.</summary>
-    public static long ThreadBytes(in StatedPlacement stated)
-    {
-        int radius = Math.Max((int)Math.Ceiling(stated.MaxShift) + 1, OffsetSearch.LeastRadius);
-        double side = SiteLayout.LongestSide + (2 * (radius + (3 * Footprint.Widest) + 2));
-        (AffineMap map, Place bin) = (stated.Map, new Place(AxisFootprint.BinOf(stated.Ratio.Y), AxisFootprint.BinOf(stated.Ratio.X)));
-        Place reach = 1.25 * side * new Place(Math.Abs(map.PerRow.Y) + Math.Abs(map.PerColumn.Y), Math.Abs(map.PerRow.X) + Math.Abs(map.PerColumn.X));
-        Place image = new Place(stated.Fine.Rows, stated.Fine.Columns) + (12 * stated.Ratio), pixels = new(Math.Min(reach.Y, image.Y), Math.Min(reach.X, image.X));
-        long ground = Image.Bytes((long)(pixels.Y * pixels.X / (bin.Y * bin.X)), Image.StrideUnit);
-        long chunk = MaskedImage.Bytes(Math.Min((long)(pixels.Y * pixels.X), RowChunks.MostPixels(stated.Fine.Extent, stated.Fine.Bands)), Image.StrideUnit);
-        return chunk + Math.Max((2 * ground) + OffsetSearch.Bytes(radius), Math.Min(Regridder.Bytes, 4 * (ground + Image.Bytes(stated.Cube.Extent.PixelCount, stated.Cube.Bands + 64))));
-    }
-
     /// <summary>Finds where the cube lies and the frame that follows. The placement stays in the worker's arena.</summary>
     public static CubePlacement Fit(
-        Worker worker, in StatedPlacement stated, FusionProblem problem, in SceneSurvey survey, RasterStage cube, PixelReader ground, bool movesFineImage, out SceneFrame frame)
+        Worker worker, in StatedPlacement stated, FusionProblem problem, in SceneSurvey survey, RasterStage cube,
+            PixelReader ground, bool movesFineImage, out SceneFrame frame)
     {
         using var stage = Telemetry.Measure(Stage.Align);
         Arena arena = worker.Arena;
@@ -91,7 +71,8 @@ internal sealed class Aligner
         bool placed = !placement.Values.IsEmpty;
         if (placed && placement.Facts.Roughness > 0 && positions?.Shape != cube.Shape with { Bands = 2 })
         {
-            throw new FusionInputException($"The model was fitted with a position for each of the cube's {cube.Shape.Rows} × {cube.Shape.Columns} pixels, and needs them again.");
+            throw new FusionInputException(
+                $"The model was fitted with a position for each of the cube's {cube.Shape.Rows} × {cube.Shape.Columns} pixels, and needs them again.");
         }
 
         _cube.Bind(cube, placed && placement.Facts.Remedy != Remedy.Regridded ? placement.Facts.CoarseWindow : cube.Shape.Extent);
@@ -106,7 +87,8 @@ internal sealed class Aligner
     {
         var cube = new PixelReader(_cube, bands, projection);
         bool regridded = !placement.Values.IsEmpty && placement.Facts.Remedy == Remedy.Regridded;
-        return new GridReader(cube, regridded ? new Regridder(arena, placement, frame, cube, new PixelReader(_ground, placement.FineBands), _positions) : default);
+        return new GridReader(
+            cube, regridded ? new Regridder(arena, placement, frame, cube, new PixelReader(_ground, placement.FineBands), _positions) : default);
     }
 
     /// <summary>The centre and the width of a given PSF.</summary>

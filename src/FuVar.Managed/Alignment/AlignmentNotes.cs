@@ -32,9 +32,10 @@ internal static class AlignmentNotes
         if (!report.Matches)
         {
             findings.Warnings.Add(
-                Invariant($"The two images do not match: the cube's detail was not found in the fine image within {Math.Max(facts.MaxShift, 1):0.#} coarse pixels of its stated ")
-                + "place, so the result is little more than the cube enlarged. They may show other ground; one may be flipped, turned or georeferenced wrongly; "
-                + $"or clouds, snow or flooding may hide what they share. Look at both on a map, mask the clouds, or widen the search with {search}.");
+                "The two images do not match: the cube's detail was not found in the fine image within "
+                + Invariant($"{Math.Max(facts.MaxShift, 1):0.#} coarse pixels of its stated place, so the result is little more than the cube enlarged. ")
+                + "They may show other ground; one may be flipped, turned or georeferenced wrongly; or clouds, snow or flooding may hide what they share. "
+                + $"Look at both on a map, mask the clouds, or widen the search with {search}.");
         }
         else if (!report.IsTested && facts.BandCount > 0)
         {
@@ -43,14 +44,16 @@ internal static class AlignmentNotes
         else if (report.MatchedShare < MostlyMatched)
         {
             findings.Warnings.Add(
-                $"The two images do not match in {facts.Sites - facts.MatchedSites} of the {facts.Sites} places that were compared, where the result has little "
-                + "true detail. Water and other plain ground do that harmlessly; clouds should be masked, and a strong distortion corrected first.");
+                $"The two images do not match in {facts.Sites - facts.MatchedSites} of the {facts.Sites} places that were compared, "
+                + "where the result has little true detail. Water and other plain ground do that harmlessly; "
+                + "clouds should be masked, and a strong distortion corrected first.");
         }
 
         if (report.IsMeasured)
         {
-            string found = Invariant($"Co-registration: the cube lies {Rounded(report.OffsetY):0.00} down and {Rounded(report.OffsetX):0.00} right of its stated place, ")
-                + Invariant($"varying by up to {report.FieldRange:0.00} over the scene, with a residual of {report.Residual:0.00}, in fine pixels");
+            string found = Invariant($"Co-registration: the cube lies {Rounded(report.OffsetY):0.00} down and {Rounded(report.OffsetX):0.00} right ")
+                + Invariant($"of its stated place, varying by up to {report.FieldRange:0.00} over the scene, ")
+                + Invariant($"with a residual of {report.Residual:0.00}, in fine pixels");
             findings.Notes.Add(found + (report.IsMoved ? "; it was moved onto the fine image." : "."));
             if (facts.Remedy == Remedy.None && ((facts.Offset - facts.Centroid) / facts.Ratio).Longer >= 1)
             {

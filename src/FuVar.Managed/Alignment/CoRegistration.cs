@@ -147,7 +147,8 @@ internal static class CoRegistration
         foreach (ref Site site in set.Sites.Span)
         {
             // Each counts twice, so that three sites can show a slope.
-            ties[count] = ties[count + 1] = new TiePoint(Place.CentreOf(site.Window), site.Shift, new Place(1, 1) / (2 * Accuracy * Accuracy * (ratio * ratio)));
+            ties[count] = ties[count + 1] = new TiePoint(
+                Place.CentreOf(site.Window), site.Shift, new Place(1, 1) / (2 * Accuracy * Accuracy * (ratio * ratio)));
             count += site.IsMatched ? 2 : 0;
         }
 

@@ -24,7 +24,8 @@ internal readonly struct CubePlacement
         Stated = new NodeGrid(Take(2 * NodeGrid.Length(Facts.Cube)).Cast<Place>(), Facts.Cube);
         Shift = new NodeGrid(Take(2 * NodeGrid.Length(Facts.Cube)).Cast<Place>(), Facts.Cube);
         Slab<double> selection = Take(Image.StrideUnit);
-        FineBands = new BandSelection(selection.Cast<int>().Slice(0, Facts.FineBandCount), selection.Cast<float>().Slice(Image.StrideUnit, Facts.FineBandCount));
+        FineBands = new BandSelection(
+            selection.Cast<int>().Slice(0, Facts.FineBandCount), selection.Cast<float>().Slice(Image.StrideUnit, Facts.FineBandCount));
         Typical = new TypicalPixels(Take(TypicalLength).Cast<float>(), Facts.FineBandCount, Image.StrideUnit);
         Weights = new Matrix(Take(Ground.RichChannels * Facts.BandCount), Ground.RichChannels, Facts.BandCount);
 
@@ -107,7 +108,10 @@ internal struct PlacementFacts
 
     public int BandCount, FineBandCount;
 
-    /// <summary>The scene frame's coarse grid on the cube's own, unless the cube is regridded, and its fine grid on the image's. Both may reach outside.</summary>
+    /// <summary>
+    /// The scene frame's coarse grid on the cube's own, unless the cube is regridded, and its fine grid on the image's. Both may reach
+    /// outside.
+    /// </summary>
     public RasterWindow CoarseWindow, FineWindow;
 
     public Verdict Verdict;

@@ -31,7 +31,8 @@ internal readonly struct Ground
         (_footprint, _window) = (footprint, WindowOf(fine.Source.Shape, footprint, centres));
         _bins = worker.Arena.Image(_window.Rows, _window.Columns, typical is null ? Image.StrideUnit : RichChannels);
         (int down, int across) = (footprint.Y.Bin, footprint.X.Bin);
-        RasterWindow pixels = new RasterWindow(_window.Row * down, _window.Column * across, _window.Rows * down, _window.Columns * across).Intersect(fine.Source.Shape.Extent);
+        RasterWindow pixels = new RasterWindow(_window.Row * down, _window.Column * across, _window.Rows * down, _window.Columns * across)
+            .Intersect(fine.Source.Shape.Extent);
         for (int index = 0; !pixels.IsEmpty && index < fine.Chunks(pixels).Count; index++)
         {
             using var scope = worker.Arena.Scope();

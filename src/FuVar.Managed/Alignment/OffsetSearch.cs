@@ -4,6 +4,7 @@ using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Reading;
+using FuVar.Simulation;
 
 namespace FuVar.Alignment;
 
@@ -13,8 +14,8 @@ namespace FuVar.Alignment;
 /// </summary>
 internal static class OffsetSearch
 {
-    /// <summary>In coarse pixels: the least radius that shows what chance scores.</summary>
-    public const int LeastRadius = 5;
+    // In coarse pixels: the least radius that shows what chance scores.
+    private const int LeastRadius = 5;
 
     // Every pair of components has a lane, and the last lane counts the pixels.
     private const int CubeComponents = 5, FineComponents = 3, CountLane = CubeComponents * FineComponents;
@@ -43,17 +44,20 @@ internal static class OffsetSearch
     // Where the ground is so regular that every shift scores, a correlation this high confirms the expected place.
     private const double Evident = 0.3;
 
+    public static int RadiusFor(double bound) => Math.Max((int)Math.Ceiling(bound) + 1, LeastRadius);
+
+    /// <summary>Four views and twice as many working images; and the scores, their counts and their roots.</summary>
     public static long Bytes(int radius)
     {
-        long side = SiteLayout.LongestSide + (2L * radius);
-        return Image.Bytes(12 * side * side, Image.StrideUnit) + (32L * ((4 * radius) + 1) * ((4 * radius) + 1));
+        (long side, long shifts) = (SiteLayout.LongestSide + (2L * radius), (4L * radius) + 1);
+        return Image.Bytes(12 * side * side, Image.StrideUnit) + (3 * sizeof(float) * shifts * shifts);
     }
 
     /// <summary>Searches around the place that the placement gives, taking only shifts within <paramref name="bound"/> coarse pixels of it.</summary>
     public static void Run(Worker worker, PixelReader fine, in CubePlacement placement, in Footprint footprint, double bound, ref Site site)
     {
         Arena arena = worker.Arena;
-        int radius = Math.Max((int)Math.Ceiling(bound) + 1, LeastRadius), side = (4 * radius) + 1;
+        int radius = RadiusFor(bound), side = (4 * radius) + 1;
         RasterWindow window = site.Window, wide = new(window.Row - radius, window.Column - radius, window.Rows + (2 * radius), window.Columns + (2 * radius));
         if (Masks.Count(site.Cube.Valid) < FewestPixels)
         {
@@ -68,11 +72,13 @@ internal static class OffsetSearch
         for (int i = 0; i < scores.Length; i++)
         {
             (int down, int across) = Math.DivRem(i, side);
-            RasterWindow shared = (measured with { Row = measured.Row - (down / 2), Column = measured.Column - (across / 2) }).Intersect(window with { Row = 0, Column = 0 });
+            RasterWindow shared = (measured with { Row = measured.Row - (down / 2), Column = measured.Column - (across / 2) })
+                .Intersect(window with { Row = 0, Column = 0 });
             if (shared.PixelCount >= FewestPixels)
             {
                 WindowSums.Products(cube[0].Image, shared, phases[(2 * (down % 2)) + (across % 2)].Image, down / 2, across / 2, sums);
-                (counts[i], scores[i]) = (sums[CountLane], sums[CountLane] < FewestPixels ? 0 : TensorPrimitives.SumOfSquares<float>(sums[..CountLane]) / sums[CountLane]);
+                (counts[i], scores[i]) =
+                    (sums[CountLane], sums[CountLane] < FewestPixels ? 0 : TensorPrimitives.SumOfSquares<float>(sums[..CountLane]) / sums[CountLane]);
             }
         }
 
@@ -205,7 +211,9 @@ internal static class OffsetSearch
             (int best, double nearest) = (_scores.Length / 2, double.MaxValue);
             for (int i = 0; i < _scores.Length; i++)
             {
-                (best, nearest) = _scores[i] >= AsGood * highest && StepOf(i).Length < nearest && StepOf(i).Longer <= reach ? (i, StepOf(i).Length) : (best, nearest);
+                (best, nearest) = _scores[i] >= AsGood * highest && StepOf(i).Length < nearest && StepOf(i).Longer <= reach
+                    ? (i, StepOf(i).Length)
+                    : (best, nearest);
             }
 
             return best;

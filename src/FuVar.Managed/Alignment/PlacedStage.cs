@@ -19,7 +19,8 @@ internal sealed class PlacedStage : RasterStage
 
     public override void Read(Worker worker, RasterWindow window, Span<float> destination)
     {
-        RasterWindow wanted = window with { Row = window.Row + _window.Row, Column = window.Column + _window.Column }, inside = wanted.Intersect(_source.Shape.Extent);
+        RasterWindow wanted = window with { Row = window.Row + _window.Row, Column = window.Column + _window.Column },
+            inside = wanted.Intersect(_source.Shape.Extent);
         (int bands, int pixels, int known) = (_source.Shape.Bands, (int)wanted.PixelCount, (int)inside.PixelCount);
         if (known > 0)
         {

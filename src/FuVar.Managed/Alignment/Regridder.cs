@@ -43,7 +43,13 @@ internal readonly struct Regridder
     public bool IsEmpty => _cube.Source is null;
 
     /// <summary>What reading takes beyond the readers' own needs.</summary>
-    public static long Bytes => (sizeof(float) * (long)MostValues) + Image.Bytes((2 * MostPixels) + MostBins, Ground.RichChannels);
+    public static long Bytes(RasterShape cube, Place ratio)
+    {
+        // A small cube is one piece, with a border of taps.
+        long pixels = Math.Min(MostPixels, (cube.Rows + (3L * LanczosTaps.Count)) * (cube.Columns + (3 * LanczosTaps.Count)));
+        long bins = Math.Min(MostBins, (long)(2 * pixels * ratio.Y * ratio.X));
+        return Math.Min(sizeof(float) * (long)MostValues, Image.Bytes(pixels, cube.Bands)) + Image.Bytes((2 * pixels) + bins, Ground.RichChannels);
+    }
 
     /// <summary>Fills a piece of an image that covers a window of the regular grid.</summary>
     public void Read(Worker worker, RasterWindow piece, RasterWindow window, MaskedImage destination)

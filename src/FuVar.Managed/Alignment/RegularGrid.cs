@@ -28,9 +28,17 @@ internal static class RegularGrid
         if (facts.Remedy != Remedy.Regridded && (stated.Geometry ?? UprightGeometry(placement)) is { } geometry)
         {
             Place shift = facts.Offset - facts.Centroid;
-            Place move = facts.Verdict != Verdict.Match || facts.MaxShift == 0 ? default
-                : staysWithin is null ? new(WholeMove(geometry.Y, facts.Cube.Rows, facts.Fine.Rows, shift.Y), WholeMove(geometry.X, facts.Cube.Columns, facts.Fine.Columns, shift.X))
-                : (shift / facts.Ratio).Longer < staysWithin ? default : new(Snapped(shift.Y), Snapped(shift.X));
+            Place move = default;
+            if (facts is { Verdict: Verdict.Match, MaxShift: > 0 } && staysWithin is null)
+            {
+                move = new(
+                    WholeMove(geometry.Y, facts.Cube.Rows, facts.Fine.Rows, shift.Y), WholeMove(geometry.X, facts.Cube.Columns, facts.Fine.Columns, shift.X));
+            }
+            else if (facts is { Verdict: Verdict.Match, MaxShift: > 0 } && (shift / facts.Ratio).Longer >= staysWithin)
+            {
+                move = new(Snapped(shift.Y), Snapped(shift.X));
+            }
+
             placement.Shift.Nodes.Span.Fill(move);
             facts.Remedy = move == default ? Remedy.None : Remedy.Moved;
             y = AxisCover.Of(geometry.Y with { Offset = geometry.Y.Offset + move.Y }, facts.Cube.Rows, facts.Fine.Rows, stated.Cut);
@@ -119,7 +127,8 @@ internal static class RegularGrid
             int fineStart = Math.Abs(start) <= Meets ? 0 : Math.Clamp(Edge(Holding(shownStart) - 1), Math.Min(Math.Min(from, 0), shownStart), shownStart);
             int fineEnd = Math.Abs(end - fine) <= Meets ? fine : Math.Clamp(Edge(Holding(shownEnd - 1) + 2), shownEnd, Math.Max(Math.Max(to, fine), shownEnd));
             (int first, int last) = (Holding(fineStart + 0.002), Holding(fineEnd - 1.002));
-            return new AxisCover(axis with { Offset = axis.Offset + (first * axis.Ratio) - fineStart }, first, Math.Max(last, first) + 1, fineStart, fineEnd, shownStart, shownEnd);
+            return new AxisCover(axis with { Offset = axis.Offset + (first * axis.Ratio) - fineStart }, first,
+                Math.Max(last, first) + 1, fineStart, fineEnd, shownStart, shownEnd);
 
             int Holding(double pixel) => (int)Math.Floor((pixel + 0.5 - axis.Offset) / axis.Ratio);
 

@@ -90,7 +90,8 @@ internal readonly ref struct ShiftField
     private double Solve(Worker worker, scoped ReadOnlySpan<TiePoint> ties, Place ratio)
     {
         using var scope = worker.Arena.Scope();
-        Span<double> trust = worker.Arena.Take<double>(ties.Length), squares = worker.Arena.Take<double>(ties.Length), sorted = worker.Arena.Take<double>(ties.Length);
+        Span<double> trust = worker.Arena.Take<double>(ties.Length), squares = worker.Arena.Take<double>(ties.Length),
+            sorted = worker.Arena.Take<double>(ties.Length);
         trust.Fill(1);
         for (int round = 0; round < Rounds; round++)
         {

@@ -73,14 +73,16 @@ internal static class SiteLayout
         for (int i = 0; i < sites.Length; i++)
         {
             // The outer sites touch the region's edges, so that the field need not be extrapolated.
-            var start = new Place((double)(region.Rows - rows) * (i / across) / Math.Max(down - 1, 1), (double)(region.Columns - columns) * (i % across) / Math.Max(across - 1, 1));
+            var start = new Place((double)(region.Rows - rows) * (i / across) / Math.Max(down - 1, 1),
+                (double)(region.Columns - columns) * (i % across) / Math.Max(across - 1, 1));
             if (cells[i].Measured > 0 && cells[i].Measured < MostlyMeasured * cells[i].Points && rows * down < region.Rows && columns * across < region.Columns)
             {
                 start = cells[i].Nearest - new Place(region.Row + (rows / 2), region.Column + (columns / 2));
             }
 
             var window = new RasterWindow(
-                region.Row + (int)Math.Clamp(start.Y, 0, region.Rows - rows), region.Column + (int)Math.Clamp(start.X, 0, region.Columns - columns), rows, columns);
+                region.Row + (int)Math.Clamp(start.Y, 0, region.Rows - rows), region.Column + (int)Math.Clamp(start.X, 0, region.Columns - columns),
+                    rows, columns);
             sites[i] = new Site { Window = window, Cube = MaskedImage.Take(arena, window, Image.StrideUnit) };
         }
 

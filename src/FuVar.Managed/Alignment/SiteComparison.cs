@@ -114,7 +114,8 @@ internal readonly ref struct SiteComparison
         for (int cell = 0; cell < down * across; cell++)
         {
             (int row, int column) = (cell / across * _window.Rows / down, cell % across * _window.Columns / across);
-            var part = new RasterWindow(row, column, (((cell / across) + 1) * _window.Rows / down) - row, (((cell % across) + 1) * _window.Columns / across) - column);
+            var part = new RasterWindow(
+                row, column, (((cell / across) + 1) * _window.Rows / down) - row, (((cell % across) + 1) * _window.Columns / across) - column);
             ties[cell] = TiePointOf(placement, terms, part);
         }
     }
@@ -145,7 +146,8 @@ internal readonly ref struct SiteComparison
         double determinant = (yy * xx) - (yx * yx);
         Place step = 1 / determinant * new Place((xx * yr) - (yx * xr), (yy * xr) - (yx * yr));
         double gain = 1 + ((sums[Rest] - (sums[Y] * step.Y) - (sums[X] * step.X)) / sums[Prediction]);
-        double noise = Redundancy * Math.Max(Reduced(sums, Rest, Rest) - (step.Y * yr) - (step.X * xr), 0) / (count * Math.Min(placement.Facts.BandCount, Lanes));
+        double noise =
+            Redundancy * Math.Max(Reduced(sums, Rest, Rest) - (step.Y * yr) - (step.X * xr), 0) / (count * Math.Min(placement.Facts.BandCount, Lanes));
         if (count < FewestInCell || !(determinant > 0) || !(gain > LeastGain) || !step.IsFinite)
         {
             return default;

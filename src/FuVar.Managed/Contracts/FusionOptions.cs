@@ -91,6 +91,9 @@ public sealed record FusionOptions
     /// <summary>The most threads to use, the calling one included. Left out, one per processor.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>The most working memory to use, in bytes; inputs and a result held in memory come on top. Left out, half of what the machine or container allows.</summary>
+    /// <summary>
+    /// The most working memory to use, in bytes; inputs and a result held in memory come on top. Left out, half of what the machine or
+    /// container allows.
+    /// </summary>
     public long? MaxMemoryBytes { get; init; }
 }

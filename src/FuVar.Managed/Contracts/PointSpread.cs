@@ -50,7 +50,8 @@ public sealed class PointSpread
     {
         if (rows is < 1 or > LargestSide || columns is < 1 or > LargestSide || weights.Length != rows * columns)
         {
-            throw new FusionInputException($"A PSF has 1 to {LargestSide} rows and columns and a weight for each; this one is {rows} × {columns} with {weights.Length} weights.");
+            throw new FusionInputException(
+                $"A PSF has 1 to {LargestSide} rows and columns and a weight for each; this one is {rows} × {columns} with {weights.Length} weights.");
         }
 
         double sum = System.Numerics.Tensors.TensorPrimitives.Sum(weights);

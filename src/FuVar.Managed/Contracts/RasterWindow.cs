@@ -30,7 +30,8 @@ public readonly record struct RasterWindow(int Row, int Column, int Rows, int Co
     {
         if (Row < 0 || Column < 0 || Rows < 0 || Columns < 0 || Rows > shape.Rows - Row || Columns > shape.Columns - Column)
         {
-            throw new ArgumentException($"The window of {Rows} × {Columns} pixels at row {Row}, column {Column} is not inside the {shape.Rows} × {shape.Columns} image.");
+            throw new ArgumentException(
+                $"The window of {Rows} × {Columns} pixels at row {Row}, column {Column} is not inside the {shape.Rows} × {shape.Columns} image.");
         }
 
         if (length < PixelCount * shape.Bands)

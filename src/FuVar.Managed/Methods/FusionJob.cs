@@ -11,7 +11,8 @@ namespace FuVar.Methods;
 /// <param name="Stated">Where the caller put the cube.</param>
 /// <param name="Grid">The tiles: as planned, until the images are aligned.</param>
 /// <param name="Bounds">The settings as far as they are known before the data; the endmember count is an upper bound.</param>
-internal readonly record struct FusionJob(FusionProblem Problem, FusionOptions Options, Method Method, StatedPlacement Stated, TileGrid Grid, SolverSettings Bounds)
+internal readonly record struct FusionJob(
+    FusionProblem Problem, FusionOptions Options, Method Method, StatedPlacement Stated, TileGrid Grid, SolverSettings Bounds)
 {
     public SceneFrame Frame => Grid.Frame;
 

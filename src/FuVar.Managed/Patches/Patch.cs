@@ -1,3 +1,4 @@
+using FuVar.Assessment;
 using FuVar.Memory;
 using FuVar.Spatial;
 
@@ -34,7 +35,8 @@ internal struct Patch
         FineValid = fine.Valid,
         Comparable = arena.Take<bool>(coarse.Valid.Length),
         Operator = new SpatialOperator(
-            arena, blur, new GridGeometry(frame.Y.From(window.Row), frame.X.From(window.Column)), window.Rows, window.Columns, fine.Image.Rows, fine.Image.Columns),
+            arena, blur, new GridGeometry(frame.Y.From(window.Row), frame.X.From(window.Column)), window.Rows, window.Columns,
+                fine.Image.Rows, fine.Image.Columns),
     };
 
     /// <summary>Fills both images' gaps and marks the comparable pixels.</summary>

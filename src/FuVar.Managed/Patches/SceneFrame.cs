@@ -73,5 +73,6 @@ internal readonly record struct SceneFrame(RasterShape Coarse, RasterShape Fine,
 
     /// <summary>A bound on the fine pixels of any window of so many coarse ones.</summary>
     public RasterWindow LargestFine(int coarseRows, int coarseColumns) => new(
-        0, 0, (int)Math.Min(Fine.Rows, Math.Ceiling(coarseRows * Geometry.Y.Ratio) + 1), (int)Math.Min(Fine.Columns, Math.Ceiling(coarseColumns * Geometry.X.Ratio) + 1));
+        0, 0, (int)Math.Min(Fine.Rows, Math.Ceiling(coarseRows * Geometry.Y.Ratio) + 1),
+            (int)Math.Min(Fine.Columns, Math.Ceiling(coarseColumns * Geometry.X.Ratio) + 1));
 }

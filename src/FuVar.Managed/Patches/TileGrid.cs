@@ -1,3 +1,5 @@
+using FuVar.Screening;
+
 namespace FuVar.Patches;
 
 /// <summary>
@@ -24,7 +26,8 @@ internal readonly record struct TileGrid(SceneFrame Frame, int Side, int Halo, i
     {
         RasterWindow all = Frame.ShownCoarse;
         (int row, int column) = (Edge(all.Rows, strip, Strips), Edge(all.Columns, firstTile, TilesPerStrip));
-        return new RasterWindow(all.Row + row, all.Column + column, Edge(all.Rows, strip + 1, Strips) - row, Edge(all.Columns, firstTile + tiles, TilesPerStrip) - column);
+        return new RasterWindow(
+            all.Row + row, all.Column + column, Edge(all.Rows, strip + 1, Strips) - row, Edge(all.Columns, firstTile + tiles, TilesPerStrip) - column);
 
         static int Edge(long pixels, int index, int count) => (int)(pixels * index / count);
     }
@@ -63,7 +66,8 @@ internal readonly record struct TileGrid(SceneFrame Frame, int Side, int Halo, i
     public RasterWindow LargestCore(int tiles)
     {
         RasterWindow all = Frame.ShownCoarse;
-        return new RasterWindow(0, 0, (all.Rows + Strips - 1) / Strips, (int)Math.Min(all.Columns, (((long)all.Columns * tiles) + TilesPerStrip - 1) / TilesPerStrip));
+        return new RasterWindow(
+            0, 0, (all.Rows + Strips - 1) / Strips, (int)Math.Min(all.Columns, (((long)all.Columns * tiles) + TilesPerStrip - 1) / TilesPerStrip));
     }
 
     public RasterWindow LargestSurroundings(int tiles) => Largest(tiles, 2 * MostGrowth);

@@ -39,7 +39,7 @@ internal readonly record struct MemoryNeeds(Method Method, StatedPlacement State
             long samples = MaskedImage.Bytes(coarse, Bands) + MaskedImage.Bytes(fine, FineBands);
             long held = (2 * Image.Bytes(Points, Bands + FineBands)) + (count * (samples + (2 * Operator(window))));
             long sensors = (SensorCopies * count * samples) + SensorTables;
-            long reading = Math.Max(InputCleaning.SurveyBytes(Stated.SurveyFrame), Math.Max(Streaming + Aligner.HeldBytes(Stated), Gaps(window, Bands)));
+            long reading = Math.Max(InputCleaning.SurveyBytes(Stated.SurveyFrame), Math.Max(Streaming + AlignmentMemory.Held(Stated), Gaps(window, Bands)));
             return Small + method.Model + held + Math.Max(reading, Math.Max(sensors, method.Fit));
         }
     }
@@ -58,14 +58,17 @@ internal readonly record struct MemoryNeeds(Method Method, StatedPlacement State
 
     private SamplePlacement Placement => new(Frame, whole: !Method.IsTiled);
 
-    /// <summary>The placement, eight matrices of bands × bands for the decompositions, two dozen sets of spectra, and each alternation's mixing matrix.</summary>
+    /// <summary>
+    /// The placement, eight matrices of bands × bands for the decompositions, two dozen sets of spectra, and each alternation's mixing
+    /// matrix.
+    /// </summary>
     private long Small => (1 << 20) + (sizeof(double) * (
         CubePlacement.Length(Stated.Cube, Bands)
         + (Bands * ((8L * Bands) + (24 * (Settings.EndmemberCount + FineBands + ProjectedChannels))))
         + ((Settings.OuterIterations + 1L) * ((Settings.EndmemberCount * FineBands) + 2))));
 
     private long Streaming => Math.Max(
-        InputCleaning.ReadingBytes(Stated.SurveyFrame) + Aligner.ThreadBytes(Stated), StoredFactors.Bytes(Frame.Fine with { Bands = Factors }));
+        InputCleaning.ReadingBytes(Stated.SurveyFrame) + AlignmentMemory.PerThread(Stated), StoredFactors.Bytes(Frame.Fine with { Bands = Factors }));
 
     /// <summary>A thread's share of one window's work: its rows, or the coarse splits.</summary>
     private long SharedWork => Method.IsTiled ? WindowScratch(Grid.LargestWindow(), 1) / 2 : Image.Bytes(64L * Frame.Fine.Columns, Math.Max(Bands, Factors));
@@ -96,7 +99,8 @@ internal readonly record struct MemoryNeeds(Method Method, StatedPlacement State
     private long Operator(RasterWindow window) => window.PixelCount
         + ((SpreadTerms + 1L) * OperatorBytesPerPixel * (long)((window.Rows * Frame.Geometry.Y.Ratio) + (window.Columns * Frame.Geometry.X.Ratio) + 8));
 
-    private long Gaps(RasterWindow window, int coarseChannels) => Math.Max(GapFill.Bytes(window.PixelCount, coarseChannels), GapFill.Bytes(PixelsOf(window).Fine, FineBands));
+    private long Gaps(RasterWindow window, int coarseChannels) =>
+        Math.Max(GapFill.Bytes(window.PixelCount, coarseChannels), GapFill.Bytes(PixelsOf(window).Fine, FineBands));
 
     private long WindowScratch(RasterWindow window, int coarseChannels) => Math.Max(Gaps(window, coarseChannels), MemoryOf(window).Scratch);
 }

@@ -10,7 +10,8 @@ namespace FuVar.Pipeline;
 /// <summary>The one place that knows every method.</summary>
 internal static class MethodCatalog
 {
-    private static readonly Method[] All = [new AnchoredMethod(), new PublishedMethod(), GuidedMethod.Instance, new HySureMethod(), new CnmfMethod(), new GlpHsMethod()];
+    private static readonly Method[] All =
+        [new AnchoredMethod(), new PublishedMethod(), GuidedMethod.Instance, new HySureMethod(), new CnmfMethod(), new GlpHsMethod()];
 
     /// <summary>Null for a value that names no method.</summary>
     public static Method? Find(FusionMethod kind)

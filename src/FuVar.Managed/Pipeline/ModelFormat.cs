@@ -22,7 +22,8 @@ internal static class ModelFormat
         using var writer = new BinaryWriter(body);
         (SceneFrame frame, int side, int halo, int solverHalo) = fit.Grid;
         SolverSettings s = fit.Settings;
-        Put<int>(writer, [(int)fit.Method.Kind, frame.Coarse.Rows, frame.Coarse.Columns, frame.Coarse.Bands, frame.Fine.Rows, frame.Fine.Columns, frame.Fine.Bands]);
+        Put<int>(writer,
+            [(int)fit.Method.Kind, frame.Coarse.Rows, frame.Coarse.Columns, frame.Coarse.Bands, frame.Fine.Rows, frame.Fine.Columns, frame.Fine.Bands]);
         Put<double>(writer, [frame.Geometry.Y.Ratio, frame.Geometry.Y.Offset, frame.Geometry.X.Ratio, frame.Geometry.X.Offset]);
         Put<int>(writer, [side, halo, solverHalo, s.EndmemberCount]);
         Put<double>(writer, [s.LambdaA, s.Lambda1, s.Lambda2, s.Anchor, s.Rho]);
@@ -111,7 +112,9 @@ internal static class ModelFormat
             visitor.Visit(table);
         }
 
-        foreach (Table<double> table in fit.Version > 1 ? [fit.Cleaning, fit.Placement, fit.SensorChecks, fit.OtherDate, fit.Uncertainty] : ReadOnlySpan<Table<double>>.Empty)
+        foreach (Table<double> table in fit.Version > 1
+            ? [fit.Cleaning, fit.Placement, fit.SensorChecks, fit.OtherDate, fit.Uncertainty]
+            : ReadOnlySpan<Table<double>>.Empty)
         {
             visitor.Visit(table);
         }

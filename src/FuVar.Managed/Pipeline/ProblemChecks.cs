@@ -51,7 +51,8 @@ internal static class ProblemChecks
         (RasterShape coarse, RasterShape fine) = (problem.Hyperspectral.Shape, problem.Multispectral.Shape);
         if (problem is { Geometry: null, Positions: null } && (coarse.Rows > fine.Rows || coarse.Columns > fine.Columns))
         {
-            throw new FusionInputException($"The hyperspectral image ({coarse}) has more rows or columns than the multispectral one ({fine}). Are the two swapped?");
+            throw new FusionInputException(
+                $"The hyperspectral image ({coarse}) has more rows or columns than the multispectral one ({fine}). Are the two swapped?");
         }
 
         if (problem is { Geometry: not null, Positions: not null })
@@ -90,7 +91,9 @@ internal static class ProblemChecks
             double end = offset + (ratio * axis.CoarseCount);
             if (!(offset <= Slack && end >= axis.FineCount - Slack))
             {
-                throw new FusionInputException(Invariant($"The hyperspectral image covers fine pixels {offset:0.##} to {end:0.##} of {axis.FineCount} along one axis. Cut the multispectral image to what it covers."));
+                throw new FusionInputException(
+                    Invariant($"The hyperspectral image covers fine pixels {offset:0.##} to {end:0.##} of {axis.FineCount} along one axis. ")
+                    + "Cut the multispectral image to what it covers.");
             }
         }
     }
@@ -120,7 +123,8 @@ internal static class ProblemChecks
 
         if (length % bands != 0 || (options.EndmemberCount is int count && count != length / bands))
         {
-            throw new FusionInputException($"The endmembers hold {length} values, which is not {options.EndmemberCount ?? length / bands} spectra of {bands} bands.");
+            throw new FusionInputException(
+                $"The endmembers hold {length} values, which is not {options.EndmemberCount ?? length / bands} spectra of {bands} bands.");
         }
 
         Range("The endmember count", length / bands, 1, MostEndmembers);
@@ -130,7 +134,8 @@ internal static class ProblemChecks
     {
         if (!values.IsEmpty && values.Length != expected)
         {
-            throw new FusionInputException($"{name} holds {values.Length} values; {frame.Fine.Bands} multispectral and {frame.Coarse.Bands} hyperspectral bands need {expected}.");
+            throw new FusionInputException(
+                $"{name} holds {values.Length} values; {frame.Fine.Bands} multispectral and {frame.Coarse.Bands} hyperspectral bands need {expected}.");
         }
 
         if (!double.IsFinite(TensorPrimitives.SumOfMagnitudes(values)))

@@ -14,7 +14,8 @@ namespace FuVar.Pipeline;
 internal static class SceneFit
 {
     /// <summary>Fills the model. Where <see cref="FusionJob.FitSolves"/>, also fills the factors unless they are null, and returns true.</summary>
-    public static bool Run(Worker worker, SceneImages images, in FusionJob planned, FittedScene fitted, Table<float>? factors, IProgress<FusionProgress>? progress)
+    public static bool Run(
+        Worker worker, SceneImages images, in FusionJob planned, FittedScene fitted, Table<float>? factors, IProgress<FusionProgress>? progress)
     {
         using var stage = Telemetry.Measure(Stage.Fit);
         Arena arena = worker.Arena;

@@ -16,11 +16,13 @@ internal sealed class SceneImages
     public Aligner Aligned { get; } = new();
 
     /// <summary>Surveys and aligns a pair, stores what that finds, and returns the job on the frame that follows.</summary>
-    public (FusionJob Job, SceneSurvey Survey, CubePlacement Placement) Fit(Worker worker, in FusionJob planned, FittedScene fitted, IProgress<FusionProgress>? progress)
+    public (FusionJob Job, SceneSurvey Survey, CubePlacement Placement) Fit(
+        Worker worker, in FusionJob planned, FittedScene fitted, IProgress<FusionProgress>? progress)
     {
         SceneSurvey survey = Cleaning.Survey(worker, planned with { Grid = planned.Grid with { Frame = planned.Stated.SurveyFrame } }, fitted, progress);
         var ground = new PixelReader(Cleaning.UnsharpenedFine, FinestBands(worker.Arena, survey.Fine));
-        CubePlacement placement = Aligner.Fit(worker, planned.Stated, planned.Problem, survey, Cleaning.Coarse, ground, planned.Method.MovesFineImage, out SceneFrame frame);
+        CubePlacement placement = Aligner.Fit(
+            worker, planned.Stated, planned.Problem, survey, Cleaning.Coarse, ground, planned.Method.MovesFineImage, out SceneFrame frame);
         FusionJob job = planned.On(frame);
         fitted.Grid = job.Grid;
         fitted.Placement.Set(placement.Values.Span);

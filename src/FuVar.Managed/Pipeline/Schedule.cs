@@ -58,8 +58,9 @@ internal readonly record struct Schedule(int Threads, int TilesPerBlock, long Le
         bool whole = !needs.Method.IsTiled;
         string subject = whole ? $"The {needs.Method.Kind} method holds the whole scene in memory, and" : "This fusion";
         string remedy = whole ? "Crop the scene, or use a FuVar method or the guided one, which stream." : "Use smaller tiles.";
+        string lacking = Invariant($"needs at least {(least >> 20) + 1} MiB of working memory; the limit is {limit >> 20} MiB.");
         return needs.Addressable
-            ? new MemoryLimitException(Invariant($"{subject} needs at least {(least >> 20) + 1} MiB of working memory; the limit is {limit >> 20} MiB. {(whole ? remedy : "")}").TrimEnd(), least)
+            ? new MemoryLimitException(whole ? $"{subject} {lacking} {remedy}" : $"{subject} {lacking}", least)
             : new FusionInputException($"{subject} cannot hold that many pixels in one piece. {remedy}");
     }
 }

@@ -9,7 +9,8 @@ internal static class StoredFactors
     private const int ChunksPerReport = 16;
 
     public static long Bytes(RasterShape factors) =>
-        ((long)Math.Min(ProductWriter.ChunkRows(factors.Columns), factors.Rows) * factors.Columns * factors.Bands * sizeof(float)) + ProductWriter.Bytes(factors.Columns);
+        ((long)Math.Min(ProductWriter.ChunkRows(factors.Columns), factors.Rows) * factors.Columns * factors.Bands * sizeof(float))
+        + ProductWriter.Bytes(factors.Columns);
 
     public static void Expand(Worker worker, IRasterSource factors, ProductWriter writer, IProgress<FusionProgress>? progress)
     {

@@ -26,11 +26,13 @@ internal readonly struct StripPipeline
     private readonly int _blocksPerStrip, _blocks;
 
     /// <summary>Null strips mean all.</summary>
-    public StripPipeline(Worker worker, Aligner images, in CubePlacement placement, FittedScene fitted, ProductWriter writer, IReadOnlyList<int>? strips, int tilesPerBlock)
+    public StripPipeline(
+        Worker worker, Aligner images, in CubePlacement placement, FittedScene fitted, ProductWriter writer, IReadOnlyList<int>? strips, int tilesPerBlock)
     {
         Arena arena = worker.Arena;
         (_grid, _writer, _strips, _solver) = (fitted.Grid, writer, strips, new TileSolver(worker, fitted));
-        _coarseReader = images.Cube(arena, placement, Frame, new BandSelection(fitted.CoarseBands.ToSlab(arena), fitted.CoarseScales.ToSlab(arena)), _solver.Projection);
+        _coarseReader = images.Cube(
+            arena, placement, Frame, new BandSelection(fitted.CoarseBands.ToSlab(arena), fitted.CoarseScales.ToSlab(arena)), _solver.Projection);
         _fineReader = new PixelReader(images.Fine, new BandSelection(fitted.FineBands.ToSlab(arena), fitted.FineScales.ToSlab(arena)));
         _blocksPerStrip = (_grid.TilesPerStrip + tilesPerBlock - 1) / tilesPerBlock;
         _blocks = _blocksPerStrip * (strips?.Count ?? _grid.Strips);
@@ -50,7 +52,8 @@ internal readonly struct StripPipeline
     public static long Bytes(TileGrid grid, int tilesPerBlock, int coarseChannels, int factors)
     {
         (RasterWindow loaded, RasterWindow core) = (grid.LargestSurroundings(tilesPerBlock), grid.LargestCore(tilesPerBlock));
-        long buffers = MaskedImage.Bytes(loaded.PixelCount, coarseChannels) + (grid.Frame.LargestFine(core.Rows, core.Columns).PixelCount * factors * sizeof(float));
+        long buffers = MaskedImage.Bytes(loaded.PixelCount, coarseChannels)
+            + (grid.Frame.LargestFine(core.Rows, core.Columns).PixelCount * factors * sizeof(float));
         return ((grid.IsSingle ? 1 : 2) * buffers) + (grid.Frame.LargestFine(loaded.Rows, loaded.Columns).PixelCount * grid.Frame.Fine.Bands * sizeof(float));
     }
 
@@ -93,7 +96,8 @@ internal readonly struct StripPipeline
         }
 
         (int place, int part) = Math.DivRem(index, _blocksPerStrip);
-        int strip = _strips?[place] ?? place, first = (int)((long)_grid.TilesPerStrip * part / _blocksPerStrip), tiles = (int)((long)_grid.TilesPerStrip * (part + 1) / _blocksPerStrip) - first;
+        int strip = _strips?[place] ?? place, first = (int)((long)_grid.TilesPerStrip * part / _blocksPerStrip),
+            tiles = (int)((long)_grid.TilesPerStrip * (part + 1) / _blocksPerStrip) - first;
         RasterWindow loaded = _grid.Surroundings(strip, first, tiles);
         Buffers buffers = _buffers[index % 2];
         return new Block(strip, first, tiles, loaded, _grid.Shown(strip, first, tiles), buffers with { Coarse = buffers.Coarse.Reshaped(loaded) });

@@ -64,7 +64,8 @@ internal readonly struct SamplePlacement
 
         if (found == 0)
         {
-            throw new FusionInputException("The hyperspectral image has next to no measured pixels where the images overlap. Crop it to the fine image, or check its masks.");
+            throw new FusionInputException(
+                "The hyperspectral image has next to no measured pixels where the images overlap. Crop it to the fine image, or check its masks.");
         }
 
         candidates = candidates[..found];

@@ -115,7 +115,8 @@ public sealed class CoRegistrationTests
         {
             SimulatedScene scene = Scene(Instruments with { Seed = seed }, side: 18 + (3 * (seed % 10)));
             Cube other = Scene(Instruments with { Seed = 100 + seed }, scene.Reference.Shape.Rows).Multispectral;
-            Assert.True(Fusion.Fuse(scene.Blind() with { Multispectral = other }, Quick).Model.Alignment is { IsMoved: false, IsRegridded: false }, $"Seed {seed}");
+            Assert.True(Fusion.Fuse(scene.Blind() with { Multispectral = other }, Quick).Model.Alignment is { IsMoved: false, IsRegridded: false },
+                $"Seed {seed}");
         }
     }
 
@@ -126,7 +127,8 @@ public sealed class CoRegistrationTests
     {
         var kept = new RasterWindow(4, 2, 111, 110);
         FusionOptions options = new() { Method = method, TileSize = tile };
-        Cube masked = Aligned.Multispectral.With((_, row, column, value) => kept.Contains(row, column) ? value : float.NaN), truth = Aligned.Reference.Crop(kept);
+        Cube masked = Aligned.Multispectral.With((_, row, column, value) => kept.Contains(row, column) ? value : float.NaN),
+            truth = Aligned.Reference.Crop(kept);
         FusionProblem cut = Aligned.Blind() with { Multispectral = Aligned.Multispectral.Crop(kept), Geometry = new(new(Ratio, -4), new(Ratio, -2)) };
         double withGap = Strict.Psnr(Fusion.Fuse(Aligned.Blind() with { Multispectral = masked }, options).Product().Crop(kept), truth);
         Assert.InRange(Strict.Psnr(Fusion.Fuse(cut, options).Product(), truth), withGap - 0.15, 99);
@@ -134,5 +136,6 @@ public sealed class CoRegistrationTests
 
     [Fact]
     public void ImagesTooFarApartAreRefused() =>
-        Assert.Contains("do not overlap", Assert.Throws<FusionInputException>(() => Fusion.Fuse(Aligned.Blind().Stated(0, 400))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "do not overlap", Assert.Throws<FusionInputException>(() => Fusion.Fuse(Aligned.Blind().Stated(0, 400))).Message, StringComparison.Ordinal);
 }

@@ -40,7 +40,8 @@ public sealed class AllocationTests
         // The first pair is the plainest, so that later ones need more components and take paths that it did not.
         FusionProblem plain = Fusions.Pair(1, materials: 2, rows, columns), rich = Fusions.Pair(2, materials: 9, rows, columns);
         (string Name, FusionProblem Problem)[] later =
-            [("more materials", rich), ("gaps", rich.WithGaps()), ("unknown sensors", rich.WithUnknownSensors()), ("both", plain.WithGaps().WithUnknownSensors())];
+            [("more materials", rich), ("gaps", rich.WithGaps()), ("unknown sensors", rich.WithUnknownSensors()),
+                ("both", plain.WithGaps().WithUnknownSensors())];
         FusionProduct[] products = Fusions.Products(options);
         float[] values = new float[rows * columns * 128];
         var progress = new DirectProgress(_ => { });

@@ -96,7 +96,8 @@ public sealed class CancellationTests
                 }
                 else if (Transforms > _moment)
                 {
-                    LateTransformsByThread[Environment.CurrentManagedThreadId] = LateTransformsByThread.GetValueOrDefault(Environment.CurrentManagedThreadId) + 1;
+                    LateTransformsByThread[Environment.CurrentManagedThreadId] = LateTransformsByThread.GetValueOrDefault(Environment.CurrentManagedThreadId)
+                        + 1;
                 }
             }
         }
@@ -117,7 +118,8 @@ public sealed class CancellationTests
         protected override void Destroy(nint plan) => throw new NotSupportedException();
     }
 
-    private sealed class CountingSession(Arena scratch, BackendSession inner, CountingBackend backend) : BackendSession(scratch, new CountingPlans(inner, backend))
+    private sealed class CountingSession(Arena scratch, BackendSession inner, CountingBackend backend)
+        : BackendSession(scratch, new CountingPlans(inner, backend))
     {
         public override void Dispose()
         {
@@ -128,7 +130,8 @@ public sealed class CancellationTests
         protected override void MultiplyCore(Matrix left, bool transposeLeft, Matrix right, bool transposeRight, Matrix result) =>
             inner.Multiply(left, transposeLeft, right, transposeRight, result);
 
-        protected override void SymmetricEigenCore(Matrix symmetric, double magnitude, Span<double> values, Matrix vectors) => inner.SymmetricEigen(symmetric, values, vectors);
+        protected override void SymmetricEigenCore(Matrix symmetric, double magnitude, Span<double> values, Matrix vectors) =>
+            inner.SymmetricEigen(symmetric, values, vectors);
 
         protected override bool TrySolveCore(Matrix symmetric, Matrix rows) => inner.TrySolvePositiveDefinite(symmetric, rows);
 

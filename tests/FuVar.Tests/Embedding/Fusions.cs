@@ -14,12 +14,14 @@ internal static class Fusions
     [
         .. from method in new[] { FusionMethod.FuVar, FusionMethod.FuVarPaper, FusionMethod.Guided }
            from tile in new int?[] { null, 24 }
-           select new FusionOptions { Method = method, TileSize = tile, OuterIterations = 3, InnerIterations = 3, Threads = threads, Backend = NativeBackends.Load(backend) },
+           select new FusionOptions { Method = method, TileSize = tile, OuterIterations = 3, InnerIterations = 3,
+               Threads = threads, Backend = NativeBackends.Load(backend) },
     ];
 
     public static string Name(FusionOptions options) => $"{options.Method} in {(options.TileSize is null ? "one tile" : "tiles")}";
 
-    public static FusionProduct[] Products(FusionOptions options) => [.. Enum.GetValues<FusionProduct>().Where(product => SceneModel.Gives(options.Method, product))];
+    public static FusionProduct[] Products(FusionOptions options) =>
+        [.. Enum.GetValues<FusionProduct>().Where(product => SceneModel.Gives(options.Method, product))];
 
     public static FusionProblem Pair(int seed, int materials = 3, int rows = 48, int columns = 42, int bands = Bands) =>
         SyntheticScene.Create(rows, columns, bands, new SimulationOptions { Ratio = 3, MultispectralBands = 4, Seed = seed }, materials).Problem;
@@ -36,7 +38,8 @@ internal static class Fusions
     public static Cube Blank(IRasterSource source, Func<int, int, int, bool> isMissing)
     {
         (int rows, int columns, int bands) = source.Shape;
-        float[] values = [.. Cube.Load(source).Values.ToArray().Select((value, i) => isMissing(i / columns / rows, i / columns % rows, i % columns) ? float.NaN : value)];
+        float[] values =
+            [.. Cube.Load(source).Values.ToArray().Select((value, i) => isMissing(i / columns / rows, i / columns % rows, i % columns) ? float.NaN : value)];
         return new Cube(values, rows, columns, bands);
     }
 
@@ -44,7 +47,8 @@ internal static class Fusions
         2 * expected.ToArray().Count(float.IsFinite) > expected.Length && MemoryMarshal.AsBytes(expected).SequenceEqual(MemoryMarshal.AsBytes(actual));
 
     /// <summary>The problem with a call before each read of its fine image, on whichever thread reads.</summary>
-    public static FusionProblem OnRead(this FusionProblem problem, Action action) => problem with { Multispectral = new WatchedSource(problem.Multispectral, action) };
+    public static FusionProblem OnRead(this FusionProblem problem, Action action) =>
+        problem with { Multispectral = new WatchedSource(problem.Multispectral, action) };
 
     private sealed class WatchedSource(IRasterSource source, Action action) : IRasterSource
     {

@@ -28,11 +28,13 @@ public sealed class IndependenceTests
     public void AReusedWorkspaceRemembersNothingOfEarlierPairs(string backend)
     {
         TestBackends.GetOrSkip(backend);
-        FusionProblem[] pairs = [Fusions.Pair(1, materials: 8).WithGaps().WithUnknownSensors(), Fusions.Pair(2), Fusions.Pair(3, rows: 33, bands: 20), Fusions.Pair(4).WithGaps()];
+        FusionProblem[] pairs =
+            [Fusions.Pair(1, materials: 8).WithGaps().WithUnknownSensors(), Fusions.Pair(2), Fusions.Pair(3, rows: 33, bands: 20), Fusions.Pair(4).WithGaps()];
         foreach (FusionOptions options in Fusions.Variants(backend))
         {
             using var workspace = new FusionWorkspace(options);
-            Assert.All(pairs, pair => Assert.True(Fusions.SameBits(Everything(Fusion.Fuse(pair, options)), Everything(workspace.Fuse(pair))), Fusions.Name(options)));
+            Assert.All(pairs, pair =>
+                Assert.True(Fusions.SameBits(Everything(Fusion.Fuse(pair, options)), Everything(workspace.Fuse(pair))), Fusions.Name(options)));
         }
     }
 
@@ -52,5 +54,6 @@ public sealed class IndependenceTests
         Assert.True(Fusions.SameBits(before, result.ToArray()));
     }
 
-    private static float[] Everything(FusionResult result) => [.. Fusions.Products(result.Model.GetParameters()).SelectMany(product => result.ToArray(product))];
+    private static float[] Everything(FusionResult result) =>
+        [.. Fusions.Products(result.Model.GetParameters()).SelectMany(product => result.ToArray(product))];
 }

@@ -36,11 +36,13 @@ public sealed class LayoutTests
     {
         FusionProblem planes = Fusions.Pair(1).WithGaps();
         FusionProblem pixels = planes with { Hyperspectral = Interleave(planes.Hyperspectral), Multispectral = Interleave(planes.Multispectral) };
-        Assert.All(Fusions.Variants("managed"), options => Assert.True(Fusions.SameBits(Fusion.Fuse(planes, options).ToArray(), Fusion.Fuse(pixels, options).ToArray())));
+        Assert.All(Fusions.Variants("managed"), options =>
+            Assert.True(Fusions.SameBits(Fusion.Fuse(planes, options).ToArray(), Fusion.Fuse(pixels, options).ToArray())));
     }
 
     private static float[] Interleave(float[] planes, int bands) => [.. planes.Select((_, i) => planes[(i % bands * (planes.Length / bands)) + (i / bands)])];
 
     private static Cube Interleave(IRasterSource source) => new(
-        Interleave(Cube.Load(source).Values.ToArray(), source.Shape.Bands), source.Shape.Rows, source.Shape.Columns, source.Shape.Bands, CubeLayout.PixelInterleaved);
+        Interleave(Cube.Load(source).Values.ToArray(), source.Shape.Bands), source.Shape.Rows, source.Shape.Columns,
+            source.Shape.Bands, CubeLayout.PixelInterleaved);
 }

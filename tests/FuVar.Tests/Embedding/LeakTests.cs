@@ -16,7 +16,8 @@ public sealed class LeakTests
 
     private static void RunMixed(string backend)
     {
-        FusionOptions[] variants = [.. Fusions.Variants(backend).Select(options => options with { EndmemberCount = 4, OuterIterations = 2, InnerIterations = 2 })];
+        FusionOptions[] variants =
+            [.. Fusions.Variants(backend).Select(options => options with { EndmemberCount = 4, OuterIterations = 2, InnerIterations = 2 })];
         FusionWorkspace[] reused = [.. variants.Select(options => new FusionWorkspace(options))];
 
         // Several widths, so that Fourier plans are made and freed too.
@@ -64,7 +65,8 @@ public sealed class LeakTests
                 workspace.Fuse(pair);
                 break;
             case 1:
-                Assert.ThrowsAny<FusionInputException>(() => workspace.Fuse(pair with { Hyperspectral = Fusions.Blank(pair.Hyperspectral, (_, _, _) => true) }));
+                Assert.ThrowsAny<FusionInputException>(() =>
+                    workspace.Fuse(pair with { Hyperspectral = Fusions.Blank(pair.Hyperspectral, (_, _, _) => true) }));
                 break;
             case 2:
                 Assert.Throws<IOException>(() => workspace.Fuse(pair.OnRead(() => throw new IOException())));

@@ -83,7 +83,8 @@ public sealed class ThreadTests
     private static bool IsAsleep(int thread) => Status(thread, "State")![0] == 'S';
 
     private static long Switches(int thread) =>
-        long.Parse(Status(thread, "voluntary_ctxt_switches")!, CultureInfo.InvariantCulture) + long.Parse(Status(thread, "nonvoluntary_ctxt_switches")!, CultureInfo.InvariantCulture);
+        long.Parse(Status(thread, "voluntary_ctxt_switches")!, CultureInfo.InvariantCulture) + long.Parse(
+            Status(thread, "nonvoluntary_ctxt_switches")!, CultureInfo.InvariantCulture);
 
     /// <summary>Null if the thread has ended.</summary>
     private static string? Status(int thread, string field)

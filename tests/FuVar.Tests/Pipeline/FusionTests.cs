@@ -31,7 +31,8 @@ public sealed class FusionTests
         Cube ms = Scene.Multispectral.With((band, _, _, value) => (8000 + (700 * band)) * value);
 
         // The published λ2 suits five times as many bands; with these it would keep Ψ straight.
-        FusionResult result = Fusion.Fuse(Scene.Problem with { Multispectral = ms }, new FusionOptions { Method = method, Lambda2 = method == FusionMethod.FuVar ? null : 10 });
+        FusionResult result = Fusion.Fuse(
+            Scene.Problem with { Multispectral = ms }, new FusionOptions { Method = method, Lambda2 = method == FusionMethod.FuVar ? null : 10 });
         Cube later = result.Product(FusionProduct.MultispectralDate);
         Cube seen = ms.With((band, row, column, _) => (float)Enumerable.Range(0, 40).Sum(l => Scene.Response[(band * 40) + l] * later.At(l, row, column)));
         Assert.InRange(Pairs.Error(seen, ms) / ms.Values.ToArray().Average(), 0, 0.02);
@@ -46,13 +47,15 @@ public sealed class FusionTests
         Assert.InRange(Pairs.Error(result.Product(), Mixed(m)), 0, 1e-6);
         Assert.InRange(Pairs.Error(result.Product(FusionProduct.MultispectralDate), Mixed([.. m.Zip(psi, (x, y) => x * y)])), 0, 1e-6);
 
-        Cube Mixed(double[] spectra) => Scene.Reference.With((band, row, column, _) => (float)Enumerable.Range(0, a.Shape.Bands).Sum(p => spectra[(p * 40) + band] * a.At(p, row, column)));
+        Cube Mixed(double[] spectra) =>
+            Scene.Reference.With((band, row, column, _) => (float)Enumerable.Range(0, a.Shape.Bands).Sum(p => spectra[(p * 40) + band] * a.At(p, row, column)));
     }
 
     [Theory, MemberData(nameof(Unmixing))]
     public void GivenEndmembersAreKept(FusionMethod method)
     {
-        double[] given = Fusion.Fuse(Scene.Problem, new FusionOptions { Method = FusionMethod.FuVarPaper, EndmemberCount = 5, OuterIterations = 1 }).Model.Endmembers.ToArray();
+        double[] given = Fusion.Fuse(Scene.Problem,
+            new FusionOptions { Method = FusionMethod.FuVarPaper, EndmemberCount = 5, OuterIterations = 1 }).Model.Endmembers.ToArray();
         FusionResult result = Fusion.Fuse(Scene.Problem with { Endmembers = given }, new FusionOptions { Method = method });
         Assert.InRange(TensorPrimitives.Distance(given, result.Model.Endmembers), 0, 1e-12);
         Assert.True(Scene.Score(result.Product()).Psnr > Scene.Score(Bicubic.Enlarge(Scene.Problem)).Psnr);
@@ -70,9 +73,11 @@ public sealed class FusionTests
     [Theory, MemberData(nameof(Unmixing))]
     public void TheChangeMapFindsACloud(FusionMethod method)
     {
-        FusionProblem clouded = Scene.Problem with { Multispectral = Scene.Multispectral.With((_, row, column, value) => Distance(row, column) < 6 ? 1.2f : value) };
+        FusionProblem clouded =
+            Scene.Problem with { Multispectral = Scene.Multispectral.With((_, row, column, value) => Distance(row, column) < 6 ? 1.2f : value) };
         Cube change = Fusion.Fuse(clouded, new FusionOptions { Method = method }).Product(FusionProduct.Change), none = change.With((_, _, _, _) => 0);
-        Assert.True(Pairs.Error(change, none, (row, column) => Distance(row, column) < 5) > 5 * Pairs.Error(change, none, (row, column) => Distance(row, column) > 12));
+        Assert.True(Pairs.Error(change, none, (row, column) => Distance(row, column) < 5) > 5 * Pairs.Error(
+            change, none, (row, column) => Distance(row, column) > 12));
 
         static double Distance(int row, int column) => double.Hypot(row - 20, column - 30);
     }
@@ -80,7 +85,8 @@ public sealed class FusionTests
     [Theory, MemberData(nameof(Methods))]
     public void MissingCoarsePixelsAndUnusableBandsAreNaNAndNothingElseIs(FusionMethod method)
     {
-        Cube spoilt = Scene.Hyperspectral.With((band, row, column, value) => band == 7 || (band >= 20 && row is 4 or 5 && column > 9) ? float.NaN : band == 11 ? -0.01f : value);
+        Cube spoilt = Scene.Hyperspectral.With(
+            (band, row, column, value) => band == 7 || (band >= 20 && row is 4 or 5 && column > 9) ? float.NaN : band == 11 ? -0.01f : value);
         FusionResult result = Fusion.Fuse(Scene.Problem with { Hyperspectral = spoilt }, Pairs.Quick(method) with { TileSize = 12 });
         Cube expected = Scene.Reference.With((band, row, column, _) => band is 7 or 11 || (row / 3 is 4 or 5 && column / 3 > 9) ? 1 : 0);
         Assert.Equal(expected.Values.ToArray(), result.Product().With((_, _, _, value) => float.IsNaN(value) ? 1 : 0).Values.ToArray());
@@ -93,7 +99,8 @@ public sealed class FusionTests
     public void AHoleInTheFineImageIsFilledFromTheCoarseOne(FusionMethod method)
     {
         SimulatedScene scene = Pairs.Scene(120, 120);
-        FusionProblem holed = scene.Problem with { Multispectral = scene.Multispectral.With((_, row, column, value) => InHole(row, column) ? float.NaN : value) };
+        FusionProblem holed =
+            scene.Problem with { Multispectral = scene.Multispectral.With((_, row, column, value) => InHole(row, column) ? float.NaN : value) };
         Cube clean = Fusion.Fuse(scene.Problem, Pairs.Quick(method)).Product(), filled = Fusion.Fuse(holed, Pairs.Quick(method)).Product();
         Assert.InRange(Pairs.Error(filled, scene.Reference, InHole), 0, Pairs.Error(Bicubic.Enlarge(scene.Problem), scene.Reference, InHole));
         Assert.InRange(20 * Math.Log10(Pairs.Error(filled, scene.Reference, Around) / Pairs.Error(clean, scene.Reference, Around)), -0.2, 0.2);
@@ -126,16 +133,19 @@ public sealed class FusionTests
             Response = Scene.Response.Select((_, i) => Scene.Response[(i / 40 * 40) + order[i % 40]]).ToArray(),
         };
         Cube plain = Fusion.Fuse(Scene.Problem).Product(FusionProduct.MultispectralDate);
-        Assert.Equal(plain.With((band, row, column, _) => plain.At(order[band], row, column)).Values.ToArray(), Fusion.Fuse(shuffled).ToArray(FusionProduct.MultispectralDate));
+        Assert.Equal(plain.With((band, row, column, _) => plain.At(order[band], row, column)).Values.ToArray(),
+            Fusion.Fuse(shuffled).ToArray(FusionProduct.MultispectralDate));
     }
 
     [Theory, MemberData(nameof(Methods))]
     public void AFineImageThatCoversPartOfTheCoarseOneLandsInItsPlace(FusionMethod method)
     {
         var part = new RasterWindow(7, 11, 43, 31);
-        FusionProblem cut = Scene.Problem with { Multispectral = Cut(Scene.Multispectral), Geometry = new GridGeometry(new(3, -part.Row), new(3, -part.Column)) };
+        FusionProblem cut =
+            Scene.Problem with { Multispectral = Cut(Scene.Multispectral), Geometry = new GridGeometry(new(3, -part.Row), new(3, -part.Column)) };
         Cube reference = Cut(Scene.Reference);
-        Assert.InRange(Pairs.Error(Fusion.Fuse(cut, new FusionOptions { Method = method }).Product(), reference), 0, 0.7 * Pairs.Error(Cut(Bicubic.Enlarge(Scene.Problem)), reference));
+        Assert.InRange(Pairs.Error(Fusion.Fuse(cut, new FusionOptions { Method = method }).Product(), reference), 0,
+            0.7 * Pairs.Error(Cut(Bicubic.Enlarge(Scene.Problem)), reference));
 
         Cube Cut(Cube cube)
         {
@@ -154,7 +164,8 @@ public sealed class FusionTests
         static double Bias(float offset)
         {
             SimulatedScene scene = SyntheticScene.Create(90, 90, 40, new SimulationOptions { Ratio = 3, MultispectralBands = 8, Change = 0.05 }, materials: 5);
-            return Fusion.Fuse(scene.Problem with { Multispectral = scene.Multispectral.With((_, _, _, value) => (1e4f * value) + offset) }).Model.MultispectralBias;
+            return Fusion.Fuse(scene.Problem with { Multispectral =
+                scene.Multispectral.With((_, _, _, value) => (1e4f * value) + offset) }).Model.MultispectralBias;
         }
     }
 
@@ -168,7 +179,8 @@ public sealed class FusionTests
     {
         var random = new Random(bands);
         var problem = new FusionProblem(Noise(rows, columns, bands), Noise(rows * ratio, columns * ratio, fineBands));
-        Assert.All(Enum.GetValues<FusionMethod>(), method => Assert.All(Fusion.Fuse(problem, new FusionOptions { Method = method }).ToArray(), value => Assert.True(float.IsFinite(value), $"{method}")));
+        Assert.All(Enum.GetValues<FusionMethod>(), method =>
+            Assert.All(Fusion.Fuse(problem, new FusionOptions { Method = method }).ToArray(), value => Assert.True(float.IsFinite(value), $"{method}")));
 
         Cube Noise(int y, int x, int count) => new(Enumerable.Range(0, y * x * count).Select(_ => random.NextSingle() - 0.4f).ToArray(), y, x, count);
     }

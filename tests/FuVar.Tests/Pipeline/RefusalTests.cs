@@ -27,8 +27,10 @@ public sealed class RefusalTests
         AssertRefused("not finite", Problem with { Wavelengths = Enumerable.Repeat(double.NaN, 40).ToArray() });
         AssertRefused("spectra of 40 bands", Problem with { Endmembers = new double[41] });
         AssertRefused("Cut the multispectral image", Problem with { Geometry = new GridGeometry(new(3, 2), new(3)) });
-        AssertRefused("Band 3 of the hyperspectral", Problem with { Hyperspectral = Problem.Hyperspectral.With((band, row, _, value) => band == 2 && row == 1 ? float.PositiveInfinity : value) });
-        AssertRefused("declare it as nodata", Problem with { Multispectral = Problem.Multispectral.With((_, row, _, value) => row == 1 ? float.MinValue : value) },
+        AssertRefused("Band 3 of the hyperspectral",
+            Problem with { Hyperspectral = Problem.Hyperspectral.With((band, row, _, value) => band == 2 && row == 1 ? float.PositiveInfinity : value) });
+        AssertRefused("declare it as nodata",
+            Problem with { Multispectral = Problem.Multispectral.With((_, row, _, value) => row == 1 ? float.MinValue : value) },
             new FusionOptions { ScreenPixels = false });
         AssertRefused("constant or missing", Problem with { Multispectral = Problem.Multispectral.With((_, _, _, _) => float.NaN) });
     }

@@ -14,7 +14,8 @@ public sealed class TilingTests
     public void TilesCostNoQualityAndLeaveNoSeams(FusionMethod method)
     {
         SimulatedScene scene = Pairs.Scene(144, 96);
-        Cube whole = Fusion.Fuse(scene.Problem, Pairs.Quick(method)).Product(), tiled = Fusion.Fuse(scene.Problem, Pairs.Quick(method) with { TileSize = 48 }).Product();
+        Cube whole = Fusion.Fuse(scene.Problem, Pairs.Quick(method)).Product(),
+            tiled = Fusion.Fuse(scene.Problem, Pairs.Quick(method) with { TileSize = 48 }).Product();
         Assert.InRange(scene.Score(tiled).Psnr - scene.Score(whole).Psnr, -0.1, 0.1);
         Assert.InRange(Pairs.Error(tiled, scene.Reference, OnBorder) / Pairs.Error(whole, scene.Reference, OnBorder), 0, 1.01);
 
@@ -25,7 +26,8 @@ public sealed class TilingTests
     public void BitsDependOnNeitherThreadsNorMemory(string backend)
     {
         FusionProblem problem = Pairs.Scene(75, 90, ratio: 1.5).Problem with { PointSpread = null, Response = default };
-        foreach (FusionOptions options in Methods.SelectMany<FusionMethod, FusionOptions>(method => [Pairs.Quick(method), Pairs.Quick(method) with { TileSize = 32 }]))
+        foreach (FusionOptions options in Methods.SelectMany<FusionMethod, FusionOptions>(
+            method => [Pairs.Quick(method), Pairs.Quick(method) with { TileSize = 32 }]))
         {
             FusionOptions one = options with { Backend = TestBackends.GetOrSkip(backend), Threads = 1 };
             long least = Assert.Throws<MemoryLimitException>(() => Fusion.Fuse(problem, one with { MaxMemoryBytes = 1 })).MinimumBytes;
@@ -52,7 +54,8 @@ public sealed class TilingTests
         using var saved = new MemoryStream();
         workspace.Fit(problem).Save(saved);
         SceneModel model = SceneModel.Load(new MemoryStream(saved.ToArray()));
-        MemorySink factors = new(model.ShapeOf(FusionProduct.Factors)), direct = new(model.ShapeOf(FusionProduct.Fused)), expanded = new(model.ShapeOf(FusionProduct.Fused));
+        MemorySink factors = new(model.ShapeOf(FusionProduct.Factors)), direct = new(model.ShapeOf(FusionProduct.Fused)),
+            expanded = new(model.ShapeOf(FusionProduct.Fused));
         var written = new List<int>();
         using var other = new FusionWorkspace();
         for (int strip = model.StripCount - 1; strip >= 0; strip--)
@@ -115,15 +118,18 @@ public sealed class TilingTests
     public void MemoryDoesNotGrowWithTheScene()
     {
         using var workspace = new FusionWorkspace(new FusionOptions { Threads = 2, MaxMemoryBytes = 1L << 30 });
-        Assert.InRange(workspace.Plan(Unread(20_000)).WorkingBytes, 1, 1.3 * workspace.Plan(new RasterShape(2000, 2000, 218), new RasterShape(6000, 6000, 10)).WorkingBytes);
+        Assert.InRange(workspace.Plan(Unread(20_000)).WorkingBytes, 1,
+            1.3 * workspace.Plan(new RasterShape(2000, 2000, 218), new RasterShape(6000, 6000, 10)).WorkingBytes);
     }
 
     [Fact]
     public void ComparisonMethodsRefuseWhatTheyCannotHoldBeforeReading()
     {
-        var refusal = Assert.ThrowsAny<FusionInputException>(() => Fusion.Fuse(Unread(1000), new FusionOptions { Method = FusionMethod.HySure, MaxMemoryBytes = 1L << 30 }));
+        var refusal = Assert.ThrowsAny<FusionInputException>(() =>
+            Fusion.Fuse(Unread(1000), new FusionOptions { Method = FusionMethod.HySure, MaxMemoryBytes = 1L << 30 }));
         Assert.Contains("whole scene", refusal.Message, StringComparison.Ordinal);
     }
 
-    private static FusionProblem Unread(int side) => new(new UnreadSource(new RasterShape(side, side, 218)), new UnreadSource(new RasterShape(3 * side, 3 * side, 10)));
+    private static FusionProblem Unread(int side) =>
+        new(new UnreadSource(new RasterShape(side, side, 218)), new UnreadSource(new RasterShape(3 * side, 3 * side, 10)));
 }

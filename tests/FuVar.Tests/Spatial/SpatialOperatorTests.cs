@@ -20,7 +20,8 @@ public sealed class SpatialOperatorTests
     });
 
     [Fact]
-    public void ATableIsAppliedCentredUnflippedAndMirrored() => Gen.Select(Gen.Int[1, 4], Gen.Int[0, 3], Gen.Int[1, 5], Gen.Int[1, 5], Gen.Int[0, 999]).ForAll(size =>
+    public void ATableIsAppliedCentredUnflippedAndMirrored() =>
+        Gen.Select(Gen.Int[1, 4], Gen.Int[0, 3], Gen.Int[1, 5], Gen.Int[1, 5], Gen.Int[0, 999]).ForAll(size =>
     {
         (int ratio, int margin, int rows, int columns, int seed) = size;
         using var arena = new Arena();
@@ -28,9 +29,11 @@ public sealed class SpatialOperatorTests
         int side = ratio + (2 * margin);
         Mat<double> psf = random.Uniform(side, side), fine = random.Uniform(1, rows * columns * ratio * ratio);
         var geometry = new GridGeometry(new AxisGeometry(ratio), new AxisGeometry(ratio));
-        var spatial = new SpatialOperator(arena, Blur.FromTable(arena, psf.ToMatrix(arena).Values, side, side), geometry, rows, columns, rows * ratio, columns * ratio);
+        var spatial = new SpatialOperator(
+            arena, Blur.FromTable(arena, psf.ToMatrix(arena).Values, side, side), geometry, rows, columns, rows * ratio, columns * ratio);
         Mat<double> expected = Dense.Of(1, rows * columns, (_, pixel) => Enumerable.Range(0, side * side).Sum(tap =>
-            psf[tap / side, tap % side] * fine[0, (Mirrored(pixel / columns, tap / side, rows) * columns * ratio) + Mirrored(pixel % columns, tap % side, columns)]));
+            psf[tap / side, tap % side] * fine[0,
+                (Mirrored(pixel / columns, tap / side, rows) * columns * ratio) + Mirrored(pixel % columns, tap % side, columns)]));
         Dense.AssertClose(expected / psf.Memory.ToArray().Sum(), spatial.Down(arena, fine.ToImage(arena, rows * ratio)).ToDense(), 2e-6);
 
         int Mirrored(int coarse, int tap, int count)
@@ -46,7 +49,8 @@ public sealed class SpatialOperatorTests
     });
 
     [Fact]
-    public void ARampIsSampledAtTheShiftedCentreAndEnlargedBack() => Gen.Select(Gen.Double[1.0, 6.0], Gen.Double[-1.0, 0.0], Gen.Double[-1.0, 1.0]).ForAll(grid =>
+    public void ARampIsSampledAtTheShiftedCentreAndEnlargedBack() =>
+        Gen.Select(Gen.Double[1.0, 6.0], Gen.Double[-1.0, 0.0], Gen.Double[-1.0, 1.0]).ForAll(grid =>
     {
         (double ratio, double offset, double shift) = grid;
         using var arena = new Arena();

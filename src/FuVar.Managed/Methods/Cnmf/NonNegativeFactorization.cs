@@ -95,14 +95,16 @@ internal readonly struct NonNegativeFactorization(Image data, Slab<bool> valid, 
         using var scope = worker.Arena.Scope();
         Matrix gram = worker.Algebra.Product(spectra, spectra, transposeRight: true);
         TensorPrimitives.Add(gram.Values, SumToOne, gram.Values.Span);
-        worker.For(Parts, new ScaleAbundances(data, holdGaps ? valid : default, abundances, Parts, new(worker.Arena, spectra.Transposed(worker.Arena)), new(worker.Arena, gram)));
+        worker.For(Parts, new ScaleAbundances(
+            data, holdGaps ? valid : default, abundances, Parts, new(worker.Arena, spectra.Transposed(worker.Arena)), new(worker.Arena, gram)));
     }
 
     private readonly struct ScaleAbundances(Image data, Slab<bool> valid, Image abundances, int parts, ChannelMap correlate, ChannelMap gram) : IJob
     {
         public void Run(int part, Worker worker)
         {
-            Image wanted = worker.Arena.ImageUncleared(1, RunLength, abundances.Channels), modelled = worker.Arena.ImageUncleared(1, RunLength, abundances.Channels);
+            Image wanted = worker.Arena.ImageUncleared(1, RunLength, abundances.Channels),
+                modelled = worker.Arena.ImageUncleared(1, RunLength, abundances.Channels);
             Span<float> floors = worker.Arena.Take<float>(abundances.Stride);
             floors[..abundances.Channels].Fill(Floor);
             (int first, int end) = PixelsOf(part, parts, data);

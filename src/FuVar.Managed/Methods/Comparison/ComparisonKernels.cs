@@ -8,7 +8,8 @@ namespace FuVar.Methods.Comparison;
 internal static unsafe class ComparisonKernels
 {
     /// <summary>values ← max(values ∘ (numerators + offset) / denominators, floors), with one pixel's worth of floors.</summary>
-    public static void ScaleByRatio(Span<float> values, ReadOnlySpan<float> numerators, float offset, ReadOnlySpan<float> denominators, ReadOnlySpan<float> floors)
+    public static void ScaleByRatio(
+        Span<float> values, ReadOnlySpan<float> numerators, float offset, ReadOnlySpan<float> denominators, ReadOnlySpan<float> floors)
     {
         Simd.Require(floors.Length % Image.StrideUnit == 0 && values.Length % floors.Length == 0);
         Simd.Require(numerators.Length >= values.Length && denominators.Length >= values.Length);
@@ -22,7 +23,8 @@ internal static unsafe class ComparisonKernels
     /// Adds step × the forward differences of a row to its two duals, and projects each pixel's pair onto the ball of
     /// the given radius. The last column has no difference; for the last row, pass the row itself as the one below.
     /// </summary>
-    public static void AscendVariation(ReadOnlySpan<float> row, ReadOnlySpan<float> below, Span<float> alongX, Span<float> alongY, int stride, float step, float radius)
+    public static void AscendVariation(
+        ReadOnlySpan<float> row, ReadOnlySpan<float> below, Span<float> alongX, Span<float> alongY, int stride, float step, float radius)
     {
         Simd.Require(stride % Image.StrideUnit == 0 && row.Length % stride == 0);
         Simd.Require(below.Length == row.Length && alongX.Length == row.Length && alongY.Length == row.Length);

@@ -21,7 +21,8 @@ internal abstract class ComparisonMethod : Method
     public sealed override int FactorCount(FittedScene fitted) => fitted.Basis.Rows;
 
     public sealed override MethodMemory Memory(in MethodSizes sizes) => new(
-        sizes.Settings.EndmemberCount, Model: 0, Fit: Image.Bytes(sizes.Window.Fine, MostFactors(sizes.Settings, sizes.Bands)) + Bytes(sizes), Held: 0, Scratch: 0);
+        sizes.Settings.EndmemberCount, Model: 0, Fit: Image.Bytes(sizes.Window.Fine, MostFactors(sizes.Settings, sizes.Bands)) + Bytes(sizes),
+            Held: 0, Scratch: 0);
 
     /// <summary>A bound on what one worker's arena holds in <see cref="Fuse"/> beyond its arguments.</summary>
     public long Bytes(in MethodSizes sizes)
