@@ -32,9 +32,9 @@ public sealed class FusionAssessment
         Methods = [.. methods.Select((method, i) => new MethodAssessment(method, consistency[i], down.Scores[i]))];
         (Reduction, Notes) = (down.Reduction, [.. trial.Notes]);
         (GainDb, FineImageGainDb) = (ScaleDown.Gain(down.Scores[1], down.Scores[0]), down.FineImageGain);
-        ChangedShare = Measured(ChangeMap).Average(change => (double?)(change > ChangeLimit ? 1 : 0));
         ExpectedError = Measured(UncertaintyMap).Average(error => (double?)error * error) is { } squared ? Math.Sqrt(squared) : null;
         Matches = Model.Alignment.IsTested ? Model.Alignment.Matches : FineImageGainDb is not < Judgement.LeastGainDb;
+        ChangedShare = Matches ? Measured(ChangeMap).Average(change => (double?)(change > ChangeLimit ? 1 : 0)) : null;
         (Verdict, Summary) = Judgement.Of(this);
     }
 
@@ -65,7 +65,7 @@ public sealed class FusionAssessment
     /// <summary>The same for the fine image.</summary>
     public double MultispectralMaskedShare => Glance.FineMasked;
 
-    /// <summary>The share of the ground on which the dates disagree. Null if the method gives no change map.</summary>
+    /// <summary>The share of the ground on which the dates disagree. Null if the images do not match, or the method gives no change map.</summary>
     public double? ChangedShare { get; }
 
     /// <summary>The root mean square of the uncertainty map, in the cube's units. Null if the method gives none.</summary>

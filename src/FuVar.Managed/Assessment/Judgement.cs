@@ -5,7 +5,7 @@ namespace FuVar.Assessment;
 /// <summary>Turns an assessment's figures into a verdict and its reasons.</summary>
 internal static class Judgement
 {
-    /// <summary>An unrelated fine image seems to be worth up to about 0.3 dB, by chance.</summary>
+    /// <summary>An unrelated fine image seems to be worth up to about 0.4 dB, by chance.</summary>
     public const double LeastGainDb = 0.5;
 
     // A fifth less error.

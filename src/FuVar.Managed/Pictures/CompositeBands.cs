@@ -28,7 +28,8 @@ internal sealed record CompositeBands(int[] TrueColour, int[] Infrared)
         double[] centres = wavelengths.Count > 0
             ? [.. wavelengths]
             : [.. Enumerable.Range(0, count).Select(band => double.Lerp(Shortest, Longest, band / (count - 1.0)))];
-        return new(Nearest(Visible), Nearest(usable.Max(band => centres[band]) > ShortWave[1] ? ShortWave : NearInfrared));
+        bool hasShortWave = usable.Max(band => centres[band]) > ShortWave[1] && Nearest(ShortWave).Distinct().Count() == 3;
+        return new(Nearest(Visible), Nearest(hasShortWave ? ShortWave : NearInfrared));
 
         int Closest(int wanted) => usable.MinBy(band => Math.Abs(band - wanted));
 

@@ -12,6 +12,9 @@ internal sealed record ChartLine(
 /// <summary>Lines on two axes, drawn as SVG.</summary>
 internal sealed partial record LineChart(string Title, string XTitle, string YTitle, IReadOnlyList<ChartLine> Lines)
 {
+    // So few points are marked, because one that stands alone between gaps would not show.
+    private const int FewPoints = 24;
+
     private static readonly OxyColor Ink = OxyColor.Parse("#475569"), Rule = OxyColor.Parse("#e2e8f0");
 
     /// <summary>Okabe and Ito's colours, which readers with any common colour blindness can tell apart.</summary>
@@ -42,7 +45,7 @@ internal sealed partial record LineChart(string Title, string XTitle, string YTi
                 Color = line.Colour,
                 StrokeThickness = line.Thickness,
                 LineStyle = line.Dashed ? LineStyle.Dash : LineStyle.Solid,
-                MarkerType = line.Marked ? MarkerType.Circle : MarkerType.None,
+                MarkerType = line.Marked || (!line.Dashed && line.Points.Count() <= FewPoints) ? MarkerType.Circle : MarkerType.None,
                 MarkerFill = line.Colour,
                 MarkerSize = 2.5,
             };

@@ -75,7 +75,7 @@ public class AssessmentTests
 
         FusionAssessment found = FusionAssessment.Run(unrelated, new FusionOptions { MaxShift = maxShift });
 
-        Assert.Equal((false, AssessmentVerdict.Mismatch), (found.Matches, found.Verdict));
+        Assert.Equal((false, AssessmentVerdict.Mismatch, null), (found.Matches, found.Verdict, found.ChangedShare));
         Assert.Contains("do not match", found.Summary);
         Assert.InRange(found.FineImageGainDb!.Value, -Judgement.LeastGainDb, Judgement.LeastGainDb);
     }
