@@ -115,7 +115,9 @@ public sealed class SceneModel
     public FusionOptions GetParameters()
     {
         int? tile = Fitted.GivenTileSize > 0 ? Fitted.GivenTileSize : Fitted.Grid.Side == int.MaxValue ? null : Fitted.Grid.Side;
-        return Fitted.Method.Parameters(Fitted.Settings, new FusionOptions { Method = Method, Seed = Fitted.Settings.Seed, TileSize = tile });
+        (double? maxShift, bool screens) = Fitted.Given;
+        var options = new FusionOptions { Method = Method, Seed = Fitted.Settings.Seed, TileSize = tile, MaxShift = maxShift, ScreenPixels = screens };
+        return Fitted.Method.Parameters(Fitted.Settings, options);
     }
 
     /// <summary>The fine pixels of a strip: whole rows.</summary>

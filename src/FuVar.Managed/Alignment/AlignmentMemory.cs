@@ -19,8 +19,8 @@ internal static class AlignmentMemory
     {
         long sites = (long)SiteLayout.Count(stated.Cube.Rows, dense: true) * SiteLayout.Count(stated.Cube.Columns, dense: true);
         long pixels = Math.Min(2 * stated.Cube.Extent.PixelCount, (sites + (SiteLayout.Few * SiteLayout.Few)) * SiteLayout.LongestSide * SiteLayout.Side);
-        return MaskedImage.Bytes(pixels, Image.StrideUnit) + (sites * BytesPerSite) + PredictionFit.Bytes + ShiftField.Bytes(
-            sites * SiteComparison.MostTiePoints);
+        return MaskedImage.Bytes(pixels, Image.StrideUnit) + (sites * BytesPerSite) + PredictionFit.Bytes
+            + ShiftField.Bytes(sites * SiteComparison.MostTiePoints);
     }
 
     /// <summary>What any thread needs for one site, or for one piece of regridding.</summary>

@@ -38,6 +38,7 @@ internal readonly struct CubeWindow
             _seen.Valid[i] = _cube.Valid[i] && ground.See(places[i], _seen.Image.Pixel(i)) > LeastShare;
         }
 
+        Masks.FillInvalid(_cube.Image, _cube.Valid, 0);
         Masks.FillInvalid(_seen.Image, _seen.Valid, 0);
         _isWhole = Masks.Count(_seen.Valid) == places.Length;
     }
@@ -72,16 +73,9 @@ internal readonly struct CubeWindow
         var corner = new Place(Math.Floor(pixel.Y), Math.Floor(pixel.X));
         (Place share, int row, int column) = (pixel - corner, (int)corner.Y - Before - _window.Row, (int)corner.X - Before - _window.Column);
         Span<float> interpolated = stackalloc float[Ground.RichChannels];
-        float seen = 1;
-        if (_isWhole || IsSeen(row, column))
-        {
-            WindowSums.Weighted(_cube.Image, row, column, _taps.At(share.Y), _taps.At(share.X), values);
-            WindowSums.Weighted(_seen.Image, row, column, _taps.At(share.Y), _taps.At(share.X), interpolated);
-        }
-        else
-        {
-            seen = InterpolateAroundGaps(row, column, share, values, interpolated);
-        }
+        WindowSums.Weighted(_cube.Image, row, column, _taps.At(share.Y), _taps.At(share.X), values);
+        WindowSums.Weighted(_seen.Image, row, column, _taps.At(share.Y), _taps.At(share.X), interpolated);
+        float seen = _isWhole ? 1 : MakeUpForGaps(row, column, share, values, interpolated);
 
         // A pixel that sees no ground stands for the ground at the place itself, and so adds nothing to the difference.
         if (_ground.See(place, unpredicted) > LeastShare)
@@ -97,43 +91,40 @@ internal readonly struct CubeWindow
         return true;
     }
 
-    private bool IsSeen(int row, int column)
-    {
-        int count = 0;
-        for (int i = 0; i < Taps; i++)
-        {
-            count += Masks.Count(_seen.Valid.Slice(((row + i) * _window.Columns) + column, Taps));
-        }
-
-        return count == Taps * Taps;
-    }
-
-    /// <summary>The missing pixels' weight goes to the nearest four, in their bilinear shares. Returns the weight of those that see ground.</summary>
-    private float InterpolateAroundGaps(int row, int column, Place share, Span<float> values, Span<float> interpolated)
+    /// <summary>
+    /// Missing pixels are zero, and their weight goes to the nearest four in their bilinear shares. Returns the weight of the
+    /// pixels that see ground.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    private float MakeUpForGaps(int row, int column, Place share, Span<float> values, Span<float> interpolated)
     {
         ReadOnlySpan<float> down = _taps.At(share.Y), across = _taps.At(share.X);
-        (double missing, double near, float seen) = (0, 0, 0);
-        values.Clear();
-        interpolated.Clear();
-        for (int pass = 0; pass < 2; pass++)
+        (float missing, float seen) = (0, 1);
+        for (int i = 0; i < Taps; i++)
         {
-            for (int tap = 0; tap < Taps * Taps; tap++)
+            int first = ((row + i) * _window.Columns) + column;
+            for (int j = _seen.Valid.Span.Slice(first, Taps).IndexOf(false); j is >= 0 and < Taps; j++)
             {
-                (int i, int j) = Math.DivRem(tap, Taps);
-                int index = ((row + i) * _window.Columns) + column + j;
-                double bilinear = Math.Max(1 - Math.Abs(i - Before - share.Y), 0) * Math.Max(1 - Math.Abs(j - Before - share.X), 0);
-                if (pass == 0)
-                {
-                    (missing, near) = _cube.Valid[index] ? (missing, near + bilinear) : (missing + (down[i] * across[j]), near);
-                }
-                else if (_cube.Valid[index])
-                {
-                    float weight = (float)((down[i] * across[j]) + (missing * bilinear / near));
-                    TensorPrimitives.MultiplyAdd<float>(_cube.Image.Pixel(index), weight, values, values);
-                    TensorPrimitives.MultiplyAdd<float>(_seen.Image.Pixel(index), weight, interpolated, interpolated);
-                    seen += _seen.Valid[index] ? weight : 0;
-                }
+                seen -= _seen.Valid[first + j] ? 0 : down[i] * across[j];
+                missing += _cube.Valid[first + j] ? 0 : down[i] * across[j];
             }
+        }
+
+        int corner = ((row + Before) * _window.Columns) + column + Before;
+        ReadOnlySpan<int> nearest = [corner, corner + 1, corner + _window.Columns, corner + _window.Columns + 1];
+        Span<double> shares = [(1 - share.Y) * (1 - share.X), (1 - share.Y) * share.X, share.Y * (1 - share.X), share.Y * share.X];
+        double total = 0;
+        for (int i = 0; i < nearest.Length; i++)
+        {
+            total += shares[i] = _cube.Valid[nearest[i]] ? shares[i] : 0;
+        }
+
+        for (int i = 0; i < nearest.Length && missing != 0; i++)
+        {
+            float weight = (float)(missing * shares[i] / total);
+            TensorPrimitives.MultiplyAdd<float>(_cube.Image.Pixel(nearest[i]), weight, values, values);
+            TensorPrimitives.MultiplyAdd<float>(_seen.Image.Pixel(nearest[i]), weight, interpolated, interpolated);
+            seen += _seen.Valid[nearest[i]] ? weight : 0;
         }
 
         return seen;

@@ -6,7 +6,8 @@ namespace FuVar.Alignment;
 /// <summary>Lanczos' interpolating weights, tabulated for any position between two pixels.</summary>
 internal readonly struct LanczosTaps
 {
-    public const int Lobes = 3, Count = 2 * Lobes;
+    /// <summary>Three lobes blur what is interpolated enough to cost 0.2 dB.</summary>
+    public const int Lobes = 5, Count = 2 * Lobes;
 
     private const int Phases = 256;
 
@@ -30,6 +31,6 @@ internal readonly struct LanczosTaps
         static double Sinc(double x) => x == 0 ? 1 : double.SinPi(x) / (Math.PI * x);
     }
 
-    /// <summary>The weights from two pixels before a position's own on, for its share of the way to the next.</summary>
+    /// <summary>The weights from <see cref="Lobes"/> − 1 pixels before a position's own on, for its share of the way to the next.</summary>
     public ReadOnlySpan<float> At(double share) => _weights.Span.Slice((int)((share * Phases) + 0.5) * Count, Count);
 }

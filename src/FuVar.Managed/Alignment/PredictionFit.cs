@@ -13,7 +13,7 @@ internal static class PredictionFit
 
     // The probes of σ lie this share of it apart.
     private const double Step = 0.12;
-    private const double Ridge = 1e-4;
+    private const double Ridge = 5e-4;
 
     public static long Bytes => 4 * Image.Bytes(Rows * PointsPerRow, Image.StrideUnit);
 

@@ -20,6 +20,9 @@ internal sealed class FittedScene
     /// <summary>The tile size that the user gave, or zero.</summary>
     public int GivenTileSize { get; set; }
 
+    /// <summary>The options of these names, as they were given.</summary>
+    public (double? MaxShift, bool ScreenPixels) Given { get; set; } = (null, true);
+
     public TileGrid Grid { get; set; }
 
     public SolverSettings Settings { get; set; }
@@ -101,7 +104,7 @@ internal sealed class FittedScene
     public void Reset(in FusionJob job)
     {
         (Version, Method, Grid, Settings, MisfitLimit) = (LatestVersion, job.Method, job.Grid, job.Bounds, 0);
-        GivenTileSize = job.Options.TileSize ?? 0;
+        (GivenTileSize, Given) = (job.Options.TileSize ?? 0, (job.Options.MaxShift, job.Options.ScreenPixels));
         (int bands, int fineBands) = (Frame.Coarse.Bands, Frame.Fine.Bands);
         foreach (Table<double> table in (ReadOnlySpan<Table<double>>)
             [SpreadTable, Guided, Endmembers, Scaling, Mixings, Cleaning, SensorChecks, OtherDate, Uncertainty])

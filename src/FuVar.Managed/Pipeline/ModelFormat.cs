@@ -35,6 +35,8 @@ internal static class ModelFormat
         if (fit.Version > 1)
         {
             Put<int>(writer, [fit.GivenTileSize, frame.Margins.Top, frame.Margins.Left, frame.Margins.Bottom, frame.Margins.Right]);
+            writer.Write(fit.Given.MaxShift ?? -1);
+            writer.Write(fit.Given.ScreenPixels ? 1 : 0);
         }
 
         ReadOnlySpan<byte> bytes = body.GetBuffer().AsSpan(0, (int)body.Length);
@@ -63,6 +65,7 @@ internal static class ModelFormat
         {
             fit.GivenTileSize = r.ReadInt32();
             fit.Grid = fit.Grid with { Frame = frame with { Margins = new Margins(r.ReadInt32(), r.ReadInt32(), r.ReadInt32(), r.ReadInt32()) } };
+            fit.Given = (r.ReadDouble() is >= 0 and var shift ? shift : null, r.ReadInt32() != 0);
         }
 
         RasterShape Shape() => new(r.ReadInt32(), r.ReadInt32(), r.ReadInt32());

@@ -115,6 +115,16 @@ public sealed class TilingTests
     }
 
     [Fact]
+    public void ParametersKeepWhatWasGivenThroughASave()
+    {
+        // The scene is smaller than the tile.
+        var options = new FusionOptions { Method = FusionMethod.Guided, TileSize = 500, MaxShift = 3, ScreenPixels = false };
+        using var saved = new MemoryStream();
+        Fusion.Fuse(Pairs.Scene().Problem, options).Model.Save(saved);
+        Assert.Equal(options, SceneModel.Load(new MemoryStream(saved.ToArray())).GetParameters());
+    }
+
+    [Fact]
     public void MemoryDoesNotGrowWithTheScene()
     {
         using var workspace = new FusionWorkspace(new FusionOptions { Threads = 2, MaxMemoryBytes = 1L << 30 });
