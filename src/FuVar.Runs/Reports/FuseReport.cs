@@ -74,6 +74,8 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
         ["tolerance"] = Number(options.Tolerance),
         ["seed"] = options.Seed,
         ["tile"] = options.TileSize,
+        ["maxShift"] = Number(options.MaxShift ?? FusionOptions.DefaultMaxShift),
+        ["screening"] = options.ScreenPixels,
     };
 
     // What was not measured is null, so that it is never taken for an estimate of zero.
