@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 ARTIFACTS = Path(__file__).resolve().parents[2] / "artifacts"
-ARM = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
+
+# The runtime would write its code through a second mapping, which qemu does not watch, and so it would run stale code.
+ARM = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", "-E", "DOTNET_EnableWriteXorExecute=0"]
 
 
 def require(program):

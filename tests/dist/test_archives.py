@@ -9,24 +9,32 @@ import pytest
 
 from conftest import ARM, ARTIFACTS, Command
 
+KERNELS = ["KernelTests", "ConformanceTests", "Tests.Unmixing"]
 SCENE = "scène d'été"
 PAIR = ["--hs", f"{SCENE}/hs.img", "--ms", f"{SCENE}/ms.img", "--tile", "24", "--backend", "managed", "--threads", "2"]
 
 
-@pytest.fixture(scope="module")
-def folder(native, tmp_path_factory):
-    path = tmp_path_factory.mktemp("données à fondre")
-    native(path, "simulate", "--output", SCENE, "--rows", "240", "--columns", "48", "--band-count", "24",
-           "--ms-band-count", "5", "--ratio", "3")
+def make_scene(native, folders, rows, columns):
+    path = folders.mktemp("données à fondre")
+    size = f"--rows {rows} --columns {columns} --band-count 24 --ms-band-count 5 --ratio 3"
+    native(path, "simulate", "--output", SCENE, *size.split())
     native(path, "fuse", *PAIR, "--output", "native.img")
     return path
 
 
+@pytest.fixture(scope="module")
+def folder(native, tmp_path_factory):
+    """Small, as qemu is about a hundred times slower than the machine."""
+    return make_scene(native, tmp_path_factory, 120, 24)
+
+
 @pytest.fixture(scope="module", params=["arm", "windows"])
-def platform(request, folder):
-    """The command, its name, and what it printed for a first fusion."""
+def platform(request, native, folder, tmp_path_factory):
+    """The command, its folder, and what it printed for a first fusion."""
     command = request.getfixturevalue(request.param)
-    return command, request.param, command(folder, "fuse", *PAIR, "--output", f"fusionné {request.param}.img")
+    if request.param == "windows":  # Wine runs at full speed, and a run must last long enough to be interrupted.
+        folder = make_scene(native, tmp_path_factory, 1440, 288)
+    return command, folder, command(folder, "fuse", *PAIR, "--output", "fusionné.img")
 
 
 def psnr(folder, name):
@@ -65,16 +73,16 @@ def test_this_processor_gets_its_full_width_unless_it_is_held_back(native, folde
     assert "128, 256 or 512" in Command(native.words, FUVAR_VECTOR_BITS="64")(folder, "doctor", status=1)
 
 
-def test_envi_goes_in_and_out_under_names_with_spaces_and_accents(platform, native, folder):
-    _, name, printed = platform
-    assert f"fusionné {name}.img (240 × 48 × 24)" in printed
-    assert "240 rows × 48 columns" in native(folder, "info", f"fusionné {name}.hdr")
-    assert_scores_as_native(folder, f"fusionné {name}.img")
+def test_envi_goes_in_and_out_under_names_with_spaces_and_accents(platform, native):
+    _, folder, printed = platform
+    assert "fusionné.img (" in printed and " × 24)" in printed and "Ψ" in printed
+    assert "columns × 24 bands" in native(folder, "info", "fusionné.hdr")
+    assert_scores_as_native(folder, "fusionné.img")
 
 
-def test_an_interrupted_run_resumes_to_the_same_bytes(platform, folder):
-    command, name, _ = platform
-    words, journal = ["fuse", *PAIR, "--output", f"repris {name}.img", "--resume"], folder / f"repris {name}.img.resume"
+def test_an_interrupted_run_resumes_to_the_same_bytes(platform):
+    command, folder, _ = platform
+    words, journal = ["fuse", *PAIR, "--output", "repris.img", "--resume"], folder / "repris.img.resume"
     with command.start(folder, *words) as process:
         while process.poll() is None and not (journal.exists() and b'"progress"' in journal.read_bytes()):
             time.sleep(0.002)
@@ -82,20 +90,25 @@ def test_an_interrupted_run_resumes_to_the_same_bytes(platform, folder):
         printed = process.communicate()[0]
     assert process.returncode == 130, printed
     assert "Resuming" in command(folder, *words)
-    assert (folder / f"repris {name}.img").read_bytes() == (folder / f"fusionné {name}.img").read_bytes()
+    assert (folder / "repris.img").read_bytes() == (folder / "fusionné.img").read_bytes()
     assert not journal.exists()
 
 
-def test_a_job_in_two_shards_gives_the_same_bytes(platform, folder):
-    command, name, _ = platform
-    job = ["--job", f"tâche {name}"]
-    command(folder, "plan", *job, *PAIR, "--output", f"assemblé {name}.img")
+def test_a_job_in_two_shards_gives_the_same_bytes(platform):
+    command, folder, _ = platform
+    job = ["--job", "tâche"]
+    command(folder, "plan", *job, *PAIR, "--output", "assemblé.img")
     command(folder, "work", *job, "--shard", "2/2")
     command(folder, "work", *job, "--shard", "1/2")
     command(folder, "assemble", *job)
-    assert (folder / f"assemblé {name}.img").read_bytes() == (folder / f"fusionné {name}.img").read_bytes()
+    assert (folder / "assemblé.img").read_bytes() == (folder / "fusionné.img").read_bytes()
+
+
+def test_windows_expands_wildcards_itself(windows, folder):
+    windows(folder, "fuse", "--hs", f"{SCENE}\\h*.img", "--ms", f"{SCENE}/m?.img", *PAIR[4:], "--output", "joker.img")
+    assert_scores_as_native(folder, "joker.img")
 
 
 def test_the_kernels_pass_their_tests_on_arm(tmp_path):
-    printed = Command([*ARM, ARTIFACTS / "arm-tests/FuVar.TestRunner"])(tmp_path, "KernelTests", "ConformanceTests")
+    printed = Command([*ARM, ARTIFACTS / "arm-tests/FuVar.TestRunner"])(tmp_path, *KERNELS)
     assert "Arm64: " in printed and " 0 failed" in printed
