@@ -39,7 +39,8 @@ unsafe (double Jit, double Native) Time(Cube hs, Cube ms, FusionMethod method)
     using System.Buffers.MemoryHandle coarse = hs.Values.Pin(), fine = ms.Values.Pin();
     using var workspace = new FusionWorkspace(new FusionOptions { Method = method });
     var options = new Options(sizeof(Options), method);
-    var problem = new Problem(sizeof(Problem), new((nint)coarse.Pointer, hs.Values.Length, hs.Shape, hs.Layout), new((nint)fine.Pointer, ms.Values.Length, ms.Shape, ms.Layout));
+    var problem = new Problem(
+        sizeof(Problem), new((nint)coarse.Pointer, hs.Values.Length, hs.Shape, hs.Layout), new((nint)fine.Pointer, ms.Values.Length, ms.Shape, ms.Layout));
     nint handle;
     Check(create(&options, &handle));
     double[] jit = new double[Turns], native = new double[Turns];

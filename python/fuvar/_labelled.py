@@ -84,7 +84,7 @@ class Labelled:
         stray = np.abs(places - places[0] - step * np.arange(places.size)).max()
         if step == 0 or not stray <= _GRID_TOLERANCE * abs(step) + rounding:
             raise ValueError(f"The {dimension} coordinates of {self.name} are not evenly spaced.")
-        return step
+        return float(f"{step:.10g}")  # Differences of large coordinates leave noise in the last digits.
 
     def _counts(self, dimension: str) -> bool:
         return any(

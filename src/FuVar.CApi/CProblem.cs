@@ -104,7 +104,9 @@ internal readonly unsafe struct CProblem
         double[] centres = _wavelengths.ToMemory("wavelengths").ToArray(), widths = _widths.ToMemory("widths").ToArray();
         RequireOnePerBand("wavelengths", centres.Length, bands);
         RequireOnePerBand("widths", widths.Length, bands);
-        return WavelengthUnits.Apply(new RasterMetadata { Wavelengths = centres, Widths = widths }, "nm", notes);
+
+        // The header allows both units, and no imaging spectrometer works below 100 nm.
+        return WavelengthUnits.Apply(new RasterMetadata { Wavelengths = centres, Widths = widths }, centres.All(centre => centre < 100) ? "um" : "nm", notes);
     }
 
     private List<string> BandNames()

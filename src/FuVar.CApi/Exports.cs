@@ -91,8 +91,8 @@ internal static unsafe class Exports
             FusionOutput[] outputs = sinks.Length > 0 && sinks.All(sink => sink.Write != 0)
                 ? [.. sinks.Select(sink => new FusionOutput(Outcome.ProductOf(sink.Product), new CallbackSink(sink)))]
                 : throw new ArgumentException("There must be at least one sink, and each needs its write callback.");
-            use.Workspace.Solve(
-                Problem(call.problem).ToProblem([]), use.Outcome.Model, outputs, null, null, ProgressCallback.Of(call.progress, call.context), use.Cancellation);
+            FusionProblem problem = Problem(call.problem).ToProblem([]);
+            use.Workspace.Solve(problem, use.Outcome.Model, outputs, null, null, ProgressCallback.Of(call.progress, call.context), use.Cancellation);
         });
 
     [UnmanagedCallersOnly]

@@ -70,7 +70,8 @@ internal sealed partial class NamedRun
             FuseRequest.Empty with { Inputs = Inputs(), Method = _method }, (built, setting) => built.With(setting.Name, setting.Values));
         MemoryRun? held = request.Outputs == FuseRequest.Empty.Outputs ? MemoryFusion.Run(request.Inputs, request.Method, _machine, _cancellation) : null;
         RunReport report = held?.Report ?? FileFusion.Run(request, _machine, _cancellation);
-        _outcome.Keep(report.Model, held?.Result, report.Window, _images is { HasGeometry: true } ? report.Metadata with { Georeference = null } : report.Metadata);
+        bool mapIsMadeUp = _images is { HasGeometry: true };
+        _outcome.Keep(report.Model, held?.Result, report.Window, mapIsMadeUp ? report.Metadata with { Georeference = null } : report.Metadata);
         _outcome.Report = Reword(report.ToJson());
     }
 
@@ -85,7 +86,8 @@ internal sealed partial class NamedRun
 
     // Only known flags are respelt, so that a file's name stays as it is.
     private static string Reword(string text) => Flag().Replace(text, match =>
-        match.Value is "--backend" or "--threads" or "--max-memory" or "--resume" or "--profile" or "--methods" || Settings.All.Any(known => known.Flag == match.Value)
+        match.Value is "--backend" or "--threads" or "--max-memory" or "--resume" or "--profile" or "--methods"
+        || Settings.All.Any(known => known.Flag == match.Value)
             ? match.Value[2..].Replace('-', '_')
             : match.Value);
 

@@ -76,7 +76,8 @@ internal sealed class Outcome
             Table.History => (MemoryMarshal.Cast<Alternation, double>(model.History).ToArray(), 2),
             Table.Geometry => ([model.Geometry.Y.Ratio, model.Geometry.X.Ratio, model.Geometry.Y.Offset, model.Geometry.X.Offset], 4),
             Table.Window => ([_window.Row, _window.Column, _window.Rows, _window.Columns], 4),
-            Table.Transform => (_metadata.Georeference?.Transform is { } map ? [map.X, map.XPerColumn, map.XPerRow, map.Y, map.YPerColumn, map.YPerRow] : [], 6),
+            Table.Transform =>
+                (_metadata.Georeference?.Transform is { } map ? [map.X, map.XPerColumn, map.XPerRow, map.Y, map.YPerColumn, map.YPerRow] : [], 6),
             Table.Wavelengths => ([.. _metadata.Wavelengths], bands),
             _ => throw new ArgumentException($"{(int)table} is not a fuvar_table."),
         };

@@ -202,7 +202,7 @@ typedef struct fuvar_problem {
     fuvar_source hyperspectral_source, multispectral_source;
 
     const char *response_name;       /* Instead of response: a preset such as "sentinel-2a", or a table's file. */
-    fuvar_numbers widths;            /* The hyperspectral bands' full widths. For a preset, these and the centres are in nm. */
+    fuvar_numbers widths;            /* The hyperspectral bands' full widths. For a preset or a run, these and the centres are in nm or um. */
     const char *const *band_names;   /* A name for each multispectral band, such as "B2", and then NULL. */
     fuvar_numbers band_resolutions;  /* Each multispectral band's own pixel in fine pixels (1, 2, 6); 0 detects it. */
 

@@ -24,7 +24,7 @@ return sink.SawFailure || passed == 0 ? 1 : 0;
 
 static bool Matches(ITestCase test, string part) => test.TestMethod.TestClass.Class.Name.Contains(part, StringComparison.Ordinal);
 
-internal sealed class Sink : IMessageSink
+internal sealed class Sink : Xunit.LongLivedMarshalByRefObject, IMessageSink
 {
     private readonly List<ITestCase> _found = [];
 
