@@ -36,6 +36,11 @@ as_root() {
     fi
 }
 
+package_pattern() {
+    local literal=${1//+/[+]}
+    echo "${literal/%N/[0-9]+(t64)?}"
+}
+
 # Installs the missing ones among the named Debian packages. It says so and carries on where it cannot.
 # A name ending in N stands for any soname, which differs between releases: libgdalN is libgdal32 on Debian 12.
 install_packages() {
@@ -47,7 +52,7 @@ install_packages() {
     local installed available name found missing=() packages=()
     installed=$(dpkg-query --show --showformat '${db:Status-Status} ${Package}\n')
     for name; do
-        grep -Eqx "installed ${name/%N/[0-9]+(t64)?}" <<<"$installed" || missing+=("$name")
+        grep -Eqx "installed $(package_pattern "$name")" <<<"$installed" || missing+=("$name")
     done
     ((${#missing[@]} > 0)) || return 0
 
@@ -60,7 +65,7 @@ install_packages() {
     as_root apt-get update -qq >&2 || say "The package lists could not all be updated."
     for name in "${missing[@]}"; do
         available=$(apt-cache pkgnames "${name%N}" || true)
-        if found=$(grep -Ex "${name/%N/[0-9]+(t64)?}" <<<"$available" | sort -V | tail -n 1); then
+        if found=$(grep -Ex "$(package_pattern "$name")" <<<"$available" | sort -V | tail -n 1); then
             packages+=("$found")
         else
             say "Carrying on without $name, which apt does not offer."
