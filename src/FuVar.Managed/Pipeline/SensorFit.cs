@@ -37,7 +37,7 @@ internal static class SensorFit
         }
         else
         {
-            CheckBandOrder(worker.Arena, job.Problem.Response.Span, survey, samples, fitted.SensorResponse, checks);
+            CheckBandOrder(worker.Arena, job, survey, samples, fitted.SensorResponse, checks);
         }
 
         Radiometry radiometry = Radiometry.Match(worker, survey, samples.Patches, Selected(worker.Arena, survey, fitted.SensorResponse));
@@ -87,10 +87,13 @@ internal static class SensorFit
             findings.Notes.Add("The spectral response was estimated from the pair." + (fitted.Method.Gives(FusionProduct.MultispectralDate) ? advice : ""));
         }
 
-        TellBandOrder(checks.RowOffsets, findings);
+        TellBandOrder(checks.RowOffsets, CorrectsSensors(fitted.Method), findings);
     }
 
-    private static void TellBandOrder(ReadOnlySpan<double> offsets, Findings findings)
+    // The published and the comparison methods take the sensors as they are given.
+    private static bool CorrectsSensors(Method method) => method.NarrowsSpread;
+
+    private static void TellBandOrder(ReadOnlySpan<double> offsets, bool corrected, Findings findings)
     {
         List<string> moves = [];
         for (int band = 0; band < offsets.Length; band++)
@@ -105,7 +108,8 @@ internal static class SensorFit
         {
             findings.Warnings.Add(
                 "The multispectral bands are not in the order that the response assumes. The images clearly fit another order, "
-                + $"which was used: counting the bands in use from 1, it takes {string.Join(", ", moves)}. Neighbouring bands may still be confused. "
+                + (corrected ? "which was used" : "which this method does not use")
+                + $": counting the bands in use from 1, it takes {string.Join(", ", moves)}. Neighbouring bands may still be confused. "
                 + Caller.Names("Check the stack, and name its bands with --ms-bands.", "Check the order of the bands and of the Response's rows."));
         }
     }
@@ -122,7 +126,7 @@ internal static class SensorFit
         else
         {
             Blur given = fitted.Blur(worker.Arena);
-            if (!job.Method.NarrowsSpread || SpreadEstimator.Narrower(worker, samples.Patches, given, fitted.SpreadTable.Rows == 0) is not { } narrower)
+            if (!CorrectsSensors(job.Method) || SpreadEstimator.Narrower(worker, samples.Patches, given, fitted.SpreadTable.Rows == 0) is not { } narrower)
             {
                 return;
             }
@@ -155,9 +159,9 @@ internal static class SensorFit
         return known ? ResponseSource.Recognised : ResponseSource.Fitted;
     }
 
-    /// <summary>Moves the rows of a given response to the bands that they clearly describe.</summary>
+    /// <summary>Finds the bands that the rows of a given response clearly describe, and moves the rows there if the method allows.</summary>
     private static void CheckBandOrder(
-        Arena arena, ReadOnlySpan<double> given, in SceneSurvey survey, in SceneSamples samples, Table<double> full, SensorChecks checks)
+        Arena arena, in FusionJob job, in SceneSurvey survey, in SceneSamples samples, Table<double> full, SensorChecks checks)
     {
         using var scope = arena.Scope();
         Matrix scaled = Selected(arena, survey, full);
@@ -179,8 +183,11 @@ internal static class SensorFit
         for (int b = 0; b < order.Length; b++)
         {
             (int band, int row) = (survey.Fine.Bands[b], survey.Fine.Bands[order[b]]);
-            given.Slice(row * full.Columns, full.Columns).CopyTo(full.Row(band));
             checks.RowOffsets[band] = row - band;
+            if (CorrectsSensors(job.Method))
+            {
+                job.Problem.Response.Span.Slice(row * full.Columns, full.Columns).CopyTo(full.Row(band));
+            }
         }
     }
 

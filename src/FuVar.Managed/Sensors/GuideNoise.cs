@@ -22,7 +22,7 @@ internal static class GuideNoise
     // Bounds on the noise as a share of a band's variance.
     private const double LeastShare = 1e-6, MostShare = 0.9;
 
-    // A band that was enlarged from a coarser grid has no finest detail. It would seem free of noise, and outweigh all others.
+    // A multispectral band that was enlarged unnoticed has no finest detail. It would seem free of noise, and outweigh all others.
     private const double TypicalQuantile = 0.7, LargestAdvantage = 6;
 
     /// <summary>
@@ -107,7 +107,7 @@ internal static class GuideNoise
         noise.Span.Fill(Math.Min(SharpenedHandicap * typical, MostShare));
         for (int i = 0; i < count; i++)
         {
-            noise[measured[i]] = shares[i] > LeastShare ? Math.Max(shares[i], typical / LargestAdvantage) : typical;
+            noise[measured[i]] = coarse ? shares[i] : shares[i] > LeastShare ? Math.Max(shares[i], typical / LargestAdvantage) : typical;
         }
 
         for (int band = 0; band < noise.Length; band++)

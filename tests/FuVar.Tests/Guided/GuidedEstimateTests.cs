@@ -71,10 +71,7 @@ public sealed class GuidedEstimateTests
     public void MisregistrationIsUndone(double down, double across)
     {
         Cube moved = Scene.Multispectral.With((band, row, column, _) => Sample(band, row + down, column + across));
-
-        // Without the co-registration, which would move the cube instead.
-        Cube fused = Fusion.Fuse(Scene.Problem with { Multispectral = moved }, Options with { MaxShift = 0 }).Product();
-        Assert.InRange(Pairs.Error(fused, Scene.Reference, Inner), 0, 0.4 * BicubicError(Scene));
+        Assert.InRange(Pairs.Error(Fuse(Scene.Problem with { Multispectral = moved }), Scene.Reference, Inner), 0, 0.4 * BicubicError(Scene));
 
         static bool Inner(int row, int column) => row is >= 8 and < 82 && column is >= 8 and < 70;
 

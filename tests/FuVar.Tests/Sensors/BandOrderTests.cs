@@ -22,6 +22,16 @@ public sealed class BandOrderTests
         Assert.Contains(model.Warnings, IsAboutOrder);
     }
 
+    [Fact]
+    public void ThePublishedMethodIsWarnedAndKeepsItsResponse()
+    {
+        SimulatedScene scene = SyntheticScene.Create(42, 42, 40, new SimulationOptions { Ratio = 3, MultispectralBands = 6, Change = 0.1, Seed = 1 }, 8);
+        Cube reversed = scene.Multispectral.With((band, row, column, _) => scene.Multispectral.At(5 - band, row, column));
+        SceneModel model = Fusion.Fuse(scene.Problem with { Multispectral = reversed }, Pairs.Quick(FusionMethod.FuVarPaper)).Model;
+        Assert.Equal(scene.Response, model.Response.ToArray());
+        Assert.Contains(model.Warnings, IsAboutOrder);
+    }
+
     [Theory]
     [InlineData(2, 4)]
     [InlineData(3, 10)]

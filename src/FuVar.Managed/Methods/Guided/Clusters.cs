@@ -17,7 +17,7 @@ internal static class Clusters
     public static void FindCentres(Arena arena, in Guide guide, Slab<Patch> samples, Matrix centres)
     {
         using var scope = arena.Scope();
-        Image points = guide.Whitened(arena, EvenSample(arena, samples));
+        Image points = guide.Whitened(arena, EvenSample.Of(arena, samples, MostPoints));
         Image distances = arena.ImageUncleared(1, points.Columns, centres.Rows);
         Span<int> members = arena.Take<int>(centres.Rows);
         for (int centre = 0; centre < centres.Rows && points.Columns > 0; centre++)
@@ -43,33 +43,5 @@ internal static class Clusters
                 }
             }
         }
-    }
-
-    /// <summary>The first valid pixel after each of many even steps, jittered so that they cannot fall into line with the rows.</summary>
-    private static Image EvenSample(Arena arena, Slab<Patch> samples)
-    {
-        const double Golden = 0.6180339887498949;
-        long total = 0, seen = 0, next = 0;
-        foreach (ref Patch sample in samples.Span)
-        {
-            total += sample.Fine.PixelCount;
-        }
-
-        Image points = arena.ImageUncleared(1, (int)Math.Min(total, MostPoints), samples[0].Fine.Channels);
-        int count = 0;
-        foreach (ref Patch sample in samples.Span)
-        {
-            ReadOnlySpan<bool> valid = sample.FineValid;
-            for (int i = 0; i < valid.Length && count < points.Columns; i++)
-            {
-                if (seen++ >= next && valid[i])
-                {
-                    sample.Fine.Pixel(i).CopyTo(points.Pixel(count++));
-                    next = (long)((count + (count * Golden % 1)) * total / points.Columns);
-                }
-            }
-        }
-
-        return points.SlicePixels(0, count);
     }
 }

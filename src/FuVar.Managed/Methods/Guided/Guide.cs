@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
@@ -82,25 +83,52 @@ internal readonly record struct Guide(Slab<double> Mean, Matrix Whitening, Slab<
         return guide;
     }
 
+    /// <summary>
+    /// Outliers count less in each round. A cloud would otherwise take the leading channels, which alone are differenced
+    /// and fitted locally, and shrink all distances on the ground.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
     private Matrix MeanAndCovariance(Arena arena, Slab<Patch> samples)
     {
-        Matrix covariance = arena.Matrix(Mean.Length, Mean.Length);
-        double count = 0;
-        foreach (ref Patch sample in samples.Span)
+        // Enough pixels for a dozen channels, and the mean square of a pixel's standardised bands past which its weight falls.
+        const int Pixels = 8192, Rounds = 3;
+        const double Outlying = 5;
+        int bands = Mean.Length;
+        Matrix covariance = arena.Matrix(bands, bands);
+        using var scope = arena.Scope();
+        Image pixels = EvenSample.Of(arena, samples, Pixels), centred = arena.Copy(pixels);
+        Span<float> roots = arena.Take<float>(pixels.PixelCount);
+        Span<double> sums = arena.Take<double>(bands);
+        for (int round = 0; round < Rounds && !roots.IsEmpty; round++)
         {
-            count += PaddedPixel.AddValid(sample.Fine, sample.FineValid, Mean);
-        }
+            double total = 0;
+            sums.Clear();
+            for (int i = 0; i < roots.Length; i++)
+            {
+                ReadOnlySpan<float> pixel = pixels.Pixel(i)[..bands];
+                double square = 0;
+                for (int band = 0; band < bands && round > 0; band++)
+                {
+                    square += (pixel[band] - Mean[band]) * (pixel[band] - Mean[band]) / (covariance[band, band] + Covariances.Negligible);
+                }
 
-        TensorPrimitives.Divide<double>(Mean, Math.Max(count, 1), Mean);
-        foreach (ref Patch sample in samples.Span)
-        {
-            using var scope = arena.Scope();
-            Image centred = Masks.Compact(arena.Copy(sample.Fine), sample.FineValid);
+                roots[i] = (float)(Outlying / Math.Max(square / bands, Outlying));
+                total += roots[i] * roots[i];
+                for (int band = 0; band < bands; band++)
+                {
+                    sums[band] += roots[i] * roots[i] * (double)pixel[band];
+                }
+            }
+
+            TensorPrimitives.Divide(sums, total, Mean);
+            pixels.Values.Span.CopyTo(centred.Values);
             PixelSums.Subtract(centred, PaddedPixel.Of(arena, Mean));
+            PixelScaling.Multiply(centred.Values, roots);
+            covariance.Values.Span.Clear();
             ChannelMap.AddProducts(arena, centred, centred, covariance);
+            TensorPrimitives.Divide<double>(covariance.Values, total, covariance.Values);
         }
 
-        TensorPrimitives.Divide<double>(covariance.Values, Math.Max(count, 1), covariance.Values);
         return covariance;
     }
 }

@@ -21,6 +21,8 @@ internal sealed class GuidedMethod : Method
 
     public override bool NarrowsSpread => true;
 
+    public override bool MovesFineImage => true;
+
     /// <summary>Fits the estimate and stores it with its basis. The model stays in the worker's arena.</summary>
     public static GuidedModel FitModel(Worker worker, in FitInputs inputs, FittedScene fitted)
     {

@@ -145,17 +145,18 @@ internal readonly struct GuidedModel
         Regression.Predict(arena, new Features(arena, Guide, Centres), guide, prediction);
         worker.ThrowIfCancelled();
 
-        // A model of version 1 can understate the noise, which the softening would take for error.
+        // A model of version 1 can understate the noise, which the softening would take for error and the kriging for signal.
         bool softens = !Errors.Values.IsEmpty;
+        int iterations = softens ? ResidualKriging.Iterations : ResidualKriging.CautiousIterations;
         LocalCorrections.Apply(arena, new DetailComparison(arena, intact, Regression.Misfit), Regression.LocalPrior, softens, guide, prediction, estimate);
         UncertaintyMap? map = uncertainty.IsEmpty ? null : new UncertaintyMap(arena, Errors, aligned, estimate);
         if (FineGaps.AreIn(aligned))
         {
-            FineGaps.Krige(arena, aligned, intact.CoarseValid, estimate);
+            FineGaps.Krige(arena, aligned, intact.CoarseValid, estimate, iterations);
         }
         else
         {
-            ResidualKriging.Correct(arena, aligned, estimate);
+            ResidualKriging.Correct(arena, aligned, estimate, iterations);
         }
 
         map?.Write(arena, tile.Operator, aligned.FineValid, prediction, estimate, uncertainty);

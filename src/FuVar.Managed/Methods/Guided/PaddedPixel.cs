@@ -15,11 +15,10 @@ internal static class PaddedPixel
         return pixel;
     }
 
-    /// <summary>Adds the valid pixels to the sums, and returns how many there are.</summary>
+    /// <summary>Adds the valid pixels to the sums.</summary>
     [MethodImpl(Simd.Hot)]
-    public static int AddValid(Image image, ReadOnlySpan<bool> valid, Span<double> sums)
+    public static void AddValid(Image image, ReadOnlySpan<bool> valid, Span<double> sums)
     {
-        int count = 0;
         for (int i = 0; i < valid.Length; i++)
         {
             if (valid[i])
@@ -29,11 +28,7 @@ internal static class PaddedPixel
                 {
                     sums[channel] += pixel[channel];
                 }
-
-                count++;
             }
         }
-
-        return count;
     }
 }

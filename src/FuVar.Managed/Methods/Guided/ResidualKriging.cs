@@ -13,20 +13,23 @@ namespace FuVar.Methods.Guided;
 /// </summary>
 internal static unsafe class ResidualKriging
 {
+    /// <summary>
+    /// Of a fixed Chebyshev polynomial, not of CG, whose step lengths would differ from tile to tile and leave seams.
+    /// The fewer leave a tenth of the residual, and so fit less of a noise that was understated.
+    /// </summary>
+    public const int Iterations = 12, CautiousIterations = 8;
+
     // In coarse pixels: the smooth part's window, the variances' window, and how far the rest is correlated.
     private const double SmoothSigma = 1, VarianceSigma = 2, CorrelationSigma = 0.45;
 
     // In units of the noise. A variance that is measured as zero or less is only known to be small.
     private const float LeastSignal = 0.05f;
 
-    // A fixed Chebyshev polynomial instead of CG, whose step lengths would differ from tile to tile and leave seams.
-    private const int Iterations = 8;
-
     // The widest range of eigenvalues that so few iterations serve. Weaker frequencies are restored only in part, which also keeps
     // a point spread that is somewhat too wide from ringing.
     private const float WorstCondition = 30;
 
-    public static void Correct(Arena arena, in Patch tile, Image estimate)
+    public static void Correct(Arena arena, in Patch tile, Image estimate, int iterations = Iterations)
     {
         using var scope = arena.Scope();
         Image residual = Residual(arena, tile, estimate);
@@ -40,7 +43,7 @@ internal static unsafe class ResidualKriging
         SeparableMap adjoint = tile.Operator.IsSeparable ? tile.Operator.AdjointTerms[0] : down.Transposed(arena);
         var spread = new SeparableMap(Spread(arena, adjoint.Y, geometry.Y.Ratio), Spread(arena, adjoint.X, geometry.X.Ratio));
         var covariance = new SeparableMap(AxisProduct.Of(arena, down.Y, spread.Y), AxisProduct.Of(arena, down.X, spread.X));
-        Image solution = Solve(arena, covariance, residual, tile.CoarseValid);
+        Image solution = Solve(arena, covariance, residual, tile.CoarseValid, iterations);
         Span<float> scratch = arena.TakeUncleared<float>(residual.RowLength);
         for (int row = 0; row < estimate.Rows; row++)
         {
@@ -60,7 +63,7 @@ internal static unsafe class ResidualKriging
     }
 
     /// <summary>(covariance + noise / signal)⁻¹ residual over the valid pixels, scaled by row sums so that its eigenvalues are at most one.</summary>
-    private static Image Solve(Arena arena, SeparableMap covariance, Image residual, Slab<bool> valid)
+    private static Image Solve(Arena arena, SeparableMap covariance, Image residual, Slab<bool> valid, int iterations)
     {
         Image solution = arena.Image(residual.Rows, residual.Columns, residual.Channels);
         using var scope = arena.Scope();
@@ -75,7 +78,7 @@ internal static unsafe class ResidualKriging
         float least = Math.Clamp(Weakest(covariance.Y) * Weakest(covariance.X), 1 / WorstCondition, 0.5f), centre = (1 + least) / 2, radius = (1 - least) / 2;
         float ratio = radius / centre, momentum = 0, length = 1 / centre;
         work.Values.Span.Clear();
-        for (int iteration = 0; iteration < Iterations; iteration++)
+        for (int iteration = 0; iteration < iterations; iteration++)
         {
             if (iteration > 0)
             {

@@ -38,7 +38,7 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
         Span<double> noise = NoiseDeviations(worker, moments), powers = arena.Take<double>(most);
         if (bands < RedundantBands)
         {
-            RaiseToSpatialNoise(worker, moments, samples, noise);
+            MeasureOnQuietGround(worker, moments, samples, noise);
         }
 
         Matrix vectors = arena.Matrix(most, bands);
@@ -106,7 +106,7 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
     }
 
     /// <summary>With few bands, the finest detail of quiet ground shows the noise. What the other bands leave unexplained bounds it.</summary>
-    private static void RaiseToSpatialNoise(Worker worker, in BandMoments moments, Slab<Patch> samples, Span<double> deviations)
+    private static void MeasureOnQuietGround(Worker worker, in BandMoments moments, Slab<Patch> samples, Span<double> deviations)
     {
         // The quietest ground is also the least noisy, and too little noise costs more than too much.
         const double Margin = 1.12;
@@ -115,7 +115,11 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
         Matrix precision = Covariances.Precision(worker, moments.Covariance);
         for (int band = 0; band < deviations.Length; band++)
         {
-            deviations[band] = Math.Max(deviations[band], Math.Min(Margin * spatial[band], 1 / Math.Sqrt(precision[band, band])));
+            // Next to no noise means that no block of pixels was whole.
+            if (spatial[band] * spatial[band] > LeastNoiseShare * moments.Covariance[band, band])
+            {
+                deviations[band] = Math.Min(Margin * spatial[band], 1 / Math.Sqrt(precision[band, band]));
+            }
         }
     }
 
