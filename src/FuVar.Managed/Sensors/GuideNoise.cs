@@ -19,6 +19,9 @@ internal static class GuideNoise
     // The quantile of the blocks' energies that is taken, and its value for unit white noise.
     private const double Quantile = 0.15, QuantileOfNoise = 0.6;
 
+    // Second differences correlate neighbouring pixels. With hardly more pixels than bands, no correction can be trusted.
+    private const double IndependentShare = 0.26, LargestAspect = 0.5;
+
     // Bounds on the noise as a share of a band's variance.
     private const double LeastShare = 1e-6, MostShare = 0.9;
 
@@ -143,6 +146,11 @@ internal static class GuideNoise
         int bands = variances.Length;
         Matrix probes = Probes(worker, detail);
         Span<double> energies = QuietEnergies(arena, detail, probes);
+
+        // Regressions on few blocks fit a part of the noise, and the weakest direction lies at the Marchenko-Pastur edge below it.
+        double aspect = Math.Min(bands / Math.Max(IndependentShare * detail.PixelCount, 1), LargestAspect);
+        TensorPrimitives.Divide(energies[..bands], 1 - aspect, energies[..bands]);
+        energies[bands] /= Math.Pow(1 - Math.Sqrt(aspect), 2);
 
         // Each band's residual holds the noise of its predictors too. The weakest direction tells by how much.
         // A band that repeats others makes that direction empty, and then it tells nothing.

@@ -99,7 +99,7 @@ public sealed class GuidedEstimateTests
         SimulatedScene scene = SyntheticScene.Create(90, 90, 40, options, materials: 4);
         FusionResult right = Fusion.Fuse(scene.Problem, Options);
         FusionResult wide = Fusion.Fuse(scene.Problem with { PointSpread = PointSpread.FromGaussian(1.2 * factor) }, Options);
-        Assert.InRange(Pairs.Error(wide.Product(), scene.Reference), 0, 1.05 * Pairs.Error(right.Product(), scene.Reference));
+        Assert.InRange(Pairs.Error(wide.Product(), scene.Reference), 0, 1.01 * Error(scene.Problem with { PointSpread = null }, scene));
         Assert.Contains(wide.Model.Notes, note => note.Contains("over-sharpen", StringComparison.Ordinal));
         Assert.DoesNotContain(right.Model.Notes, note => note.Contains("PSF", StringComparison.Ordinal));
         Assert.Null(wide.Model.EstimatedSpread);
@@ -155,6 +155,20 @@ public sealed class GuidedEstimateTests
         Cube fine = new Cube(new float[24], 4, 6, 1).With((_, row, column, _) => 1 + row + column);
         var problem = new FusionProblem(coarse, fine);
         Assert.InRange(Pairs.Error(Fuse(problem), Bicubic.Enlarge(problem)), 0, 1e-3);
+    }
+
+    [Fact]
+    public void ShadowsThatTheFineImageMisplacesDoNotTurnBlack()
+    {
+        // Lit crowns on ground that gets a twentieth of the light. The fine image sees them from a little aside, and its own way at each.
+        static float Light(double y, double x) => Math.Sin(0.45 * y) * Math.Sin(0.37 * x) > 0.1 ? 1 : 0.05f;
+        Cube fine = Scene.Multispectral.With((_, row, column, value) =>
+            value * Light(row + (1.5 * Math.Sin(0.5 * column)), column + (1.5 * Math.Cos(0.6 * row))));
+        Cube truth = Scene.Reference.With((_, row, column, value) => value * Light(row, column));
+        Cube coarse = Scene.Hyperspectral.With((band, row, column, _) =>
+            Enumerable.Range(0, 9).Average(i => truth.At(band, (3 * row) + (i / 3), (3 * column) + (i % 3))));
+        float[] fused = Strict.Finite(Fuse(new FusionProblem(coarse, fine)).Values.ToArray());
+        Assert.InRange(fused.Count(value => value <= 0), 0, 0.005 * fused.Length);
     }
 
     [Fact]

@@ -145,10 +145,11 @@ internal readonly struct GuidedModel
         Regression.Predict(arena, new Features(arena, Guide, Centres), guide, prediction);
         worker.ThrowIfCancelled();
 
-        // A model of version 1 can understate the noise, which the softening would take for error and the kriging for signal.
-        bool softens = !Errors.Values.IsEmpty;
-        int iterations = softens ? ResidualKriging.Iterations : ResidualKriging.CautiousIterations;
-        LocalCorrections.Apply(arena, new DetailComparison(arena, intact, Regression.Misfit), Regression.LocalPrior, softens, guide, prediction, estimate);
+        // A model of version 1 can understate the noise, which would pass for error in the softening and the floor, and for signal in the kriging.
+        bool knowsNoise = !Errors.Values.IsEmpty;
+        int iterations = knowsNoise ? ResidualKriging.Iterations : ResidualKriging.CautiousIterations;
+        var comparison = new DetailComparison(arena, intact, Regression.Misfit);
+        LocalCorrections.Apply(arena, comparison, Regression.LocalPrior, softens: knowsNoise, guide, prediction, estimate);
         UncertaintyMap? map = uncertainty.IsEmpty ? null : new UncertaintyMap(arena, Errors, aligned, estimate);
         if (FineGaps.AreIn(aligned))
         {
@@ -157,6 +158,11 @@ internal readonly struct GuidedModel
         else
         {
             ResidualKriging.Correct(arena, aligned, estimate, iterations);
+        }
+
+        if (knowsNoise)
+        {
+            ShadowFloor.Apply(arena, this, aligned, estimate);
         }
 
         map?.Write(arena, tile.Operator, aligned.FineValid, prediction, estimate, uncertainty);

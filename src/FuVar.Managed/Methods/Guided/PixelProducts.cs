@@ -13,7 +13,17 @@ internal static unsafe class PixelProducts
         Simd.Require(left.Values.Length == right.Values.Length && results.PixelCount == left.PixelCount && (uint)channel < results.Stride);
         fixed (float* a = left.Values.Span, b = right.Values.Span, to = results.Values.Span)
         {
-            Simd.Run(new DotKernel(a, b, left.PixelCount, left.Stride, to + channel, results.Stride));
+            Simd.Run(new DotKernel(a, b, left.Stride, left.PixelCount, left.Stride, to + channel, results.Stride));
+        }
+    }
+
+    /// <summary>Writes each pixel's dot product with one padded pixel.</summary>
+    public static void Dot(Image image, ReadOnlySpan<float> pixel, Span<float> results)
+    {
+        Simd.Require(pixel.Length == image.Stride && results.Length == image.PixelCount);
+        fixed (float* a = image.Values.Span, b = pixel, to = results)
+        {
+            Simd.Run(new DotKernel(a, b, 0, image.PixelCount, image.Stride, to, 1));
         }
     }
 
@@ -42,19 +52,19 @@ internal static unsafe class PixelProducts
         }
     }
 
-    private readonly struct DotKernel(float* left, float* right, int count, int stride, float* results, int resultStride) : IKernel
+    private readonly struct DotKernel(float* left, float* right, int rightStride, int count, int stride, float* results, int resultStride) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>()
             where T : unmanaged, ILanes<T>
         {
-            nint at = 0;
-            for (nint pixel = 0; pixel < count; pixel++)
+            float* a = left, b = right;
+            for (nint pixel = 0; pixel < count; pixel++, a += stride, b += rightStride)
             {
                 T sum = default;
-                for (nint end = at + stride; at < end; at += T.Count)
+                for (nint lane = 0; lane < stride; lane += T.Count)
                 {
-                    sum = T.MultiplyAdd(T.Load(left + at), T.Load(right + at), sum);
+                    sum = T.MultiplyAdd(T.Load(a + lane), T.Load(b + lane), sum);
                 }
 
                 results[pixel * resultStride] = T.Sum(sum);

@@ -105,7 +105,10 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
         return deviations;
     }
 
-    /// <summary>With few bands, the finest detail of quiet ground shows the noise. What the other bands leave unexplained bounds it.</summary>
+    /// <summary>
+    /// With few bands, the finest detail of quiet ground shows the noise. What the other bands leave unexplained
+    /// bounds it and, past a dozen bands, is mostly noise and so bounds it from below too.
+    /// </summary>
     private static void MeasureOnQuietGround(Worker worker, in BandMoments moments, Slab<Patch> samples, Span<double> deviations)
     {
         // The quietest ground is also the least noisy, and too little noise costs more than too much.
@@ -118,7 +121,8 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
             // Next to no noise means that no block of pixels was whole.
             if (spatial[band] * spatial[band] > LeastNoiseShare * moments.Covariance[band, band])
             {
-                deviations[band] = Math.Min(Margin * spatial[band], 1 / Math.Sqrt(precision[band, band]));
+                double least = deviations.Length > RedundantBands / 2 ? deviations[band] : 0;
+                deviations[band] = Math.Max(least, Math.Min(Margin * spatial[band], 1 / Math.Sqrt(precision[band, band])));
             }
         }
     }
