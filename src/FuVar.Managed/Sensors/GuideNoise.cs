@@ -36,26 +36,44 @@ internal static class GuideNoise
         Deviations(worker, samples, coarse: false, covariance, sharpened);
 
     /// <summary>Of the samples' hyperspectral bands.</summary>
-    public static Slab<double> OfCoarse(Worker worker, Slab<Patch> samples, Matrix covariance) => Deviations(worker, samples, coarse: true, covariance, default);
+    public static Slab<double> OfCoarse(Worker worker, Slab<Patch> samples, Matrix covariance) =>
+        Deviations(worker, samples, coarse: true, covariance, default);
 
-    /// <summary>Multispectral bands × channels that have independent noise of unit variance. A sharpened band's channel is without what it copied.</summary>
+    /// <summary>Multispectral bands × channels with independent noise of unit variance. A sharpened or repeated band loses what it copied.</summary>
     public static Matrix Whitening(Worker worker, Slab<Patch> samples, Matrix covariance, ReadOnlySpan<bool> sharpened)
     {
         Arena arena = worker.Arena;
         Matrix whitening = arena.Identity(covariance.Rows);
         using var scope = arena.Scope();
-        if (sharpened.Contains(true) && sharpened.Contains(false))
+        Span<bool> copies = arena.Take<bool>(covariance.Rows);
+        for (int band = 0; band < copies.Length; band++)
         {
-            SubtractCopies(worker, CheckerboardBlocks(arena, Images(arena, samples, coarse: false)), sharpened, whitening);
+            copies[band] = (!sharpened.IsEmpty && sharpened[band]) || RepeatsEarlier(covariance, band);
         }
 
-        Span<double> noise = Deviations(worker, samples, covariance, sharpened);
+        if (copies.Contains(true) && copies.Contains(false))
+        {
+            SubtractCopies(worker, CheckerboardBlocks(arena, Images(arena, samples, coarse: false)), copies, whitening);
+        }
+
+        Span<double> noise = Deviations(worker, samples, covariance, copies);
         for (int band = 0; band < noise.Length; band++)
         {
             TensorPrimitives.Divide(whitening.Row(band), noise, whitening.Row(band));
         }
 
         return whitening;
+    }
+
+    private static bool RepeatsEarlier(Matrix covariance, int band)
+    {
+        bool repeats = false;
+        for (int other = 0; other < band; other++)
+        {
+            repeats |= covariance[band, other] * covariance[band, other] > (1 - LeastShare) * covariance[band, band] * covariance[other, other];
+        }
+
+        return repeats;
     }
 
     /// <summary>Regresses each sharpened band's finest detail on that of the finest bands, and subtracts the weights from its column.</summary>

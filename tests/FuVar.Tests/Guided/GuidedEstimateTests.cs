@@ -167,8 +167,12 @@ public sealed class GuidedEstimateTests
         Cube truth = Scene.Reference.With((_, row, column, value) => value * Light(row, column));
         Cube coarse = Scene.Hyperspectral.With((band, row, column, _) =>
             Enumerable.Range(0, 9).Average(i => truth.At(band, (3 * row) + (i / 3), (3 * column) + (i % 3))));
-        float[] fused = Strict.Finite(Fuse(new FusionProblem(coarse, fine)).Values.ToArray());
-        Assert.InRange(fused.Count(value => value <= 0), 0, 0.005 * fused.Length);
+
+        // A cube that lies below zero has no black to keep from.
+        Assert.InRange(AtOrBelowBlack(0), 0, 0.5 * AtOrBelowBlack(-1));
+
+        int AtOrBelowBlack(float black) =>
+            Strict.Finite(Fuse(new FusionProblem(coarse.With((_, _, _, value) => value + black), fine)).Values.ToArray()).Count(value => value <= black);
     }
 
     [Fact]
