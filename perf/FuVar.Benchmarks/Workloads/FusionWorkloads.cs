@@ -64,7 +64,7 @@ internal static class FusionWorkloads
     }
 
     private static FusionProblem Displaced(FusionProblem problem) =>
-        problem with { Geometry = new GridGeometry(new(GeneratedScene.Ratio, 7.5), new(GeneratedScene.Ratio, -4.5)) };
+        problem with { Geometry = new GridGeometry(new(GeneratedScene.Ratio, 7.5), new(GeneratedScene.Ratio, -4.5)), CutToCoverage = true };
 
     // By up to one coarse pixel at the corners.
     private static FusionProblem Bent(FusionProblem problem)
