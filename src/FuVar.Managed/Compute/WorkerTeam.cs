@@ -10,6 +10,8 @@ namespace FuVar.Compute;
 /// </summary>
 internal sealed class WorkerTeam : IDisposable
 {
+    private const int IntsPerLine = 16;
+
     // Yielding and reading the clock cost about as much as this many spins.
     private const int SpinsPerYield = 64;
 
@@ -18,6 +20,9 @@ internal sealed class WorkerTeam : IDisposable
 
     private readonly Worker[] _workers;
     private readonly Thread?[] _threads;
+
+    // For each thread, a cache line apart: the last round whose place it, or the leader for it, has taken.
+    private readonly int[] _taken;
     private readonly object _sleep = new();
     private JobHandle _job;
     private ExceptionDispatchInfo? _failure;
@@ -28,6 +33,7 @@ internal sealed class WorkerTeam : IDisposable
     {
         _workers = new Worker[threads];
         _threads = new Thread?[threads];
+        _taken = new int[(threads + 1) * IntsPerLine];
         for (int i = 0; i < threads; i++)
         {
             _workers[i] = new Worker(this, backend);
@@ -60,15 +66,26 @@ internal sealed class WorkerTeam : IDisposable
 
     /// <summary>
     /// Thread i starts with item i, so that a job with one item per thread finds its data in the same cache each
-    /// time. Further items go to whichever thread is free.
+    /// time. Further items go to whichever thread is free. The leader takes the place of a thread that has not come by
+    /// the time it is done, so that a busy machine does not hold up every job until it runs that thread.
     /// </summary>
     public void Share<TJob>(int count, ref TJob job)
         where TJob : struct, IJob, allows ref struct
     {
         (_job, _count, _nextItem, _failure, _finished, IsBusy) = (JobHandle.Of(ref job), count, Running, null, 0, true);
         Signal(ref _round);
-        RunItems(0);
-        WaitFor(ref _finished, Running - 1);
+        RunItems(0, Leader);
+        int others = Running - 1;
+        for (int place = 1; place < Running; place++)
+        {
+            if (TryTake(place, _round))
+            {
+                RunItems(place, Leader);
+                others--;
+            }
+        }
+
+        WaitFor(ref _finished, others);
         IsBusy = false;
         _failure?.Throw();
     }
@@ -116,26 +133,36 @@ internal sealed class WorkerTeam : IDisposable
 
     private void Serve(object? index)
     {
-        for (int round = 1; ; round++)
+        for (int place = (int)index!, round = 1; ; round++)
         {
             WaitFor(ref _round, round);
+            round = Volatile.Read(ref _round);
             if (_stopping)
             {
                 return;
             }
 
-            RunItems((int)index!);
-            Signal(ref _finished);
+            if (TryTake(place, round))
+            {
+                RunItems(place, _workers[place]);
+                Signal(ref _finished);
+            }
         }
     }
 
-    private void RunItems(int index)
+    private bool TryTake(int place, int round)
+    {
+        ref int taken = ref _taken[place * IntsPerLine];
+        return Volatile.Read(ref taken) == round - 1 && Interlocked.CompareExchange(ref taken, round, round - 1) == round - 1;
+    }
+
+    private void RunItems(int first, Worker worker)
     {
         try
         {
-            for (int item = index; item < _count && Volatile.Read(ref _failure) is null; item = Interlocked.Increment(ref _nextItem) - 1)
+            for (int item = first; item < _count && Volatile.Read(ref _failure) is null; item = Interlocked.Increment(ref _nextItem) - 1)
             {
-                _job.Run(item, _workers[index]);
+                _job.Run(item, worker);
             }
         }
         catch (Exception failure)

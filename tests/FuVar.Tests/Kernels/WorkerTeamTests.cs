@@ -9,11 +9,17 @@ public sealed class WorkerTeamTests
     {
         using var team = new WorkerTeam(2, ComputeBackend.Managed);
         Thread leader = Thread.CurrentThread;
-        bool left = false;
+        bool entered = false, left = false;
         Assert.Throws<ThreadInterruptedException>(() => team.Leader.For(2, new Job(item =>
         {
+            while (item == 0 && !Volatile.Read(ref entered))
+            {
+                Thread.Yield();
+            }
+
             if (item == 1)
             {
+                Volatile.Write(ref entered, true);
                 SpinWait.SpinUntil(() => leader.ThreadState.HasFlag(ThreadState.WaitSleepJoin));
                 leader.Interrupt();
                 Thread.Sleep(100);
@@ -25,6 +31,19 @@ public sealed class WorkerTeamTests
         int done = 0;
         team.Leader.For(5, new Job(_ => Interlocked.Increment(ref done)));
         Assert.Equal(5, done);
+    }
+
+    [Fact]
+    public void EveryItemRunsOnceWhoeverTakesIt()
+    {
+        // Far more threads than cores, and jobs so short that most threads come late.
+        using var team = new WorkerTeam(12, ComputeBackend.Managed);
+        for (int round = 0; round < 500; round++)
+        {
+            int[] runs = new int[2 + (round % 20)];
+            team.Leader.For(runs.Length, new Job(item => Interlocked.Increment(ref runs[item])));
+            Assert.All(runs, count => Assert.Equal(1, count));
+        }
     }
 
     private readonly struct Job(Action<int> run) : IJob
