@@ -47,7 +47,8 @@ internal static class OtherDateFit
         double variety = TensorPrimitives.Dot<double>(relative.Values, worker.Algebra.Product(covariance, relative).Values);
         double loosening = misfit > 0 ? MostLoosening / (1 + Math.Pow(variety / misfit, 2)) : 0;
         FitUpdate(worker, sample, spectrum, Prior(worker, spectrum, scene, covariance, worker.Algebra.Product(mean, scene), loosening), update);
-        MatchMedians(worker, sample, update, scene, model.Predicted);
+        MatchMeans(worker, sample, model, update, scene);
+        worker.Algebra.Multiply(scene, false, spectrum.Response, true, model.Predicted);
 
         // What each factor's spectrum has beyond the update's guess from its fine bands, about the scene's mean.
         Matrix unseen = worker.Algebra.Product(model.Predicted, update), hidden = model.Spectra.SliceRows(factors + fineBands, OtherDateModel.Hidden);
@@ -128,17 +129,14 @@ internal static class OtherDateFit
         seen.Transposed(worker.Arena).Values.Span.CopyTo(update.Values);
     }
 
-    /// <summary>Moves the typical local change into the scene's, so that gaps get it too.</summary>
-    private static void MatchMedians(Worker worker, in DateSample sample, Matrix update, Matrix scene, Matrix predicted)
+    /// <summary>Moves the mean local change of unchanged ground into the scene's, so that gaps get it too.</summary>
+    private static void MatchMeans(Worker worker, in DateSample sample, in OtherDateModel model, Matrix update, Matrix scene)
     {
         using var scope = worker.Arena.Scope();
-        Matrix residuals = sample.Residuals(worker, predicted).Transposed(worker.Arena), medians = worker.Arena.Matrix(1, update.Rows);
-        for (int band = 0; band < update.Rows; band++)
-        {
-            predicted[scene.Rows - 1, band] += medians[0, band] = DateSample.Median(worker.Arena, residuals.Row(band));
-        }
-
-        TensorPrimitives.Add<double>(scene.Row(scene.Rows - 1), worker.Algebra.Product(medians, update).Values, scene.Row(scene.Rows - 1));
+        Matrix residuals = sample.Residuals(worker, model.Predicted), shares = worker.Arena.Matrix(1, sample.Count);
+        Span<double> sizes = DateSample.SquaredLengths(worker.Arena, worker.Algebra.Product(residuals, model.ToLevels)), mean = scene.Row(scene.Rows - 1);
+        shares.Values.Span.Fill(1.0 / Math.Max(DateSample.ClearOutliers(worker.Arena, sizes, OutlierFactor, residuals), 1));
+        TensorPrimitives.Add<double>(mean, worker.Algebra.Product(worker.Algebra.Product(shares, residuals), update).Values, mean);
     }
 
     /// <summary>Orthonormal rows along which sums of these spectra vary most, given their weights' covariance; zero where none is left.</summary>
