@@ -20,10 +20,11 @@ internal readonly struct CubeWindow
     private readonly MaskedImage _cube, _seen;
     private readonly Ground _ground;
     private readonly LanczosTaps _taps;
+    private readonly Agreement _agreement;
     private readonly bool _isWhole;
 
     [MethodImpl(Simd.Hot)]
-    public CubeWindow(Worker worker, PixelReader cube, RasterWindow window, Slab<Place> places, in Ground ground, LanczosTaps taps)
+    public CubeWindow(Worker worker, PixelReader cube, RasterWindow window, Slab<Place> places, in Ground ground, LanczosTaps taps, ChannelMap predict)
     {
         (_window, _places, _ground, _taps) = (window, places, ground, taps);
         (_cube, _seen) = (MaskedImage.Take(worker.Arena, window, cube.Channels), MaskedImage.Take(worker.Arena, window, Ground.RichChannels));
@@ -41,6 +42,7 @@ internal readonly struct CubeWindow
         Masks.FillInvalid(_cube.Image, _cube.Valid, 0);
         Masks.FillInvalid(_seen.Image, _seen.Valid, 0);
         _isWhole = Masks.Count(_seen.Valid) == places.Length;
+        _agreement = window.IsEmpty ? default : new Agreement(worker.Arena, _cube.Image, _seen, predict);
     }
 
     /// <summary>Newton's steps on the pixels' own positions, from where their smooth part puts a place.</summary>
@@ -59,7 +61,7 @@ internal readonly struct CubeWindow
         return pixel;
     }
 
-    /// <summary>Writes I(Y) and S' F − I(S F) for a place and its position on the cube, and returns whether the nearest pixel was measured.</summary>
+    /// <summary>Writes I(Y) and g (S' F − I(S F)) for a place and its position on the cube. Returns whether the nearest pixel was measured.</summary>
     [MethodImpl(Simd.Hot)]
     public bool Interpolate(Place pixel, Place place, Span<float> values, Span<float> unpredicted)
     {
@@ -82,6 +84,7 @@ internal readonly struct CubeWindow
         {
             TensorPrimitives.Multiply(unpredicted, seen, unpredicted);
             TensorPrimitives.Subtract<float>(unpredicted, interpolated, unpredicted);
+            TensorPrimitives.Multiply(unpredicted, _agreement.Gain(row + Before, column + Before), unpredicted);
         }
         else
         {

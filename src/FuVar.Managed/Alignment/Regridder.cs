@@ -11,7 +11,8 @@ namespace FuVar.Alignment;
 /// <summary>
 /// The cube as it would have been sampled on the regular grid. It is aliased, so interpolating it would misplace its
 /// detail. Only what the fine image F cannot predict is interpolated: I(Y − W S F) + W S' F, where S sees the fine image
-/// from the cube's true places, S' from the grid's, and I interpolates. A pixel depends on its neighbourhood alone.
+/// from the cube's true places, S' from the grid's, and I interpolates. W is lessened
+/// where the cube does not confirm it. A pixel depends on its neighbourhood alone.
 /// </summary>
 internal readonly struct Regridder
 {
@@ -48,7 +49,7 @@ internal readonly struct Regridder
         // A small cube is one piece, with a border of taps.
         long pixels = Math.Min(MostPixels, (cube.Rows + (3L * LanczosTaps.Count)) * (cube.Columns + (3 * LanczosTaps.Count)));
         long bins = Math.Min(MostBins, (long)(2 * pixels * ratio.Y * ratio.X));
-        return Math.Min(sizeof(float) * (long)MostValues, Image.Bytes(pixels, cube.Bands)) + Image.Bytes((2 * pixels) + bins, Ground.RichChannels);
+        return (3 * Math.Min(sizeof(float) * (long)MostValues, Image.Bytes(pixels, cube.Bands))) + Image.Bytes((2 * pixels) + bins, Ground.RichChannels);
     }
 
     /// <summary>Fills a piece of an image that covers a window of the regular grid.</summary>
@@ -118,7 +119,7 @@ internal readonly struct Regridder
         }
 
         var ground = new Ground(worker, _fine, _footprint, onGround, _placement.Typical);
-        var source = new CubeWindow(worker, _cube, loaded, places, ground, _lanczos);
+        var source = new CubeWindow(worker, _cube, loaded, places, ground, _lanczos, _predict);
         Image unpredicted = arena.Image(1, piece.Columns, Ground.RichChannels);
         for (int row = 0; row < piece.Rows; row++)
         {
