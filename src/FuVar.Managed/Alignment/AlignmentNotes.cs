@@ -73,7 +73,9 @@ internal static class AlignmentNotes
         if (report.IsRegridded)
         {
             findings.Notes.Add(Invariant($"The cube was put on an upright grid of {facts.Ratio.Y:0.##} × {facts.Ratio.X:0.##} fine pixels, ")
-                + (facts.Verdict == Verdict.Match ? "interpolating only what the fine image does not predict." : "by interpolation."));
+                + (facts.Verdict == Verdict.Match
+                    ? "interpolating only what the fine image does not predict. Its PSF there is estimated."
+                    : "by interpolation."));
         }
 
         // Without the sign of a negative zero.

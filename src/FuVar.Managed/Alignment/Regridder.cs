@@ -34,7 +34,7 @@ internal readonly struct Regridder
         (_placement, _cube, _fine, _positions, _footprint) = (placement, cube, fine, positions, new Footprint(arena, facts.Ratio, facts.Sigma));
         _predict = new ChannelMap(arena, cube.Projection.IsEmpty ? placement.Weights : Projected(arena, placement.Weights, cube.Projection));
         _grid = AffineMap.Of(frame.Geometry);
-        _grid = _grid with { Origin = _grid.Origin + facts.Centroid + new Place(facts.FineWindow.Row, facts.FineWindow.Column) };
+        _grid = _grid with { Origin = _grid.Origin + new Place(facts.FineWindow.Row, facts.FineWindow.Column) };
         _lanczos = new LanczosTaps(arena);
     }
 

@@ -46,10 +46,16 @@ internal static class RegularGrid
         }
         else
         {
-            // The grid passes through the middle pixel, so that a cube that is only flipped or slightly bent hardly moves.
             facts.Remedy = Remedy.Regridded;
+            if (facts is { Verdict: Verdict.Match, MaxShift: 0 })
+            {
+                // A measured shift would have held a given PSF's centre.
+                placement.Shift.Nodes.Span.Fill(facts.Centroid);
+            }
+
+            // The grid passes through the middle pixel, so that a cube that is only flipped or slightly bent hardly moves.
             Bounds covered = placement.Around(facts.Cube.Extent, margin: 0.5);
-            Place corner = placement.At(new Place(facts.Cube.Rows / 2, facts.Cube.Columns / 2)) - facts.Centroid - (0.5 * facts.Ratio);
+            Place corner = placement.At(new Place(facts.Cube.Rows / 2, facts.Cube.Columns / 2)) - (0.5 * facts.Ratio);
             y = AxisCover.Of(new AxisGeometry(facts.Ratio.Y, Math.Round(corner.Y)), covered.Least.Y, covered.Most.Y, facts.Fine.Rows, stated.Cut);
             x = AxisCover.Of(new AxisGeometry(facts.Ratio.X, Math.Round(corner.X)), covered.Least.X, covered.Most.X, facts.Fine.Columns, stated.Cut);
         }

@@ -17,8 +17,8 @@ internal readonly record struct StatedPlacement(RasterShape Cube, RasterShape Fi
     // Positions are probed on a lattice of this side, and on a denser one where too few of them are known.
     private const int Probes = 7, MostProbes = 7 << 4;
 
-    // Under a given PSF, whose footprint must stay the pixel's, only a size this near to a whole number is rounded.
-    private const double WholeTolerance = 0.02;
+    // Pixels of less than this many fine ones are the finer of the two, and not a ratio of one.
+    private const double LeastRatio = 0.98;
 
     /// <summary>The size of the regular grid's pixels, in fine ones.</summary>
     public Place Ratio { get; init; }
@@ -40,8 +40,7 @@ internal readonly record struct StatedPlacement(RasterShape Cube, RasterShape Fi
         };
 
         // With a whole number of fine pixels in each, all coarse pixels have the same weights.
-        double Whole(double ratio) =>
-            Math.Abs(ratio - Math.Round(ratio)) < WholeTolerance * ratio || (problem.PointSpread is null && ratio > 1) ? Math.Round(ratio) : ratio;
+        static double Whole(double ratio) => ratio >= LeastRatio ? Math.Round(ratio) : ratio;
     }
 
     /// <summary>The fine pixels, in the image or not, that the cube can cover if it moves by so many of its own.</summary>

@@ -16,6 +16,9 @@ internal readonly record struct FusionJob(
 {
     public SceneFrame Frame => Grid.Frame;
 
+    /// <summary>The given PSF, as long as it holds for the frame's coarse pixels. A regridded cube's is estimated.</summary>
+    public PointSpread? Spread { get; init; } = Problem.PointSpread;
+
     public SamplePlacement Placement => new(Frame, whole: !Method.IsTiled);
 
     /// <summary>Whether fitting already solves the whole scene, as its one sample.</summary>

@@ -22,7 +22,7 @@ internal static class SceneFit
         using var scope = arena.Scope();
         fitted.Reset(planned);
         (FusionJob job, SceneSurvey survey, CubePlacement placement) = images.Fit(worker, planned, fitted, progress);
-        SensorFit.Begin(job.Problem.PointSpread, fitted);
+        SensorFit.Begin(job.Spread, fitted);
         var fine = new PixelReader(images.Aligned.Fine, survey.Fine);
         GridReader coarse = images.Aligned.Cube(arena, placement, job.Frame, survey.Coarse);
         SceneSamples samples = SceneSamples.Read(worker, job.Frame, job.Placement.Choose(arena, survey, placement), coarse, fine, fitted.Blur(arena));

@@ -23,7 +23,7 @@ internal sealed class SceneImages
         var ground = new PixelReader(Cleaning.UnsharpenedFine, FinestBands(worker.Arena, survey.Fine));
         CubePlacement placement = Aligner.Fit(
             worker, planned.Stated, planned.Problem, survey, Cleaning.Coarse, ground, planned.Method.MovesFineImage, out SceneFrame frame);
-        FusionJob job = planned.On(frame);
+        FusionJob job = planned.On(frame) with { Spread = placement.Facts is { Remedy: Remedy.Regridded, Verdict: Verdict.Match } ? null : planned.Spread };
         fitted.Grid = job.Grid;
         fitted.Placement.Set(placement.Values.Span);
         Aligned.Bind(placement, Cleaning.Coarse, Cleaning.Fine, Cleaning.UnsharpenedFine, job.Problem.Positions);

@@ -117,7 +117,7 @@ internal static class SensorFit
     private static void FitSpread(Worker worker, in FusionJob job, in SceneSamples samples, FittedScene fitted, SensorChecks checks)
     {
         GridGeometry grid = fitted.Frame.Geometry;
-        if (job.Problem.PointSpread is null)
+        if (job.Spread is null)
         {
             GaussianSpread? found = SpreadEstimator.Estimate(worker, samples.Patches);
             (fitted.Spread, fitted.SpreadIsEstimated) = (found ?? SpreadEstimator.Fallback(worker.Arena, grid), found is not null);
