@@ -19,7 +19,7 @@ internal readonly record struct DateSpectrum(Slab<double> Gain, Matrix Response,
     // Bands of unknown wavelength are taken to span the reflected solar range.
     private const double SolarNanometres = 2100;
 
-    // No season moves a band's gain this far from the mean, in logarithms. What lies beyond is the band's own unit.
+    // No season moves a fine band's gain further from their mean, in logarithms. At twice that, the bands have units of their own.
     private const double SeasonalRange = 0.35;
 
     // Haze in the blue, as a share of the scene's mean. Below the shortest wavelength, air absorbs rather than scatters.
@@ -40,19 +40,22 @@ internal readonly record struct DateSpectrum(Slab<double> Gain, Matrix Response,
     /// <summary>Spectra as the fine image would show them.</summary>
     public Matrix InFineBands(Worker worker, Matrix spectra) => worker.Algebra.Product(spectra, Response, transposeRight: true);
 
+    /// <summary>The mean of the gains between the images or, as they grow too unlike for a season, their whole curve.</summary>
     private static Slab<double> UnitGain(Arena arena, FittedScene fitted)
     {
         Slab<double> gain = fitted.Gain.ToSlab(arena);
-        TensorPrimitives.Log<double>(gain, gain);
-        double mean = 0;
-        for (int band = 0; band < fitted.Response.Rows; band++)
+        Span<double> logs = arena.Take<double>(fitted.Response.Rows);
+        for (int band = 0; band < logs.Length; band++)
         {
-            mean += Math.Log(MeanUnder(fitted.Response.Row(band), fitted.Gain.Values)) / fitted.Response.Rows;
+            logs[band] = Math.Log(MeanUnder(fitted.Response.Row(band), gain));
         }
 
+        double mean = TensorPrimitives.Average<double>(logs);
+        TensorPrimitives.Subtract(logs, mean, logs);
+        double share = Math.Clamp((Math.Abs(TensorPrimitives.MaxMagnitude<double>(logs)) / SeasonalRange) - 1, 0, 1);
         foreach (ref double value in gain.Span)
         {
-            value = Math.Exp(value - Math.Clamp(value - mean, -SeasonalRange, SeasonalRange));
+            value = Math.Exp(double.Lerp(mean, Math.Log(value), share));
         }
 
         return gain;
