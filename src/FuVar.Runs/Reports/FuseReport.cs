@@ -33,7 +33,8 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
             ["tiles"] = Tiles,
             ["seconds"] = new JsonObject(Seconds.Select(time => KeyValuePair.Create(time.Name, Number(time.Seconds)))),
             ["stages"] = Stages is null ? null : new JsonObject(Stages.Select(Stage)),
-            ["parameters"] = Parameters(Model.GetParameters()),
+            ["parameters"] = Parameters(
+                Inputs.Request.OpensAsVersion1 ? Model.GetParameters() with { MaxShift = 0, ScreenPixels = false } : Model.GetParameters()),
             ["inputs"] = DescribeInputs(),
             ["alignment"] = DescribeAlignment(Model.Alignment),
             ["assumptions"] = List(Log.Notes, note => note),

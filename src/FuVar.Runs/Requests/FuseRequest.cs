@@ -42,8 +42,8 @@ public sealed record FuseRequest(InputRequest Inputs, OutputRequest Outputs)
         double?[] given =
             [Method.LambdaA, Method.Lambda1, Method.Lambda2, Method.Anchor, Method.Rho, Method.OuterIterations, Method.InnerIterations, Method.Tolerance];
         bool tuned = given.Any(value => value is not null) || Method.TotalVariation != default;
-        return tuned && Method.Method == FusionMethod.FuVar && Outputs is { Abundances: null, Scaling: null, Change: null }
-            ? ["With the default method, the solver's weights, norm and iterations shape the abundances, Ψ and the change map, and not the fused cube."]
+        return tuned && Method.Method == FusionMethod.FuVar && Outputs is { Abundances: null, Scaling: null }
+            ? ["With the default method, the solver's weights, norm and iterations shape only the abundances and Ψ, and not the fused cube."]
             : [];
     }
 

@@ -54,7 +54,7 @@ public sealed record OutputRequest(string Fused)
             asked => asked.MultispectralDate, (asked, path) => asked with { MultispectralDate = path }) { Image = FusionProduct.MultispectralDate },
         new("--abundances", nameof(Abundances), "Also write the abundances, a band per endmember.",
             asked => asked.Abundances, (asked, path) => asked with { Abundances = path }) { Image = FusionProduct.Abundances },
-        new("--change-map", nameof(Change), "Also write where the dates disagree beyond what Ψ explains.",
+        new("--change-map", nameof(Change), "Also write where the ground changed between the dates.",
             asked => asked.Change, (asked, path) => asked with { Change = path }) { Image = FusionProduct.Change },
         new("--uncertainty", nameof(Uncertainty), "Also write each pixel's expected root mean square error, in the cube's units.",
             asked => asked.Uncertainty, (asked, path) => asked with { Uncertainty = path }) { Image = FusionProduct.Uncertainty },
