@@ -28,7 +28,7 @@ internal sealed class GuidedMethod : Method
     {
         using var stage = Telemetry.Measure(Stage.GuidedFit);
         GuidedModel guided = GuidedModel.Fit(
-            worker, inputs.Survey.Moments, inputs.Samples.Patches, inputs.Survey.Sharpened, registers: inputs.Job.Problem.PointSpread is not null);
+            worker, inputs.Survey.Moments, inputs.Samples.Patches, inputs.Survey.Sharpened, registers: inputs.Job.Spread is not null);
         guided = guided with { Errors = ErrorModel.Fit(worker, guided.Analysis, guided.Synthesis, inputs.Survey.Moments, inputs.Survey.Coarse.Scales) };
         fitted.Uncertainty.Set(guided.Errors.Values.Span);
         fitted.Guided.Set(guided.Values.Span);
