@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import sys
 import warnings
 import weakref
 from ctypes import byref, c_double, c_int32, c_size_t, c_void_p
@@ -31,6 +32,14 @@ from ._problem import Gaussian, Geometry, Problem
 
 # The most values that the library takes in one buffer.
 _LARGEST_READ = 2**31 - 1
+
+
+def _let_rasterio_start_gdal() -> None:
+    """Where the library is the first to start GDAL, it switches off the network and shrinks the cache, for the whole
+    process. rasterio may share that GDAL, and starts it only when it is first used."""
+    if rasterio := sys.modules.get("rasterio"):
+        with rasterio.Env():
+            pass
 
 
 class Workspace:
@@ -130,6 +139,7 @@ class Workspace:
         return values
 
     def _run(self, function: Any, settings: list[str], problem: Problem | None, progress: Progress | None) -> None:
+        _let_rasterio_start_gdal()
         call(function, self._handle, (strings(settings), byref(problem.struct) if problem else None), progress)
         self._warn(stacklevel=4)
 

@@ -1,6 +1,8 @@
 import json
 import os
 import signal
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -56,6 +58,15 @@ def test_errors_name_keywords_and_leave_the_output_alone(scene, tmp_path):
     with pytest.raises(ValueError, match="response"):
         fuvar.fuse_files(scene.hs_tif, scene.ms_tif, output, overwrite=True, response=np.ones((4, 100)))
     assert output.read_text() == "mine" and os.listdir(tmp_path) == [output.name]
+
+
+def test_a_host_s_rasterio_keeps_its_gdal_settings(scene, tmp_path):
+    def cache_after(code):
+        program = f"import sys, rasterio, fuvar; {code}; print(rasterio.env.get_gdal_config('GDAL_CACHEMAX'))"
+        files = scene.hs_tif, scene.ms_tif, tmp_path / "f.img"
+        return int(subprocess.check_output([sys.executable, "-c", program, *files]))
+
+    assert cache_after("fuvar.fuse_files(*sys.argv[1:])") == cache_after("pass")
 
 
 def test_progress_is_heard_on_the_calling_thread(scene, tmp_path):
