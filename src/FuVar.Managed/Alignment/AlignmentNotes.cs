@@ -8,8 +8,8 @@ internal static class AlignmentNotes
     // With fewer of the sites matching, much of the result rests on ground that the images do not share.
     private const double MostlyMatched = 0.5;
 
-    // In coarse pixels. Tie points that miss by more leave doubled edges.
-    private const double LargeResidual = 0.25;
+    // In coarse pixels. Tie points that miss by more leave doubled edges, and so does a field of this range that is not applied.
+    private const double LargeResidual = 0.25, LargeRange = 0.5;
 
     public static AlignmentReport Report(in PlacementFacts facts) => new()
     {
@@ -62,7 +62,13 @@ internal static class AlignmentNotes
                     + $"Leave out {Caller.Names("--psf", "the PointSpread")} to put it on the fine image.");
             }
 
-            if (report.Residual > LargeResidual * facts.Ratio.Longer)
+            if (!report.IsRegridded && report.FieldRange > LargeRange * facts.Ratio.Longer)
+            {
+                findings.Warnings.Add(
+                    Invariant($"The cube seems distorted by up to {report.FieldRange:0.0} fine pixels, but the tie points are too few or too unsure ")
+                    + "to correct that, so detail may be misplaced. A larger part of both images gives more of them.");
+            }
+            else if (report.Residual > LargeResidual * facts.Ratio.Longer)
             {
                 findings.Warnings.Add(
                     Invariant($"The tie points miss a smooth shift by {report.Residual:0.0} fine pixels, so edges may be doubled. ")

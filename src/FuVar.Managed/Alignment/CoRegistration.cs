@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Reading;
@@ -24,8 +25,11 @@ internal static class CoRegistration
     private const double Settled = 0.01;
 
     // A field is applied if it departs from a plain offset by this much (root mean square, in fine and in coarse pixels)
-    // and by more than its tie points scatter. The methods' local shifts take up less, and regridding is not free.
+    // and by twice what its tie points scatter. The methods' local shifts take up less, and regridding is not free.
     private const double LeastFinePixels = 0.35, LeastCoarsePixels = 0.1;
+
+    // In coarse pixels. A field this large does more harm than its errors can.
+    private const double Harmful = 0.4;
 
     /// <summary>Fills the placement's shift and findings, and returns the sites that they rest on.</summary>
     public static SiteSet Run(Worker worker, in CubePlacement placement, in SceneSurvey survey, PixelReader groups, PixelReader fine, IRasterSource? positions)
@@ -138,18 +142,18 @@ internal static class CoRegistration
 
     private static void FollowSites(Worker worker, in SiteSet set)
     {
-        // The search's step is half a pixel.
+        // The search's step is half a pixel. A site stands for several points, so that three can show a slope.
         const double Accuracy = 0.4;
+        const int Copies = 2;
         using var scope = worker.Arena.Scope();
-        Span<TiePoint> ties = worker.Arena.Take<TiePoint>(2 * set.Sites.Length);
+        Span<TiePoint> ties = worker.Arena.Take<TiePoint>(Copies * set.Sites.Length);
         Place ratio = set.Placement.Facts.Ratio;
         int count = 0;
         foreach (ref Site site in set.Sites.Span)
         {
-            // Each counts twice, so that three sites can show a slope.
-            ties[count] = ties[count + 1] = new TiePoint(
-                Place.CentreOf(site.Window), site.Shift, new Place(1, 1) / (2 * Accuracy * Accuracy * (ratio * ratio)));
-            count += site.IsMatched ? 2 : 0;
+            ties.Slice(count, Copies).Fill(
+                new TiePoint(Place.CentreOf(site.Window), site.Shift, new Place(1, 1) / (Copies * Accuracy * Accuracy * (ratio * ratio))));
+            count += site.IsMatched ? Copies : 0;
         }
 
         Store(ShiftField.Fit(worker, ties[..count], set.Region, ratio, mostOrder: 2, set.Gap), set.Placement.Shift);
@@ -159,7 +163,7 @@ internal static class CoRegistration
     private static (bool Varies, bool Scatters) FollowTiePoints(Worker worker, in SiteSet set)
     {
         ref PlacementFacts facts = ref set.Placement.Facts;
-        double least = Math.Max(LeastFinePixels, LeastCoarsePixels * facts.Ratio.Longer), spread = 0;
+        double least = Math.Max(LeastFinePixels, LeastCoarsePixels * facts.Ratio.Longer), spread = 0, scatter = 0;
         facts.Offset = set.Placement.Shift.At(Place.CentreOf(set.Region));
         for (int round = 0; round < MostRounds; round++)
         {
@@ -179,6 +183,7 @@ internal static class CoRegistration
 
             Store(field, set.Placement.Shift);
             spread = Summarise(worker.Arena, ties, set.Placement);
+            scatter = facts.Residual / field.Freedom(ties.Length);
 
             // A field that is far from mattering needs no more digits.
             if (set.IsRich ? moved < Settled / 4 || round + 1 == PolishRounds : moved < Settled || (moved < 10 * Settled && spread < least / 2))
@@ -187,19 +192,20 @@ internal static class CoRegistration
             }
         }
 
-        return (spread > Math.Max(least, facts.Residual), facts.Residual > least);
+        return (spread > Math.Max(least, Math.Min(2 * scatter, Harmful * facts.Ratio.Longer)), facts.Residual > least);
     }
 
     /// <summary>Fills the offset, range and residual, and returns the field's root mean square departure from the offset.</summary>
     private static double Summarise(Arena arena, ReadOnlySpan<TiePoint> ties, in CubePlacement placement)
     {
         ref PlacementFacts facts = ref placement.Facts;
-        Span<double> misses = arena.Take<double>(ties.Length);
+        Span<double> misses = arena.Take<double>(ties.Length), weights = arena.Take<double>(ties.Length);
         (facts.Offset, facts.Range) = (default, 0);
         for (int i = 0; i < ties.Length; i++)
         {
             Place shift = placement.Shift.At(ties[i].Pixel);
             (facts.Offset, misses[i]) = (facts.Offset + (1.0 / ties.Length * shift), (ties[i].Shift - shift).Length);
+            weights[i] = Math.Min(ties[i].Weight.Y, ties[i].Weight.X);
         }
 
         double squares = 0;
@@ -209,8 +215,14 @@ internal static class CoRegistration
             (facts.Range, squares) = (Math.Max(facts.Range, departure), squares + (departure * departure));
         }
 
-        misses.Sort();
-        facts.Residual = misses[ties.Length / 2];
+        // A weighted median, so that points on plain ground, which know little, do not pass for a poor fit.
+        misses.Sort(weights);
+        double half = TensorPrimitives.Sum<double>(weights) / 2;
+        for (int i = 0; i < misses.Length && half > 0; half -= weights[i++])
+        {
+            facts.Residual = misses[i];
+        }
+
         return Math.Sqrt(squares / ties.Length);
     }
 

@@ -24,6 +24,9 @@ internal readonly ref struct ShiftField
     // A richer model must lower the residuals' typical square by this share, beyond what its further terms would by chance.
     private const double LeastGain = 0.15;
 
+    // Fewer points bend to any field.
+    private const int PointsPerTerm = 2;
+
     private readonly RasterWindow _region;
     private readonly int _order, _spansDown, _spansAcross;
     private readonly Matrix _coefficients;
@@ -42,8 +45,6 @@ internal readonly ref struct ShiftField
         return (3 * sizeof(double) * terms * terms) + (64 * ties) + (1 << 18);
     }
 
-    public bool IsConstant => _order == 0;
-
     private int Polynomials => (_order + 1) * (_order + 2) / 2;
 
     /// <summary>The richest model, up to an order, that the points support. Order 3 stands for the splines.</summary>
@@ -55,7 +56,7 @@ internal readonly ref struct ShiftField
         for (int order = 1, spans = 0; order <= mostOrder && spans <= mostSpans; (order, spans) = order < 2 ? (2, 0) : (2, spans + Math.Max(spans / 2, 2)))
         {
             var field = new ShiftField(worker.Arena, region, order, spans);
-            double other = 2 * field._coefficients.Columns <= ties.Length ? field.Solve(worker, ties, ratio) : double.MaxValue;
+            double other = PointsPerTerm * field._coefficients.Columns <= ties.Length ? field.Solve(worker, ties, ratio) : double.MaxValue;
             if (other < (1 - LeastGain) * cost)
             {
                 best = field;
@@ -65,6 +66,9 @@ internal readonly ref struct ShiftField
 
         return best;
     }
+
+    /// <summary>The share of so many points' scatter that the fit leaves. A term takes more than one point's, because neighbours err alike.</summary>
+    public double Freedom(int points) => 1 - Math.Min(1.5 * _coefficients.Columns / points, 0.9);
 
     public Place At(Place pixel)
     {
@@ -111,7 +115,7 @@ internal readonly ref struct ShiftField
             }
         }
 
-        double logarithms = 0, kept = 1 - Math.Min(1.5 * _coefficients.Columns / ties.Length, 0.9);
+        double logarithms = 0, kept = Freedom(ties.Length);
         foreach (double square in squares)
         {
             logarithms += Math.Log(0.5 + (square / kept));

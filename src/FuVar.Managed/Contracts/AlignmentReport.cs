@@ -28,7 +28,7 @@ public sealed record AlignmentReport
     /// <summary>The most by which the shift departs from that offset.</summary>
     public double FieldRange { get; internal init; }
 
-    /// <summary>The median distance by which tie points miss the shift.</summary>
+    /// <summary>The median distance by which tie points miss the shift, each counted by its certainty.</summary>
     public double Residual { get; internal init; }
 
     /// <summary>Whether the cube's grid was moved as a whole. A small offset is left to the PSF instead.</summary>
