@@ -18,8 +18,8 @@ internal abstract class Method
     /// <summary>Whether fitting a scene that is one sample and one tile also solves it.</summary>
     public virtual bool FitSolves => false;
 
-    /// <summary>Whether a given PSF gives way to a clearly narrower one that the pair shows.</summary>
-    public virtual bool NarrowsSpread => false;
+    /// <summary>Whether given sensors give way to what the pair clearly shows: a narrower PSF, or another order of the bands.</summary>
+    public virtual bool CorrectsSensors => false;
 
     /// <summary>Whether, under a given PSF, it moves a fine image that lies up to two coarse pixels off onto the cube.</summary>
     public virtual bool MovesFineImage => false;

@@ -87,11 +87,8 @@ internal static class SensorFit
             findings.Notes.Add("The spectral response was estimated from the pair." + (fitted.Method.Gives(FusionProduct.MultispectralDate) ? advice : ""));
         }
 
-        TellBandOrder(checks.RowOffsets, CorrectsSensors(fitted.Method), findings);
+        TellBandOrder(checks.RowOffsets, fitted.Method.CorrectsSensors, findings);
     }
-
-    // The published and the comparison methods take the sensors as they are given.
-    private static bool CorrectsSensors(Method method) => method.NarrowsSpread;
 
     private static void TellBandOrder(ReadOnlySpan<double> offsets, bool corrected, Findings findings)
     {
@@ -126,7 +123,7 @@ internal static class SensorFit
         else
         {
             Blur given = fitted.Blur(worker.Arena);
-            if (!CorrectsSensors(job.Method) || SpreadEstimator.Narrower(worker, samples.Patches, given, fitted.SpreadTable.Rows == 0) is not { } narrower)
+            if (!job.Method.CorrectsSensors || SpreadEstimator.Narrower(worker, samples.Patches, given, fitted.SpreadTable.Rows == 0) is not { } narrower)
             {
                 return;
             }
@@ -184,7 +181,7 @@ internal static class SensorFit
         {
             (int band, int row) = (survey.Fine.Bands[b], survey.Fine.Bands[order[b]]);
             checks.RowOffsets[band] = row - band;
-            if (CorrectsSensors(job.Method))
+            if (job.Method.CorrectsSensors)
             {
                 job.Problem.Response.Span.Slice(row * full.Columns, full.Columns).CopyTo(full.Row(band));
             }

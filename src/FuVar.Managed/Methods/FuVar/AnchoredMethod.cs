@@ -21,7 +21,7 @@ internal sealed class AnchoredMethod : FuVarMethod
 
     public override bool MovesFineImage => true;
 
-    public override bool NarrowsSpread => Start.NarrowsSpread;
+    public override bool CorrectsSensors => Start.CorrectsSensors;
 
     public override bool Gives(FusionProduct product) => base.Gives(product) || Start.Gives(product);
 

@@ -19,7 +19,7 @@ internal sealed class GuidedMethod : Method
 
     public override FusionMethod Kind => FusionMethod.Guided;
 
-    public override bool NarrowsSpread => true;
+    public override bool CorrectsSensors => true;
 
     public override bool MovesFineImage => true;
 
