@@ -20,8 +20,7 @@ internal static class KernelWorkloads
         Kernel("enlarge-cubic", data => Resample(data, down: false)) with { Bytes = ImageBytes * (1 + (1.0 / (Ratio * Ratio))) },
         Kernel("shrink-l21", data => Shrink(data, TotalVariation.L21)) with { Bytes = 11 * RowBytes },
         Kernel("shrink-l1", data => Shrink(data, TotalVariation.L1)) with { Bytes = 11 * RowBytes },
-        Kernel("smooth-dual", SmoothDual) with { Bytes = 6 * RowBytes },
-        Kernel("positivity", Positivity) with { Bytes = 5 * RowBytes },
+        Kernel("abundance-step", StepAbundances) with { Operations = 4.0 * Side * Endmembers * Stride, Bytes = 9 * RowBytes },
         Kernel("column-recursion", RecurseColumns),
         Kernel("non-negative-solve", SolveNonNegative),
         Kernel("gather", Gather) with { Bytes = 2 * ImageBytes * Endmembers / Stride },
@@ -73,16 +72,23 @@ internal static class KernelWorkloads
         });
     }
 
-    private static Action SmoothDual(Operands data)
+    // Weights of zero make A the constant, so that nothing grows but u3, and that slowly.
+    private static Action StepAbundances(Operands data)
     {
-        Image rows = data.Image(5, Side, Endmembers);
-        return () => SplitUpdates.UpdateSmoothDual(rows.Row(0), rows.Row(1), rows.Row(2), rows.Row(3), rows.Row(4));
-    }
-
-    private static Action Positivity(Operands data)
-    {
-        Image rows = data.Image(4, Side, Endmembers);
-        return () => SplitUpdates.UpdatePositivity(rows.Row(0), rows.Row(1), rows.Row(2), rows.Row(3));
+        Image rows = data.Image(6, Side, Endmembers), weights = data.Arena.Image(2, Endmembers, Endmembers);
+        return () =>
+        {
+            var arrays = new AbundanceRows
+            {
+                A = rows.Row(0),
+                B3 = rows.Row(1),
+                U3 = rows.Row(2),
+                T6 = rows.Row(3),
+                CoarsePull = rows.Row(4),
+                Constant = rows.Row(5),
+            };
+            AbundanceStep.Update(weights, arrays, 0, Side);
+        };
     }
 
     // Solving in place again and again would decay to denormals, so each run starts from a copy.

@@ -29,14 +29,14 @@ internal readonly struct ChannelMap
     public int Outputs => _weights.Channels;
 
     /// <summary>Maps the source's first <see cref="Inputs"/> channels.</summary>
-    public void Apply(Image source, Image destination, bool accumulate = false, ReadOnlySpan<float> upcoming = default)
+    public void Apply(Image source, Image destination, bool accumulate = false)
     {
         Simd.Require(
             source.PixelCount == destination.PixelCount && source.Stride >= Inputs && destination.Stride == _weights.Stride,
             $"{source.PixelCount}{destination.PixelCount}{source.Stride}{Inputs}{destination.Stride}{_weights.Stride}");
         MatrixProduct.Multiply(
             source.PixelCount, destination.Stride, Inputs,
-            source.Values, source.Stride, 1, _weights.Values, _weights.Stride, destination.Values, destination.Stride, accumulate, upcoming);
+            source.Values, source.Stride, 1, _weights.Values, _weights.Stride, destination.Values, destination.Stride, accumulate);
     }
 
     public Image Apply(Arena arena, Image source)

@@ -13,8 +13,7 @@ internal static unsafe class MatrixProduct
 
     /// <summary>
     /// C[i, j] = Σ A[i, k] B[k, j], added to C if <paramref name="accumulate"/>, where A[i, k] is
-    /// <c>a[i * aRowStep + k * aDepthStep]</c> and B and C are row-major. C must not overlap A or B. Memory in
-    /// <paramref name="upcoming"/> is fetched meanwhile: the product leaves the path from the last-level cache idle.
+    /// <c>a[i * aRowStep + k * aDepthStep]</c> and B and C are row-major. C must not overlap A or B.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Multiply(
@@ -22,7 +21,7 @@ internal static unsafe class MatrixProduct
         ReadOnlySpan<float> a, int aRowStep, int aDepthStep,
         ReadOnlySpan<float> b, int bRowStep,
         Span<float> c, int cRowStep,
-        bool accumulate = false, ReadOnlySpan<float> upcoming = default)
+        bool accumulate = false)
     {
         if (rows == 0 || columns == 0)
         {
@@ -32,21 +31,19 @@ internal static unsafe class MatrixProduct
         Simd.Require(depth == 0 || ((rows - 1L) * aRowStep) + ((depth - 1L) * aDepthStep) < a.Length, $"{depth}{rows}{aRowStep}{aDepthStep}{a.Length}");
         Simd.Require(depth == 0 || ((depth - 1L) * bRowStep) + columns <= b.Length, $"{depth}{bRowStep}{columns}{b.Length}");
         Simd.Require(((rows - 1L) * cRowStep) + columns <= c.Length, $"{rows}{cRowStep}{columns}{c.Length}");
-        fixed (float* left = a, right = b, result = c, ahead = upcoming)
+        fixed (float* left = a, right = b, result = c)
         {
             for (int first = 0; first < columns; first += PanelColumns)
             {
                 Simd.Run(new Panel(
                     rows, Math.Min(PanelColumns, columns - first), depth,
-                    left, aRowStep, aDepthStep, right + first, bRowStep, result + first, cRowStep, accumulate,
-                    ahead, upcoming.Length / rows));
+                    left, aRowStep, aDepthStep, right + first, bRowStep, result + first, cRowStep, accumulate));
             }
         }
     }
 
     private readonly struct Panel(
-        int rows, int columns, int depth, float* a, nint aRow, nint aDepth, float* b, nint bRow, float* c, nint cRow, bool accumulate,
-        float* upcoming, nint upcomingRow) : IKernel
+        int rows, int columns, int depth, float* a, nint aRow, nint aDepth, float* b, nint bRow, float* c, nint cRow, bool accumulate) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>()
@@ -98,10 +95,8 @@ internal static unsafe class MatrixProduct
                     s3 = T.Load(s + (3 * line)); s4 = T.Load(s + (4 * line)); s5 = T.Load(s + (5 * line));
                 }
 
-                float* ahead = upcomingRow > 0 ? upcoming + (row * upcomingRow) : q;
-                for (int k = depth; k > 0; k--, p += down, p3 += down, q += next, ahead += 16)
+                for (int k = depth; k > 0; k--, p += down, p3 += down, q += next)
                 {
-                    Simd.Prefetch(ahead);
                     T u = T.Load(q), v = T.Load(q + T.Count), x = T.Broadcast(*p);
                     r0 = T.MultiplyAdd(x, u, r0); s0 = T.MultiplyAdd(x, v, s0); x = T.Broadcast(p[step]);
                     r1 = T.MultiplyAdd(x, u, r1); s1 = T.MultiplyAdd(x, v, s1); x = T.Broadcast(p[2 * step]);

@@ -30,15 +30,34 @@ public sealed class AbundanceSolverTests
     }
 
     [SkippableTheory, MemberData(nameof(Backends))]
-    public void AbundanceUpdateEqualsItsClosedForm(string backend) => ForAll(backend, problem =>
+    public void AbundanceUpdateAndItsSplitsEqualTheirClosedForms(string backend) => ForAll(backend, problem =>
     {
         Arena arena = problem.Arena;
-        Mat<double> pull = problem.Random.Uniform(problem.Start.RowCount, problem.Start.ColCount);
+        Mat<double> coarse = Draw(), b3 = Draw(), u3 = Draw(), t6 = Draw(), u6 = (-t6).Positive();
         var update = new AbundanceUpdate(problem.Worker, problem.Gram.ToMatrix(arena), problem.K.Transpose().ToMatrix(arena), problem.Settings);
-        Image constant = pull.ToImage(arena, 1), moving = pull.ToImage(arena, 1);
-        update.Constant(problem.Ym.ToImage(arena, 1), problem.Anchor.ToImage(arena, 1), problem.FineValid, constant);
-        update.Moving(problem.Start.ToImage(arena, 1), pull.ToImage(arena, 1), problem.FineValid, moving);
-        Dense.AssertClose(new LiteralAdmm(problem).UpdateAbundances((problem.Gram * problem.Start) + pull), constant.ToDense() + moving.ToDense(), 2e-6);
+        Image constant = Row(coarse), a = Row(problem.Start), dual = Row(u3), positive = Row(t6);
+        update.Constant(Row(problem.Ym), Row(problem.Anchor), problem.FineValid, constant);
+        var rows = new AbundanceRows
+        {
+            A = a.Values,
+            B3 = Row(b3).Values,
+            U3 = dual.Values,
+            T6 = positive.Values,
+            CoarsePull = Row(coarse).Values,
+            Constant = constant.Values,
+        };
+        update.Apply(rows, problem.FineValid);
+
+        u3 += b3 - problem.Start;
+        Mat<double> expected = new LiteralAdmm(problem).UpdateAbundances((problem.Gram * problem.Start) + coarse + b3 + u3 + t6.Positive() + u6);
+        Mat<double> b6 = (expected - u6).Positive();
+        Dense.AssertClose(u3, dual.ToDense(), 1e-6);
+        Dense.AssertClose(expected, a.ToDense(), 2e-6);
+        Dense.AssertClose(b6 + (u6 + b6 - expected), positive.ToDense().Map(Math.Abs), 2e-6);
+
+        Mat<double> Draw() => problem.Random.Uniform(problem.Start.RowCount, problem.Start.ColCount, -0.5, 0.5);
+
+        Image Row(Mat<double> values) => values.ToImage(arena, 1);
     });
 
     [SkippableTheory, MemberData(nameof(Backends))]
@@ -110,18 +129,6 @@ public sealed class AbundanceSolverTests
         Mat<double> Shifted(Mat<double> values, int by) => Dense.Of(count, length, (p, j) => values[p, (j + by + length) % length]);
 
         Mat<double> Shrink(Mat<double> t) => LiteralAdmm.Shrink(t, threshold, problem.Settings.TotalVariation);
-    });
-
-    [Fact]
-    public void PositivitySplitEqualsItsClosedForm() => ForAll("managed", problem =>
-    {
-        Mat<double> before = problem.Random.Uniform(problem.Start.RowCount, problem.Start.ColCount, -1, 1), u6 = (-before).Positive();
-        Image a = before.ToImage(problem.Arena, 1), t6 = before.ToImage(problem.Arena, 1);
-        Image moving = problem.Start.ToImage(problem.Arena, 1), constant = (-problem.Anchor).ToImage(problem.Arena, 1);
-        SplitUpdates.UpdatePositivity(moving.Values, constant.Values, a.Values, t6.Values);
-        Mat<double> expected = problem.Start - problem.Anchor, b6 = (expected - u6).Positive();
-        Dense.AssertClose(expected, a.ToDense(), 1e-6);
-        Dense.AssertClose(b6 + (u6 + b6 - expected), t6.ToDense().Map(Math.Abs), 1e-6);
     });
 
     [SkippableTheory, MemberData(nameof(Backends))]

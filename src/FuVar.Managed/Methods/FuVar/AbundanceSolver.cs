@@ -48,7 +48,7 @@ internal readonly struct AbundanceSolver
         Image Rows(int count) => arena.ImageUncleared(count, a.Columns, a.Channels);
     }
 
-    /// <summary>The arrays that only a row's own update touches. Their rows lie together, so that they can be fetched as one.</summary>
+    /// <summary>The arrays that only a row's own update touches. Their rows lie together.</summary>
     private enum Part
     {
         U3,
@@ -129,8 +129,7 @@ internal readonly struct AbundanceSolver
         for (int row = sweep.FirstRow; row < sweep.EndRow; row++)
         {
             sweep.ReadB3Below(row);
-            sweep.UpdateU3(row);
-            sweep.UpdateAAndB6(row);
+            sweep.UpdateU3AAndB6(row);
             if (!last)
             {
                 _coarse.TakeRow(row, _a.Row(row));
@@ -153,7 +152,7 @@ internal readonly struct AbundanceSolver
         private readonly ref readonly AbundanceSolver _solver;
         private readonly Worker _worker;
         private readonly int _band, _iteration, _stride;
-        private readonly Image _pull, _moving;
+        private readonly Image _pull;
         private readonly Span<float> _coarseRow;
 
         // B5 + u5 in the last row that was updated.
@@ -174,7 +173,6 @@ internal readonly struct AbundanceSolver
             _down = arena.Take<float>(a.RowLength);
             _coarseRow = arena.TakeUncleared<float>(solver._patch.Coarse.RowLength);
             _pull = arena.ImageUncleared(1, a.Columns, a.Channels);
-            _moving = arena.ImageUncleared(1, a.Columns, a.Channels);
         }
 
         public int FirstRow { get; }
@@ -206,28 +204,30 @@ internal readonly struct AbundanceSolver
         {
             ReadB3(EdgeAbove, _below);
             ReadB3(_solver._smooth.Row(FirstRow), _here);
-            _moving.Values.Span.Clear();
-            Shrink(_below, _here, _down, _down, _moving.Values, _solver._u5Above.Row(_band));
+            Shrink(_below, _here, _down, _down, _worker.Arena.Take<float>(_down.Length), _solver._u5Above.Row(_band));
         }
 
         [MethodImpl(Simd.Hot)]
         public readonly void ReadB3Below(int row) => ReadB3(row + 1 < EndRow ? _solver._smooth.Row(row + 1) : EdgeBelow, _below);
 
-        /// <summary>u3 ← u3 + B3 − A, which completes pull = B3 + u3 + B6 + u6 + Sᵀ(v₋ − 2v).</summary>
+        /// <summary>
+        /// u3 ← u3 + B3 − A; A ← <see cref="AbundanceUpdate"/> of A and B3 + u3 + B6 + u6 + Sᵀ(v₋ − 2v);
+        /// B6 ← max(A − u6, 0); u6 ← u6 + B6 − A.
+        /// </summary>
         [MethodImpl(Simd.Hot)]
-        public readonly void UpdateU3(int row)
+        public readonly void UpdateU3AAndB6(int row)
         {
-            SplitUpdates.UpdateSmoothDual(_solver._a.Row(row), _here, Of(Part.U3, row), Of(Part.T6, row), _pull.Values);
-            _solver._coarse.AddPull(row, _coarseRow, _pull.Values);
-        }
-
-        /// <summary>A ← <see cref="AbundanceUpdate"/> of A and the pull; B6 ← max(A − u6, 0); u6 ← u6 + B6 − A.</summary>
-        [MethodImpl(Simd.Hot)]
-        public readonly void UpdateAAndB6(int row)
-        {
-            int next = row + 1 < EndRow ? row + 1 : FirstRow;
-            _solver._update.Moving(_solver._a.SliceRows(row, 1), _pull, _solver.Measured(row), _moving, _solver.AllParts(next));
-            SplitUpdates.UpdatePositivity(_moving.Values, Of(Part.Constant, row), _solver._a.Row(row), Of(Part.T6, row));
+            _solver._coarse.Pull(row, _coarseRow, _pull.Values);
+            var rows = new AbundanceRows
+            {
+                A = _solver._a.Row(row),
+                B3 = _here,
+                U3 = Of(Part.U3, row),
+                T6 = Of(Part.T6, row),
+                CoarsePull = _pull.Values,
+                Constant = Of(Part.Constant, row),
+            };
+            _solver._update.Apply(rows, _solver.Measured(row));
         }
 
         /// <summary>

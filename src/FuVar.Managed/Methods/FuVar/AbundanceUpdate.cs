@@ -38,16 +38,12 @@ internal readonly struct AbundanceUpdate
         }
     }
 
-    /// <summary>The rest: from A and the pull. The upcoming memory is fetched meanwhile.</summary>
-    public void Moving(Image abundances, Image pull, ReadOnlySpan<bool> measured, Image result, ReadOnlySpan<float> upcoming = default)
+    /// <summary>The rest, from A and the pull, with the updates of u3 before it and of B6 and u6 after it.</summary>
+    public void Apply(in AbundanceRows rows, ReadOnlySpan<bool> measured)
     {
-        int share = upcoming.Length / (2 * measured.Length);
         for (int first = 0, count; first < measured.Length; first += count)
         {
-            Maps maps = NextRun(measured[first..], out count);
-            ReadOnlySpan<float> ahead = upcoming.Slice(2 * share * first, 2 * share * count);
-            maps.FromAbundances.Apply(abundances.SlicePixels(first, count), result.SlicePixels(first, count), false, ahead[..(share * count)]);
-            maps.FromPull.Apply(pull.SlicePixels(first, count), result.SlicePixels(first, count), accumulate: true, ahead[(share * count)..]);
+            AbundanceStep.Update(NextRun(measured[first..], out count).Moving, rows, first, count);
         }
     }
 
@@ -68,16 +64,17 @@ internal readonly struct AbundanceUpdate
             Matrix inverse = DenseSystems.Inverse(worker, system), throughGram = worker.Algebra.Product(gram, inverse);
             FromFine = new ChannelMap(arena, worker.Algebra.Product(mixing, inverse, transposeLeft: true));
             FromAnchor = new ChannelMap(arena, throughGram, settings.Anchor);
-            FromAbundances = new ChannelMap(arena, throughGram, settings.Rho);
-            FromPull = new ChannelMap(arena, inverse, settings.Rho);
+            Matrix stacked = arena.Matrix(2 * gram.Rows, gram.Rows);
+            TensorPrimitives.Multiply(throughGram.Values, settings.Rho, stacked.Values);
+            TensorPrimitives.Multiply(inverse.Values, settings.Rho, stacked.SliceRows(gram.Rows, gram.Rows).Values);
+            Moving = new Image(arena.ImageOf(stacked).Values, 2, gram.Rows, gram.Rows);
         }
 
         public ChannelMap FromFine { get; }
 
         public ChannelMap FromAnchor { get; }
 
-        public ChannelMap FromAbundances { get; }
-
-        public ChannelMap FromPull { get; }
+        /// <summary>From A, and from the pull.</summary>
+        public Image Moving { get; }
     }
 }

@@ -41,12 +41,12 @@ internal readonly struct CoarseSplit
 
     private SpatialOperator Operator => _problem.Patch.Operator;
 
-    /// <summary>Adds one fine row of Sᵀ(v₋ − 2v). The scratch holds one coarse row.</summary>
-    public void AddPull(int row, Span<float> scratch, Span<float> pull)
+    /// <summary>Writes one fine row of Sᵀ(v₋ − 2v). The scratch holds one coarse row.</summary>
+    public void Pull(int row, Span<float> scratch, Span<float> pull)
     {
-        foreach (ref SeparableMap term in Operator.AdjointTerms.Span)
+        for (int term = 0; term < _narrowed.Length; term++)
         {
-            term.ApplyRow(_pull, row, scratch, pull, accumulate: true);
+            Operator.AdjointTerms[term].ApplyRow(_pull, row, scratch, pull, accumulate: term > 0);
         }
     }
 
