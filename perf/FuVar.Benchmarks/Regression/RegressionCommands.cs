@@ -56,7 +56,7 @@ internal static class RegressionCommands
         Console.WriteLine("| Workload | Allocated bytes | PSNR (dB) | Verdict |\n|---|--:|--:|---|");
         foreach ((string name, Facts facts) in found)
         {
-            var recorded = new Facts(0, expected.Psnr.TryGetValue(name, out double psnr) ? psnr : null);
+            var recorded = new Facts(facts.AllocatedBytes is null ? null : 0, expected.Psnr.TryGetValue(name, out double psnr) ? psnr : null);
             Finding[] findings = [.. facts.FaultsAgainst(recorded)];
             failed += findings.Length > 0 ? 1 : 0;
             Console.WriteLine($"| {name} | {ComparisonReport.Cells(recorded, facts)} | {ComparisonReport.Describe(findings)} |");

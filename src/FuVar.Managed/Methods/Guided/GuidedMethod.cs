@@ -9,7 +9,7 @@ namespace FuVar.Methods.Guided;
 /// <summary>
 /// The guided estimate. Its factors are its coefficients, a one (the weight of the mean spectrum) and the uncertainty.
 /// </summary>
-internal sealed class GuidedMethod : Method
+internal class GuidedMethod : Method
 {
     public const int MostChannels = GuidedModel.MaximumComponents + 1;
 
