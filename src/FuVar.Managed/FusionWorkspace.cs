@@ -37,6 +37,9 @@ public sealed class FusionWorkspace : IDisposable
     /// <summary>The options of every call.</summary>
     public FusionOptions Options { get; }
 
+    /// <summary>Set where nothing but Zh and its uncertainty will be read. The default method's model then holds nothing else.</summary>
+    internal bool EstimateOnly { get; set; }
+
     /// <summary>Set where several pairs share one cube, which is then surveyed once.</summary>
     internal CubeSurveyMemo? CubeMemo
     {
@@ -199,7 +202,11 @@ public sealed class FusionWorkspace : IDisposable
         pipeline.Run(worker, stripWritten, progress);
     }
 
-    private FusionJob JobOf(FusionProblem problem) => FusionJob.Of(problem, Options, MethodCatalog.Of(Options.Method), ProblemChecks.Check(problem, Options));
+    private FusionJob JobOf(FusionProblem problem)
+    {
+        (StatedPlacement stated, Method method) = (ProblemChecks.Check(problem, Options), MethodCatalog.Of(Options.Method));
+        return FusionJob.Of(problem, Options, EstimateOnly && problem.Endmembers.IsEmpty ? MethodCatalog.ForEstimate(method) : method, stated);
+    }
 
     private MemoryNeeds NeedsOf(FittedScene fitted)
     {

@@ -35,6 +35,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         var budget = MemoryBudget.Of(machine, inputs.Pair.ReadingBytes);
         using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, compute, machine.Threads);
         workspace.CubeMemo = cube?.Survey;
+        workspace.EstimateOnly = request.Outputs.Asked().All(output => output.Kind.Image is FusionProduct.Fused or FusionProduct.Uncertainty);
         FusionPlan plan = budget.Plan(workspace, inputs.Problem);
         string backend = compute.Name;
         checkpoint.Begin(request, outputs, backend);

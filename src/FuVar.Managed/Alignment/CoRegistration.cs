@@ -11,7 +11,7 @@ namespace FuVar.Alignment;
 internal static class CoRegistration
 {
     // The wide search starts with about this many sites.
-    private const int FirstSites = 7;
+    private const int FirstSites = 5;
 
     // In coarse pixels: how far from the others' shift a site is looked for, and how far from it it may still agree.
     private const double NearBound = 4, Agreement = 2.5;
@@ -19,7 +19,8 @@ internal static class CoRegistration
     // The most by which two sites may turn or stretch the cube.
     private const double MostSlope = 0.12;
 
-    private const int MostRounds = 10, PolishRounds = 3, FewestTiePoints = 3;
+    private const double MostlyMatched = 0.75;
+    private const int MostSearches = 4, MostRounds = 10, PolishRounds = 3, FewestTiePoints = 3;
 
     // In coarse pixels. A round that moves the field by less is the last.
     private const double Settled = 0.01;
@@ -92,14 +93,22 @@ internal static class CoRegistration
         if (set.Matched < 2 && every > 1)
         {
             set.Search(worker, bound);
+            every = 1;
         }
 
         KeepConsensus(set);
-        for (int round = 0, before = 0; round < 3 && set.Matched > before; round++)
+        for (int round = 0, before = 0; round < MostSearches && set.Matched > before; round++)
         {
             before = set.Matched;
             FollowSites(worker, set);
             set.Search(worker, Math.Min(NearBound, bound));
+
+            // Sites in a line do not show how the cube is turned across it.
+            if (set.Matched == before && set.Matched < MostlyMatched * set.Tested && every > 1)
+            {
+                set.Search(worker, bound);
+                every = 1;
+            }
         }
     }
 

@@ -32,7 +32,7 @@ internal static class SiteLayout
     public const int LongestSide = 44;
 
     /// <summary>Along each axis: enough sites to find an offset and to see any distortion, and the most that then follow it.</summary>
-    public const int Few = 5, Many = 16;
+    public const int Few = 4, Many = 16;
 
     // The sites that follow a distortion lie about this far apart.
     private const int DenseSpacing = 56;

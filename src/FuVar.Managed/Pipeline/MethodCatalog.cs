@@ -13,6 +13,11 @@ internal static class MethodCatalog
     private static readonly Method[] All =
         [new AnchoredMethod(), new PublishedMethod(), GuidedMethod.Instance, new HySureMethod(), new CnmfMethod(), new GlpHsMethod()];
 
+    private static readonly Method EstimateOnly = new EstimateOnlyMethod(Of(FusionMethod.FuVar));
+
+    /// <summary>The method that gives the same Zh and uncertainty with the least work.</summary>
+    public static Method ForEstimate(Method method) => method.Kind == EstimateOnly.Kind ? EstimateOnly : method;
+
     /// <summary>Null for a value that names no method.</summary>
     public static Method? Find(FusionMethod kind)
     {

@@ -63,6 +63,7 @@ internal static class ModelFormat
         VisitTables(fit, new TableReader(r));
         if (version > 1)
         {
+            fit.Method = fit.Endmembers.Rows == 0 ? MethodCatalog.ForEstimate(fit.Method) : fit.Method;
             fit.GivenTileSize = r.ReadInt32();
             fit.Grid = fit.Grid with { Frame = frame with { Margins = new Margins(r.ReadInt32(), r.ReadInt32(), r.ReadInt32(), r.ReadInt32()) } };
             fit.Given = (r.ReadDouble() is >= 0 and var shift ? shift : null, r.ReadInt32() != 0);

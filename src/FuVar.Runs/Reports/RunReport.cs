@@ -25,7 +25,7 @@ public sealed class RunReport
     /// <summary>Reasons to distrust the result.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>What was fitted to the scene.</summary>
+    /// <summary>What was fitted to the scene. The default method fits its endmembers and Ψ only for an output, or a report file, that needs them.</summary>
     public SceneModel Model { get; }
 
     /// <summary>The fused cube's bands, time and place on the map.</summary>
