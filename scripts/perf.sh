@@ -19,8 +19,10 @@ build_library() (
     source_folder=$(mktemp -d)
     trap 'rm -rf "$source_folder"' EXIT
     git archive "$1" | tar -x -C "$source_folder"
-    dotnet publish "$source_folder/src/FuVar.Native" --configuration Release --verbosity quiet --output "$source_folder/published" \
-        -p:AssemblyVersion=65534.0.0.0 -p:RunAnalyzers=false -p:TreatWarningsAsErrors=false >&2 || refuse "The library of $revision does not build."
+    for project in FuVar.Native FuVar.IO; do
+        dotnet publish "$source_folder/src/$project" --configuration Release --verbosity quiet --output "$source_folder/published" \
+            -p:AssemblyVersion=65534.0.0.0 -p:RunAnalyzers=false -p:TreatWarningsAsErrors=false >&2 || refuse "$project of $revision does not build."
+    done
     mv "$source_folder/published" "$2"
 )
 
@@ -41,7 +43,7 @@ elif [[ -n $revision$only ]]; then
     refuse "--$mode takes no other argument."
 fi
 
-install_packages libopenblas0-pthread libfftw3-single3
+install_with_libraries
 say "Building the benchmarks."
 dotnet build perf/FuVar.Benchmarks --configuration Release --verbosity quiet >&2
 if [[ $mode != compare ]]; then

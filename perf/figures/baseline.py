@@ -12,6 +12,11 @@ from typing import Any, Sequence
 from measuring import fuse_command, machine, new_parser, prepare, print_table, ratios, run, say, spread
 
 SCENES = ("paris", "minerals", "tahoe", "jasper", "potsdam")
+REAL_PAIRS = ("harvard", "taizhou", "australia")
+CONDITIONS = (
+    "", "--offset 7,-4", "--rotation 2", "--distortion 1.5", "--mtf 0.08", "--mtf 0.08 --offset -9,6 --rotation 1",
+    "--ms-bands B2,B3,B4,B8", "--ms-resolutions 1,1,1,2,2,2,1,2,2,2",
+    "--ms-resolutions 1,1,1,2,2,2,1,2,2,2 --ms-enlargement cubic")
 METHODS = ("fuvar", "guided", "fuvar-paper", "hysure", "cnmf", "glp-hs")
 FIXED_WORK = ("--method", "fuvar-paper", "--outer-iterations", "10", "--inner-iterations", "20", "--tolerance", "0")
 
@@ -20,7 +25,7 @@ LAUNCHES = 3
 
 
 def figure(name: str, text: str) -> float:
-    found = re.search(rf"\b{name} (\S+)", text)
+    found = re.search(rf"\b{name} +(\S+)", text)
     if found is None:
         sys.exit(f"error: expected a figure named {name} in: {text}")
     return float(found[1])
@@ -73,6 +78,28 @@ class Baseline:
                 for method in METHODS]
             print_table(title, "PSNR in dB / SAM in degrees, from score.py.", ["Method", *SCENES], rows)
 
+    def real_pairs(self) -> None:
+        say("Scores on the real pairs.")
+        rows = [
+            [f"`{method}`", *("%.2f / %.2f" % self.score(scene, ["--method", method], False) for scene in REAL_PAIRS)]
+            for method in METHODS]
+        print_table(
+            "Scores on real pairs", "PSNR in dB / SAM in degrees, nothing given.", ["Method", *REAL_PAIRS], rows)
+
+    def instruments(self) -> None:
+        say("Scores under the conditions of real instruments.")
+        sources = ("jasper", "potsdam")
+        rows = [[f"`{flags}`" if flags else "None", *(f"{self.simulated(source, flags):.2f}" for source in sources)]
+                for flags in CONDITIONS]
+        print_table("Real instruments", "PSNR in dB, nothing given.", ["Flags of `simulate`", *sources], rows)
+
+    def simulated(self, source: str, flags: str) -> float:
+        scene = self.output.with_name("simulated")
+        run([self.fuvar, "simulate", self.shared / "scenes" / source / "reference.img", "--output", scene,
+             "--overwrite", "--ratio", "3", "--response", "sentinel-2b", "--change", "0.3", *flags.split()])
+        run([*fuse_command(self.fuvar, scene, self.output, sensors_given=False), "--overwrite"])
+        return figure("PSNR", run([self.fuvar, "evaluate", self.output, scene / "reference.img"]).output)
+
     def backends(self) -> list[str]:
         command = [*map(str, fuse_command(self.fuvar, self.shared / "scenes/paris", self.output)), "--overwrite"]
         return ["managed"] + [
@@ -96,12 +123,15 @@ class Baseline:
 
 def main() -> None:
     parser = new_parser("baseline", __doc__, rounds=3)
-    parser.add_argument("--only", choices=("numpy", "methods", "scores"), help="print one part")
-    arguments = prepare(parser, ["reference/paper.py", "score.py", *(f"scenes/{scene}" for scene in SCENES)])
+    parser.add_argument(
+        "--only", choices=("numpy", "methods", "scores", "real", "instruments"), help="print one part")
+    arguments = prepare(
+        parser, ["reference/paper.py", "score.py", *(f"scenes/{scene}" for scene in SCENES + REAL_PAIRS)])
     print(f"On {machine()}. Times are the report's `seconds.solve` in fresh processes: median (range).\n")
     with tempfile.TemporaryDirectory(prefix="fuvar-baseline-") as scratch:
         baseline = Baseline(arguments.fuvar, arguments.shared, Path(scratch), arguments.rounds)
-        parts = {"numpy": baseline.against_numpy, "methods": baseline.between_methods, "scores": baseline.scores}
+        parts = {"numpy": baseline.against_numpy, "methods": baseline.between_methods, "scores": baseline.scores,
+                 "real": baseline.real_pairs, "instruments": baseline.instruments}
         for name, part in parts.items():
             if arguments.only in (None, name):
                 part()
