@@ -122,7 +122,7 @@ run_examples() {
     if grep -E '(warning|error) [A-Z]+[0-9]+' published.log | grep -v "IL2104: Assembly 'OxyPlot'"; then
         return 1
     fi
-    (cd manual && rm fused.img && ../native/Example1)
+    (cd manual && rm fused.img fused.hdr && ../native/Example1)
     check_example_result tool/fuvar manual fused.img
 }
 

@@ -11,7 +11,8 @@ internal static class InfoCommand
     {
         var files =
             new Argument<string[]>(
-                "FILE") { Description = "Products, images, spectral libraries or tables, named as for fuse.", Arity = ArgumentArity.OneOrMore };
+                "FILE")
+            { Description = "Products, images, spectral libraries or tables, named as for fuse.", Arity = ArgumentArity.OneOrMore };
         Option<bool> bands = Flag.Switch("--bands", "Read every pixel, and list each band with its wavelength, range, mean and missing share.");
         var reading = new ReadingFlags();
         var command = new Command("info", "Show what is understood of an input.") { files, bands };

@@ -122,7 +122,7 @@ internal static class GuideNoise
         Span<double> shares = Shares(worker, detail, variances[..count]), sorted = arena.Copy<double>(shares);
         sorted.Sort();
         double typical = sorted[(int)(TypicalQuantile * (count - 1))];
-        
+
         // A sharpened band is taken to be as noisy as a typical one, but over larger pixels, which average out less.
         const double SharpenedHandicap = 2;
         noise.Span.Fill(Math.Min(SharpenedHandicap * typical, MostShare));

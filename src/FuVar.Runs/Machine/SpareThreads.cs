@@ -23,7 +23,8 @@ internal static class SpareThreads
         {
             thread.Join();
             return task.GetAwaiter().GetResult();
-        } : work;
+        }
+        : work;
     }
 
     public static void For(int count, int threads, Action<int> work)

@@ -51,8 +51,10 @@ public sealed class EnviReadingTests : IDisposable
     public void EveryTypeInterleaveAndByteOrderGivesAnyWindow()
     {
         int[] types = [1, 2, 3, 4, 5, 12, 13, 14, 15], widths = [1, 13, 2100];
-        foreach ((int type, string interleave, int order) in from type in types from name in new[] { "bsq", "bil", "bip" } from order in new[] { 0, 1 }
-            select (type, name, order))
+        foreach ((int type, string interleave, int order) in from type in types
+                                                             from name in new[] { "bsq", "bil", "bip" }
+                                                             from order in new[] { 0, 1 }
+                                                             select (type, name, order))
         {
             Gen.Select(Gen.Int[1, 7], Gen.Int[0, 2].Select(choice => widths[choice]), Gen.Int[1, 5], Gen.Int[0, 9], Gen.Int[0, 99]).ForAll(
                 draw => CheckLayout(new RasterShape(draw.Item1, draw.Item2, draw.Item3), type, interleave, order, draw.Item4, new Random(draw.Item5)),
@@ -229,8 +231,10 @@ public sealed class EnviReadingTests : IDisposable
     private void CheckLayout(RasterShape shape, int type, string interleave, int order, int offset, Random random)
     {
         int Value(int row, int column, int band) => (((row * 31) + (column * 7) + (band * 101)) % 251) - (type is 1 or 12 or 13 or 15 ? 0 : 100);
-        var places = from band in Enumerable.Range(0, shape.Bands) from row in Enumerable.Range(0, shape.Rows) from column in Enumerable.Range(0, shape.Columns)
-            select (row, column, band);
+        var places = from band in Enumerable.Range(0, shape.Bands)
+                     from row in Enumerable.Range(0, shape.Rows)
+                     from column in Enumerable.Range(0, shape.Columns)
+                     select (row, column, band);
         var ordered = places.OrderBy(at => interleave switch { "bsq" => (0, 0), "bil" => (at.row, 0), _ => (at.row, at.column) });
         File.WriteAllBytes(_folder["a.img"], [.. new byte[offset],
             .. ordered.Select(at => Store(type, Value(at.row, at.column, at.band))).SelectMany(bytes => order == 1 ? Enumerable.Reverse(bytes) : bytes)]);

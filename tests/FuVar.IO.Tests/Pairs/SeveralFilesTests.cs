@@ -103,7 +103,8 @@ public sealed class SeveralFilesTests : IDisposable
     private ImagePair Stacked(string[] given, bool asDelivered) => ImagePair.Open(
         new ImageInput(_folder.Image("hs.img", 30, (_, _, _) => 1, bands: 4)),
         new ImageInput(
-            _folder.Save("ms.img", Counting(new RasterShape(12, 12, 3)), At(0, 120, 10) with { BandNames = ["B02", "SCL", "CLD"] })) { BandNames = given },
+            _folder.Save("ms.img", Counting(new RasterShape(12, 12, 3)), At(0, 120, 10) with { BandNames = ["B02", "SCL", "CLD"] }))
+        { BandNames = given },
         new AlignmentOptions { CutAfterAligning = asDelivered });
 
     private string Flat(string name, int metres, double value, double west = 0) => _folder.Image($"{name}.img", metres, (_, _, _) => value, west: west);

@@ -47,8 +47,10 @@ public sealed class CoRegistrationTests
     [Fact]
     public void AGivenSpreadKeepsTheResultOnTheCubeWhenTheImagesAreNear()
     {
-        FusionProblem problem = Aligned.Problem with { Multispectral = Aligned.Multispectral.With((band, row, column, _) =>
-            Aligned.Multispectral.At(band, row, Math.Max(column - 2, 0))) };
+        FusionProblem problem = Aligned.Problem with
+        {
+            Multispectral = Aligned.Multispectral.With((band, row, column, _) => Aligned.Multispectral.At(band, row, Math.Max(column - 2, 0))),
+        };
         FusionResult result = Fusion.Fuse(problem, Quick);
         Assert.True(result.Model.Alignment is { IsMoved: false, OffsetX: > 1.8 and < 2.2 });
         Assert.InRange(Aligned.Psnr(result, border: 6), Aligned.Psnr(Fusion.Fuse(Aligned.Problem, Quick), border: 6) - 0.5, 99);

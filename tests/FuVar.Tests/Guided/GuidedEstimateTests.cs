@@ -19,7 +19,7 @@ public sealed class GuidedEstimateTests
         {
             (double ratio, int fineBands, double snr, int side, int seed) = drawn;
             var options = new SimulationOptions
-                { Ratio = ratio, MultispectralBands = fineBands, HyperspectralSnr = snr, MultispectralSnr = snr + 5, Seed = seed };
+            { Ratio = ratio, MultispectralBands = fineBands, HyperspectralSnr = snr, MultispectralSnr = snr + 5, Seed = seed };
             SimulatedScene scene = SyntheticScene.Create((int)(2 * side * ratio), (int)(14 * ratio), 48, options, materials: 5);
             Assert.InRange(Error(scene.Problem, scene), 0, BicubicError(scene));
         });

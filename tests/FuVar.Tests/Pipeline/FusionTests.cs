@@ -164,8 +164,10 @@ public sealed class FusionTests
         static double Bias(float offset)
         {
             SimulatedScene scene = SyntheticScene.Create(90, 90, 40, new SimulationOptions { Ratio = 3, MultispectralBands = 8, Change = 0.05 }, materials: 5);
-            return Fusion.Fuse(scene.Problem with { Multispectral =
-                scene.Multispectral.With((_, _, _, value) => (1e4f * value) + offset) }).Model.MultispectralBias;
+            return Fusion.Fuse(scene.Problem with
+            {
+                Multispectral = scene.Multispectral.With((_, _, _, value) => (1e4f * value) + offset),
+            }).Model.MultispectralBias;
         }
     }
 
