@@ -16,6 +16,7 @@ internal readonly record struct BandSurvey(Lattice Lattice, Slab<ValueRange> Ran
 
     // A band's scale leaves this share of its values above one, so that no single glint sets it.
     private const double ShareAboveScale = 0.001;
+    private const int PiecesPerRun = 16;
 
     public int PointCount => Lattice.Count;
 
@@ -25,9 +26,10 @@ internal readonly record struct BandSurvey(Lattice Lattice, Slab<ValueRange> Ran
     /// <summary>Reads only the lattice's rows. The ranges are those of its points.</summary>
     public void Sample(Worker worker, RasterStage source, RasterWindow window)
     {
-        // A thread keeps to one run of rows, so that two do not wait for the same compressed block.
-        int parts = Math.Min(worker.Threads, new RowChunks(window, Ranges.Length).Count);
-        worker.For(parts, new Sampling(this, source, window, parts));
+        // Threads start far apart, so that two do not wait for the same compressed block. Each run of rows comes in
+        // pieces, so that a thread that is ahead helps to decode what another has left.
+        int runs = Math.Min(worker.Threads, new RowChunks(window, Ranges.Length).Count), pieces = runs > 1 ? PiecesPerRun : 1;
+        worker.For(runs * pieces, new Sampling(this, source, window, runs, pieces));
         MeasurePoints();
     }
 
@@ -159,13 +161,14 @@ internal readonly record struct BandSurvey(Lattice Lattice, Slab<ValueRange> Ran
         return Math.Max(sum > 0 ? Math.Sqrt(sum / Masks.Count(valid)) : Ranges[band].Magnitude, 1 / LargestValue);
     }
 
-    private readonly struct Sampling(BandSurvey survey, RasterStage source, RasterWindow window, int parts) : IJob
+    private readonly struct Sampling(BandSurvey survey, RasterStage source, RasterWindow window, int runs, int pieces) : IJob
     {
         public void Run(int item, Worker worker)
         {
             ReadOnlySpan<int> rows = survey.Lattice.Rows;
+            (int part, int parts) = ((item % runs * pieces) + (item / runs), runs * pieces);
             int most = new RowChunks(window, source.Shape.Bands)[0].Rows;
-            for (int i = rows.Length * item / parts, end = rows.Length * (item + 1) / parts, first = i; i < end; first = i)
+            for (int i = rows.Length * part / parts, end = rows.Length * (part + 1) / parts, first = i; i < end; first = i)
             {
                 // Rows that lie close together are read at once.
                 do
