@@ -54,7 +54,7 @@ internal static class CoRegistration
         }
 
         (bool varies, bool scatters) = FollowTiePoints(worker, set);
-        if ((varies || scatters) && SiteLayout.Count(region.Rows, dense: true) * SiteLayout.Count(region.Columns, dense: true) > set.Sites.Length)
+        if (scatters && SiteLayout.Count(region.Rows, dense: true) * SiteLayout.Count(region.Columns, dense: true) > set.Sites.Length)
         {
             set = set with { Sites = SiteLayout.Spread(worker.Arena, placement, survey, region, dense: true) };
             set.Read(worker, groups);
@@ -168,7 +168,7 @@ internal static class CoRegistration
         Store(ShiftField.Fit(worker, ties[..count], set.Region, ratio, mostOrder: 2, set.Gap), set.Placement.Shift);
     }
 
-    /// <summary>Measures tie points and fits the field in turn. Says whether it is worth applying, and whether denser sites might show one.</summary>
+    /// <summary>Measures tie points and fits the field in turn. Says whether it is worth applying, and whether denser sites might find a better one.</summary>
     private static (bool Varies, bool Scatters) FollowTiePoints(Worker worker, in SiteSet set)
     {
         ref PlacementFacts facts = ref set.Placement.Facts;
@@ -201,7 +201,8 @@ internal static class CoRegistration
             }
         }
 
-        return (spread > Math.Max(least, Math.Min(2 * scatter, Harmful * facts.Ratio.Longer)), facts.Residual > least);
+        bool varies = spread > Math.Max(least, Math.Min(2 * scatter, Harmful * facts.Ratio.Longer));
+        return (varies, facts.Residual > (varies ? least / 4 : least));
     }
 
     /// <summary>Fills the offset, range and residual, and returns the field's root mean square departure from the offset.</summary>

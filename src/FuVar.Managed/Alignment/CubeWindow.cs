@@ -1,10 +1,8 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Reading;
 
 namespace FuVar.Alignment;
 
@@ -24,15 +22,10 @@ internal readonly struct CubeWindow
     private readonly bool _isWhole;
 
     [MethodImpl(Simd.Hot)]
-    public CubeWindow(Worker worker, PixelReader cube, RasterWindow window, Slab<Place> places, in Ground ground, LanczosTaps taps, ChannelMap predict)
+    public CubeWindow(Arena arena, MaskedImage cube, RasterWindow window, Slab<Place> places, in Ground ground, LanczosTaps taps, ChannelMap predict)
     {
         (_window, _places, _ground, _taps) = (window, places, ground, taps);
-        (_cube, _seen) = (MaskedImage.Take(worker.Arena, window, cube.Channels), MaskedImage.Take(worker.Arena, window, Ground.RichChannels));
-        if (!window.IsEmpty)
-        {
-            cube.Read(worker, window, _cube);
-        }
-
+        (_cube, _seen) = (cube, MaskedImage.Take(arena, window, Ground.RichChannels));
         for (int i = 0; i < places.Length; i++)
         {
             _cube.Valid[i] &= places[i].IsFinite;
@@ -42,7 +35,7 @@ internal readonly struct CubeWindow
         Masks.FillInvalid(_cube.Image, _cube.Valid, 0);
         Masks.FillInvalid(_seen.Image, _seen.Valid, 0);
         _isWhole = Masks.Count(_seen.Valid) == places.Length;
-        _agreement = window.IsEmpty ? default : new Agreement(worker.Arena, _cube.Image, _seen, predict);
+        _agreement = window.IsEmpty ? default : new Agreement(arena, _cube.Image, _seen, predict);
     }
 
     /// <summary>Newton's steps on the pixels' own positions, from where their smooth part puts a place.</summary>

@@ -10,7 +10,7 @@ internal readonly record struct GridReader(PixelReader Cube, Regridder Regridder
     public int Channels => Cube.Channels;
 
     public int Parts(RasterWindow window) =>
-        Regridder.IsEmpty ? Cube.Chunks(window).Count : (int)Math.Clamp(window.PixelCount / Regridder.PiecePixels + 1, 1, window.Columns);
+        Regridder.IsEmpty ? Cube.Chunks(window).Count : (int)Math.Clamp((window.PixelCount / Regridder.PartPixels) + 1, 1, window.Columns);
 
     public void ReadPart(Worker worker, RasterWindow window, int part, MaskedImage destination)
     {

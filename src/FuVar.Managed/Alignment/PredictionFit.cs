@@ -9,7 +9,7 @@ namespace FuVar.Alignment;
 internal static class PredictionFit
 {
     // Enough sites for a regression of 32 terms and a width, and enough points for 16 typical pixels.
-    private const int MostSites = 24, Rows = 24, PointsPerRow = 96;
+    private const int MostSites = 12, Rows = 24, PointsPerRow = 96;
 
     // The probes of σ lie this share of it apart.
     private const double Step = 0.12;

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FuVar.Assessment;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
@@ -18,6 +19,10 @@ internal readonly struct Regridder
 {
     // The most source pixels, their values, and the most bins of ground that one piece holds. A larger piece is halved.
     private const int MostPixels = 1 << 13, MostValues = 1 << 20, MostBins = 1 << 16;
+    private const int PiecePixels = MostPixels / 2, MostHeldValues = 1 << 20;
+
+    // In coarse pixels: how far a part's sides may bulge past its corners before pieces there are read on their own.
+    private const int Bend = 2;
 
     private readonly CubePlacement _placement;
     private readonly PixelReader _cube, _fine;
@@ -38,8 +43,8 @@ internal readonly struct Regridder
         _lanczos = new LanczosTaps(arena);
     }
 
-    /// <summary>The most grid pixels in a window that <see cref="Read"/> takes as one piece.</summary>
-    public static int PiecePixels => MostPixels / 2;
+    /// <summary>The grid pixels that are best read at once: few enough for their source to be held, and enough for long reads.</summary>
+    public static int PartPixels => MostHeldValues / Ground.RichChannels / 2;
 
     public bool IsEmpty => _cube.Source is null;
 
@@ -49,21 +54,42 @@ internal readonly struct Regridder
         // A small cube is one piece, with a border of taps.
         long pixels = Math.Min(MostPixels, (cube.Rows + (3L * LanczosTaps.Count)) * (cube.Columns + (3 * LanczosTaps.Count)));
         long bins = Math.Min(MostBins, (long)(2 * pixels * ratio.Y * ratio.X));
-        return (3 * Math.Min(sizeof(float) * (long)MostValues, Image.Bytes(pixels, cube.Bands))) + Image.Bytes((2 * pixels) + bins, Ground.RichChannels);
+        return (4 * Math.Min(sizeof(float) * (long)MostValues, Image.Bytes(pixels, cube.Bands))) + Image.Bytes((2 * pixels) + bins, Ground.RichChannels);
     }
 
-    /// <summary>Fills a piece of an image that covers a window of the regular grid.</summary>
-    public void Read(Worker worker, RasterWindow piece, RasterWindow window, MaskedImage destination)
+    /// <summary>Fills a part of an image that covers a window of the regular grid.</summary>
+    public void Read(Worker worker, RasterWindow part, RasterWindow window, MaskedImage destination)
     {
         using var scope = worker.Arena.Scope();
-        if (piece.PixelCount <= PiecePixels && TryRead(worker, piece, window, destination))
+        Bounds corners = Bounds.Empty;
+        for (int corner = 0; corner < 4; corner++)
+        {
+            corners = corners.With(
+                _placement.PixelAt(_grid.At(new Place(corner < 2 ? part.Row : part.EndRow, corner % 2 == 0 ? part.Column : part.EndColumn))));
+        }
+
+        // Pieces are narrow, and reading each on its own would take most of the time.
+        int margin = LanczosTaps.Lobes + (int)Math.Ceiling(_placement.Facts.Roughness) + Bend;
+        RasterWindow source = corners.Pixels(margin, margin);
+        var held = new HeldCube(_cube);
+        if (part.PixelCount > PiecePixels / 2 && source.PixelCount * Image.StrideOf(_cube.Channels) <= MostHeldValues)
+        {
+            held = held with { Window = source, Pixels = held.Read(worker, source) };
+        }
+
+        ReadPieces(worker, held, part, window, destination);
+    }
+
+    private void ReadPieces(Worker worker, in HeldCube held, RasterWindow piece, RasterWindow window, MaskedImage destination)
+    {
+        if (piece.PixelCount <= PiecePixels && TryRead(worker, held, piece, window, destination))
         {
             return;
         }
 
         (int rows, int columns) = piece.Rows > piece.Columns ? (piece.Rows / 2, 0) : (0, piece.Columns / 2);
-        Read(worker, piece with { Rows = rows > 0 ? rows : piece.Rows, Columns = columns > 0 ? columns : piece.Columns }, window, destination);
-        Read(worker, new RasterWindow(piece.Row + rows, piece.Column + columns, piece.Rows - rows, piece.Columns - columns), window, destination);
+        ReadPieces(worker, held, piece with { Rows = rows > 0 ? rows : piece.Rows, Columns = columns > 0 ? columns : piece.Columns }, window, destination);
+        ReadPieces(worker, held, new RasterWindow(piece.Row + rows, piece.Column + columns, piece.Rows - rows, piece.Columns - columns), window, destination);
     }
 
     private static Matrix Projected(Arena arena, Matrix weights, in Projection projection)
@@ -85,7 +111,7 @@ internal readonly struct Regridder
         return result;
     }
 
-    private bool TryRead(Worker worker, RasterWindow piece, RasterWindow window, MaskedImage destination)
+    private bool TryRead(Worker worker, in HeldCube held, RasterWindow piece, RasterWindow window, MaskedImage destination)
     {
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
@@ -119,7 +145,7 @@ internal readonly struct Regridder
         }
 
         var ground = new Ground(worker, _fine, _footprint, onGround, _placement.Typical);
-        var source = new CubeWindow(worker, _cube, loaded, places, ground, _lanczos, _predict);
+        var source = new CubeWindow(arena, held.Read(worker, loaded), loaded, places, ground, _lanczos, _predict);
         Image unpredicted = arena.Image(1, piece.Columns, Ground.RichChannels);
         for (int row = 0; row < piece.Rows; row++)
         {
@@ -136,5 +162,25 @@ internal readonly struct Regridder
         }
 
         return true;
+    }
+
+    /// <summary>The cube, of which a window may be in memory.</summary>
+    private readonly record struct HeldCube(PixelReader Reader, RasterWindow Window = default, MaskedImage Pixels = default)
+    {
+        public MaskedImage Read(Worker worker, RasterWindow window)
+        {
+            if (!window.IsEmpty && window.Intersect(Window) == window)
+            {
+                return Pixels.Crop(worker.Arena, Window, window);
+            }
+
+            MaskedImage pixels = MaskedImage.Take(worker.Arena, window, Reader.Channels);
+            if (!window.IsEmpty)
+            {
+                Reader.Read(worker, window, pixels);
+            }
+
+            return pixels;
+        }
     }
 }
