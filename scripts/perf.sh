@@ -43,7 +43,7 @@ elif [[ -n $revision$only ]]; then
     refuse "--$mode takes no other argument."
 fi
 
-install_with_libraries
+install_packages libopenblas0-pthread libfftw3-single3 libgdalN
 say "Building the benchmarks."
 dotnet build perf/FuVar.Benchmarks --configuration Release --verbosity quiet >&2
 if [[ $mode != compare ]]; then
