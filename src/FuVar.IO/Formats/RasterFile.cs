@@ -102,9 +102,6 @@ public sealed class RasterFile : IRasterSource, IDecodesAhead, IDisposable
         }
     }
 
-    /// <summary>An item of the metadata that GDAL finds for the image as a whole; null if there is none.</summary>
-    internal string? Tag(string key) => _reader.Tags.GetValueOrDefault(key);
-
     private BandCoding Override(BandCoding declared, RasterReadOptions options)
     {
         // A nodata value of NaN asks for every number as it is stored.

@@ -14,7 +14,7 @@ internal static class CoRegistration
     private const int FirstSites = 5;
 
     // In coarse pixels: how far from the others' shift a site is looked for, and how far from it it may still agree.
-    private const double NearBound = 4, Agreement = 2.5;
+    private const double NearBound = 4, MostDisagreement = 2.5;
 
     // The most by which two sites may turn or stretch the cube.
     private const double MostSlope = 0.12;
@@ -142,7 +142,7 @@ internal static class CoRegistration
         AffineMap map = set.Placement.Facts.Map;
         Complex slope = first == second ? 0 : Of(b.Shift - a.Shift) / (At(b) - At(a));
         return a.IsMatched && b.IsMatched && site.IsMatched && slope.Magnitude <= MostSlope
-            && (Of(site.Shift - a.Shift) - (slope * (At(site) - At(a)))).Magnitude <= Agreement * set.Placement.Facts.Ratio.Longer;
+            && (Of(site.Shift - a.Shift) - (slope * (At(site) - At(a)))).Magnitude <= MostDisagreement * set.Placement.Facts.Ratio.Longer;
 
         Complex At(in Site site) => Of(map.At(Place.CentreOf(site.Window)));
 

@@ -20,8 +20,6 @@ internal abstract class ImageReader(string format, RasterShape shape, SampleType
 
     public IReadOnlyList<string> Files { get; protected init; } = [];
 
-    public IReadOnlyDictionary<string, string> Tags { get; protected init; } = new Dictionary<string, string>();
-
     public bool IsSwath { get; protected init; }
 
     public long ReadingBytes { get; protected init; }

@@ -23,13 +23,12 @@ internal sealed class GdalRaster : ImageReader
     {
         List<string> notes = [], files = sources is null ? [path] : [.. GdalScope.TakeTexts(GDALGetFileList(dataset)).Union(sources.Files)];
         var bands = new GdalBands(path, dataset, shape.Bands);
-        Tags = GdalScope.Texts(GDALGetMetadata(dataset, null)).Select(item => item.Split('=', 2)).DistinctBy(pair => pair[0])
-            .ToDictionary(pair => pair[0], pair => pair[^1]);
         Metadata = bands.Describe(notes, files) with
         {
             Georeference = GdalGeoreference.Read(dataset),
             AcquisitionTime = Timestamps.Parse(
-                Tags.GetValueOrDefault(GeoTiffTags.TimeItem) ?? GdalScope.Text(GDALGetMetadataItem(dataset, "ACQUISITIONDATETIME", "IMAGERY"))),
+                GdalScope.Text(GDALGetMetadataItem(dataset, GeoTiffTags.TimeItem, null))
+                ?? GdalScope.Text(GDALGetMetadataItem(dataset, "ACQUISITIONDATETIME", "IMAGERY"))),
         };
         (Codings, Notes, Files) = (bands.Codings(), notes, files);
         IsSwath = Metadata.Georeference is null && GdalGeoreference.HasSwathLocation(dataset);
