@@ -1,11 +1,12 @@
-using FuVar.Alignment;
+using FuVar.Calibration.Placement;
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs.Placing;
+using FuVar.Inputs.Survey;
 using FuVar.Methods;
 using FuVar.Patches;
 using FuVar.Pipeline;
 using FuVar.Spatial;
-using FuVar.Survey;
 
 namespace FuVar;
 

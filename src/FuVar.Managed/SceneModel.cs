@@ -1,7 +1,9 @@
-using FuVar.Alignment;
+using FuVar.Calibration.Placement;
+using FuVar.Inputs.Placing;
 using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Pipeline;
+using FuVar.Spatial;
 
 namespace FuVar;
 

@@ -1,4 +1,4 @@
-using FuVar.Alignment;
+using FuVar.Spatial;
 
 namespace FuVar.Assessment;
 

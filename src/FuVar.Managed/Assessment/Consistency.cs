@@ -1,4 +1,3 @@
-using FuVar.Alignment;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Quality;

@@ -1,10 +1,10 @@
-using FuVar.Alignment;
 using FuVar.Compute;
+using FuVar.Inputs.Placing;
+using FuVar.Inputs.Reading;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Pipeline;
 using FuVar.Quality;
-using FuVar.Reading;
 using FuVar.Spatial;
 
 namespace FuVar.Assessment;

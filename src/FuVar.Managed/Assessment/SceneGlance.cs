@@ -1,5 +1,5 @@
-using FuVar.Alignment;
 using FuVar.Pictures;
+using FuVar.Spatial;
 
 namespace FuVar.Assessment;
 

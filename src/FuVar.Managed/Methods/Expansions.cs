@@ -1,5 +1,5 @@
+using FuVar.Inputs.Survey;
 using FuVar.Memory;
-using FuVar.Survey;
 
 namespace FuVar.Methods;
 

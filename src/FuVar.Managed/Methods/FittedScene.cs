@@ -1,7 +1,6 @@
-using FuVar.Alignment;
+using FuVar.Inputs.Placing;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Sensors;
 using FuVar.Spatial;
 
 namespace FuVar.Methods;

@@ -1,6 +1,7 @@
-using FuVar.Alignment;
+using FuVar.Calibration.Placement;
+using FuVar.Calibration.Samples;
+using FuVar.Inputs.Placing;
 using FuVar.Patches;
-using FuVar.Sampling;
 
 namespace FuVar.Methods;
 

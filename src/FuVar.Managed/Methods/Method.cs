@@ -1,7 +1,8 @@
+using FuVar.Calibration.Samples;
 using FuVar.Compute;
+using FuVar.Inputs.Survey;
 using FuVar.Patches;
-using FuVar.Sampling;
-using FuVar.Survey;
+using FuVar.Spatial;
 
 namespace FuVar.Methods;
 

@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using FuVar.Inputs.Reading;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Reading;
 using FuVar.Spatial;
 
 namespace FuVar.Methods;

@@ -68,4 +68,21 @@ internal struct Patch
             }
         }
     }
+
+    /// <summary>Marks the fine pixels that both images show. Elsewhere one of them is only a fill.</summary>
+    public readonly void MarkMeasuredInBoth(Span<bool> used)
+    {
+        FineValid.Span.CopyTo(used);
+        if (Masks.Count(CoarseValid) == CoarseValid.Length)
+        {
+            return;
+        }
+
+        var y = new AxisFrame(Operator.Geometry.Y, Coarse.Rows, Fine.Rows);
+        var x = new AxisFrame(Operator.Geometry.X, Coarse.Columns, Fine.Columns);
+        for (int i = 0; i < used.Length; i++)
+        {
+            used[i] &= CoarseValid[(y.CoarseOf(i / x.FineCount) * x.CoarseCount) + x.CoarseOf(i % x.FineCount)];
+        }
+    }
 }

@@ -1,4 +1,4 @@
-using FuVar.Screening;
+using FuVar.Inputs.Screening;
 
 namespace FuVar.Patches;
 

@@ -1,12 +1,12 @@
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs.Reading;
+using FuVar.Inputs.Screening;
+using FuVar.Inputs.Sharpening;
+using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Patches;
-using FuVar.Reading;
-using FuVar.Screening;
-using FuVar.Sharpening;
-using FuVar.Survey;
 
 namespace FuVar.Pipeline;
 

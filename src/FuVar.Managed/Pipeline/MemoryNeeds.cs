@@ -1,9 +1,10 @@
-using FuVar.Alignment;
+using FuVar.Calibration.Placement;
+using FuVar.Calibration.Samples;
+using FuVar.Inputs.Placing;
+using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Patches;
-using FuVar.Sampling;
-using FuVar.Survey;
 
 namespace FuVar.Pipeline;
 

@@ -1,5 +1,5 @@
 using System.Numerics.Tensors;
-using FuVar.Alignment;
+using FuVar.Inputs.Placing;
 using FuVar.Patches;
 using static System.FormattableString;
 

@@ -1,12 +1,13 @@
-using FuVar.Alignment;
+using FuVar.Calibration.Samples;
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs.Placing;
+using FuVar.Inputs.Reading;
+using FuVar.Inputs.Regridding;
+using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Patches;
-using FuVar.Reading;
-using FuVar.Sampling;
-using FuVar.Survey;
 
 namespace FuVar.Pipeline;
 

@@ -1,10 +1,11 @@
-using FuVar.Alignment;
+using FuVar.Calibration.Placement;
 using FuVar.Compute;
+using FuVar.Inputs.Placing;
+using FuVar.Inputs.Reading;
+using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Patches;
-using FuVar.Reading;
-using FuVar.Survey;
 
 namespace FuVar.Pipeline;
 

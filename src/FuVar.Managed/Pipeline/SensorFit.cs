@@ -1,12 +1,12 @@
 using System.Numerics.Tensors;
+using FuVar.Calibration.Response;
+using FuVar.Calibration.Samples;
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Methods;
-using FuVar.Sampling;
-using FuVar.Sensors;
 using FuVar.Spatial;
-using FuVar.Survey;
 using static System.FormattableString;
 
 namespace FuVar.Pipeline;

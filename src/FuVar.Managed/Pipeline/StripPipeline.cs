@@ -1,10 +1,12 @@
-using FuVar.Alignment;
+using FuVar.Calibration.Placement;
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs.Placing;
+using FuVar.Inputs.Reading;
+using FuVar.Inputs.Regridding;
 using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Patches;
-using FuVar.Reading;
 
 namespace FuVar.Pipeline;
 

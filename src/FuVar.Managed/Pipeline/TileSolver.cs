@@ -1,7 +1,7 @@
 using FuVar.Compute;
+using FuVar.Inputs.Reading;
 using FuVar.Methods;
 using FuVar.Patches;
-using FuVar.Reading;
 using FuVar.Spatial;
 
 namespace FuVar.Pipeline;

@@ -1,9 +1,9 @@
 using System.Numerics.Tensors;
 using FuVar.Compute;
+using FuVar.Inputs.Reading;
+using FuVar.Inputs.Survey;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Reading;
-using FuVar.Survey;
 
 namespace FuVar.Unmixing;
 

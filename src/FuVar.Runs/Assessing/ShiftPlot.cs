@@ -1,5 +1,5 @@
-using FuVar.Alignment;
 using FuVar.Runs.Pictures;
+using FuVar.Spatial;
 using static System.FormattableString;
 
 namespace FuVar.Runs.Assessing;

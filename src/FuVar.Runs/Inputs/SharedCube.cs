@@ -1,5 +1,5 @@
+using FuVar.Inputs.Survey;
 using FuVar.IO;
-using FuVar.Survey;
 
 namespace FuVar.Runs.Inputs;
 

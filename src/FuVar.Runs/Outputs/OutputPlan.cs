@@ -1,8 +1,8 @@
+using FuVar.Inputs.Survey;
 using FuVar.IO;
 using FuVar.IO.Files;
 using FuVar.IO.Samples;
 using FuVar.Runs.Inputs;
-using FuVar.Survey;
 
 namespace FuVar.Runs.Outputs;
 

@@ -1,4 +1,5 @@
 using FuVar.Compute;
+using FuVar.Inputs.Survey;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Methods;
@@ -7,7 +8,6 @@ using FuVar.Patches;
 using FuVar.Pipeline;
 using FuVar.Simulation;
 using FuVar.Spatial;
-using FuVar.Survey;
 
 namespace FuVar.Tests.Baselines;
 

@@ -1,11 +1,11 @@
 using CsCheck;
+using FuVar.Calibration.Response;
 using FuVar.Compute;
+using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Methods.Guided;
 using FuVar.Patches;
-using FuVar.Sensors;
 using FuVar.Spatial;
-using FuVar.Survey;
 using FuVar.Testing;
 
 namespace FuVar.Tests.Guided;

@@ -1,5 +1,5 @@
+using FuVar.Inputs.Survey;
 using FuVar.Simulation;
-using FuVar.Survey;
 using FuVar.Tests.Pipeline;
 
 namespace FuVar.Tests.Screening;

@@ -1,7 +1,7 @@
+using FuVar.Calibration.Response;
 using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Sensors;
 using FuVar.Simulation;
 using FuVar.Spatial;
 

@@ -1,8 +1,8 @@
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Survey;
 using FuVar.Unmixing;
 
 namespace FuVar.Methods.Comparison;

@@ -1,9 +1,11 @@
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs.Reading;
 using FuVar.Memory;
 using FuVar.Methods.Guided;
+using FuVar.Methods.OtherDate;
 using FuVar.Patches;
-using FuVar.Reading;
+using FuVar.Spatial;
 
 namespace FuVar.Methods.FuVar;
 

@@ -1,4 +1,5 @@
 using FuVar.Methods.Guided;
+using FuVar.Methods.OtherDate;
 
 namespace FuVar.Methods.FuVar;
 

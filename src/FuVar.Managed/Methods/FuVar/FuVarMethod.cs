@@ -1,8 +1,9 @@
 using FuVar.Compute;
+using FuVar.Inputs.Reading;
 using FuVar.Memory;
 using FuVar.Methods.Guided;
+using FuVar.Methods.OtherDate;
 using FuVar.Patches;
-using FuVar.Reading;
 
 namespace FuVar.Methods.FuVar;
 

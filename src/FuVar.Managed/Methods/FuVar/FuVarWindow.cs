@@ -49,23 +49,6 @@ internal readonly struct FuVarWindow
     public static long Bytes(int endmembers, int fineBands, long coarsePixels, long finePixels) =>
         Image.Bytes((2 * finePixels) + coarsePixels, endmembers) + MaskedImage.Bytes(finePixels, fineBands) + BlurInverse.Bytes(coarsePixels);
 
-    /// <summary>The multispectral term counts where both images were measured: elsewhere A is only a fill.</summary>
-    public static void MarkMeasuredInBoth(in Patch patch, Span<bool> used)
-    {
-        patch.FineValid.Span.CopyTo(used);
-        if (Masks.Count(patch.CoarseValid) == patch.CoarseValid.Length)
-        {
-            return;
-        }
-
-        var y = new AxisFrame(patch.Operator.Geometry.Y, patch.Coarse.Rows, patch.Fine.Rows);
-        var x = new AxisFrame(patch.Operator.Geometry.X, patch.Coarse.Columns, patch.Fine.Columns);
-        for (int i = 0; i < used.Length; i++)
-        {
-            used[i] &= patch.CoarseValid[(y.CoarseOf(i / x.FineCount) * x.CoarseCount) + x.CoarseOf(i % x.FineCount)];
-        }
-    }
-
     public void Start(Worker worker, in MixingModel model)
     {
         using var stage = Telemetry.Measure(Stage.Unmix);
@@ -82,7 +65,7 @@ internal readonly struct FuVarWindow
             _patch.Operator.Cubic.Apply(worker.Arena, coarse, Abundances);
         }
 
-        MarkMeasuredInBoth(_patch, Problem.Patch.FineValid);
+        _patch.MarkMeasuredInBoth(Problem.Patch.FineValid);
     }
 
     /// <summary>Per fine pixel, the mean square over the bands of Ym − K A.</summary>
@@ -100,7 +83,7 @@ internal readonly struct FuVarWindow
     {
         using var scope = arena.Scope();
         Span<bool> used = Problem.Patch.FineValid;
-        MarkMeasuredInBoth(_patch, used);
+        _patch.MarkMeasuredInBoth(used);
         ReadOnlySpan<float> misfit = Misfit(arena, mixing);
         for (int i = 0; i < used.Length; i++)
         {

@@ -1,8 +1,8 @@
 using System.Numerics.Tensors;
 using FuVar.Compute;
+using FuVar.Inputs.Survey;
 using FuVar.Memory;
-using FuVar.Sensors;
-using FuVar.Survey;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 

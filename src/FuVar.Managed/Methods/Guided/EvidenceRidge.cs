@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Sensors;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 

@@ -1,10 +1,11 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using FuVar.Calibration.Response;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Sensors;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 

@@ -1,8 +1,8 @@
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs.Reading;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Reading;
 
 namespace FuVar.Methods.Guided;
 

@@ -1,8 +1,8 @@
 using FuVar.Compute;
+using FuVar.Inputs.Reading;
+using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Reading;
-using FuVar.Survey;
 
 namespace FuVar.Methods.Guided;
 

@@ -1,11 +1,11 @@
 using System.Numerics.Tensors;
 using FuVar.Compute;
+using FuVar.Inputs.Reading;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Reading;
-using FuVar.Sensors;
 using FuVar.Spatial;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 

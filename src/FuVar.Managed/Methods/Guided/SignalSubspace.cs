@@ -1,10 +1,11 @@
 using System.Numerics.Tensors;
+using FuVar.Calibration.Response;
 using FuVar.Compute;
+using FuVar.Inputs.Survey;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Sensors;
-using FuVar.Survey;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 

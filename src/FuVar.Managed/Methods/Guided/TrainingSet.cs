@@ -1,9 +1,9 @@
 using System.Numerics.Tensors;
 using FuVar.Compute;
+using FuVar.Inputs.Reading;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Reading;
 using FuVar.Spatial;
 
 namespace FuVar.Methods.Guided;

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Sensors;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 

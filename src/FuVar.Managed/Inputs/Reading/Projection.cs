@@ -1,0 +1,36 @@
+using System.Numerics.Tensors;
+using FuVar.Compute;
+using FuVar.Kernels;
+using FuVar.Memory;
+
+namespace FuVar.Inputs.Reading;
+
+/// <summary>The coordinates in which a tiled method sees the hyperspectral image: weights · (spectrum − origin).</summary>
+internal readonly struct Projection
+{
+    private readonly ChannelMap _map;
+    private readonly Slab<float> _offset;
+
+    /// <param name="worker">Holds the projection in its arena.</param>
+    /// <param name="weights">One spectrum of weights per coordinate.</param>
+    /// <param name="origin">A spectrum, or empty for zero.</param>
+    public Projection(Worker worker, Matrix weights, ReadOnlySpan<double> origin)
+    {
+        _map = new ChannelMap(worker.Arena, weights.Transposed(worker.Arena));
+        _offset = worker.Arena.Take<float>(Image.StrideOf(weights.Rows));
+        for (int i = 0; i < weights.Rows && !origin.IsEmpty; i++)
+        {
+            _offset[i] = (float)TensorPrimitives.Dot<double>(weights.Row(i), origin);
+        }
+    }
+
+    public bool IsEmpty => _offset.IsEmpty;
+
+    public int Channels => _map.Outputs;
+
+    public void Apply(Image spectra, Image coordinates)
+    {
+        _map.Apply(spectra, coordinates);
+        PixelSums.Subtract(coordinates, _offset);
+    }
+}

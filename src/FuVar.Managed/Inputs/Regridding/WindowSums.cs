@@ -1,0 +1,86 @@
+using System.Runtime.CompilerServices;
+using FuVar.Kernels;
+using FuVar.Memory;
+
+namespace FuVar.Inputs.Regridding;
+
+/// <summary>Sums over a window of an image's pixels, a channel per lane.</summary>
+internal static unsafe class WindowSums
+{
+    /// <summary>result = Σ down[i] · across[j] · image[row + i, column + j].</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Weighted(Image image, int row, int column, ReadOnlySpan<float> down, ReadOnlySpan<float> across, Span<float> result)
+    {
+        Simd.Require(row >= 0 && column >= 0 && row + down.Length <= image.Rows && column + across.Length <= image.Columns && result.Length == image.Stride);
+        fixed (float* first = &image[row, column, 0], y = down, x = across, sum = result)
+        {
+            Simd.Run(new WeightedKernel(first, image.RowLength, image.Stride, y, down.Length, x, across.Length, sum));
+        }
+    }
+
+    /// <summary>result = Σ left[i, j] · right[row + i, column + j], over a window of the left image. Both have one vector of channels.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Products(Image left, RasterWindow window, Image right, int row, int column, Span<float> result)
+    {
+        Simd.Require(left.Stride == Image.StrideUnit && right.Stride == Image.StrideUnit && result.Length == Image.StrideUnit);
+        Simd.Require(!window.IsEmpty && window.Row >= 0 && window.Column >= 0 && window.EndRow <= left.Rows && window.EndColumn <= left.Columns);
+        Simd.Require(row + window.Row >= 0 && column + window.Column >= 0 && row + window.EndRow <= right.Rows && column + window.EndColumn <= right.Columns);
+        fixed (float* a = &left[window.Row, window.Column, 0], b = &right[row + window.Row, column + window.Column, 0], sum = result)
+        {
+            Simd.Run(new ProductsKernel(a, left.RowLength, b, right.RowLength, window.Rows, window.Columns, sum));
+        }
+    }
+
+    private readonly struct WeightedKernel(float* first, int rowLength, int stride, float* down, int rows, float* across, int columns, float* result) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            for (nint lane = 0; lane < stride; lane += T.Count)
+            {
+                T total = default;
+                for (nint i = 0; i < rows; i++)
+                {
+                    T sum = default;
+                    float* pixel = first + (i * rowLength) + lane;
+                    for (nint j = 0; j < columns; j++, pixel += stride)
+                    {
+                        sum = T.MultiplyAdd(T.Broadcast(across[j]), T.Load(pixel), sum);
+                    }
+
+                    total = T.MultiplyAdd(T.Broadcast(down[i]), sum, total);
+                }
+
+                total.Store(result + lane);
+            }
+        }
+    }
+
+    private readonly struct ProductsKernel(float* left, int leftRow, float* right, int rightRow, int rows, int columns, float* result) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            for (nint lane = 0; lane < Image.StrideUnit; lane += T.Count)
+            {
+                T total = default;
+                for (nint i = 0; i < rows; i++)
+                {
+                    // A sum for each row lets the rows overlap in the processor.
+                    T sum = default;
+                    float* a = left + (i * leftRow) + lane, b = right + (i * rightRow) + lane;
+                    for (nint j = 0; j < columns * Image.StrideUnit; j += Image.StrideUnit)
+                    {
+                        sum = T.MultiplyAdd(T.Load(a + j), T.Load(b + j), sum);
+                    }
+
+                    total += sum;
+                }
+
+                total.Store(result + lane);
+            }
+        }
+    }
+}

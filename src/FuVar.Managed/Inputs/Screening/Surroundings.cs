@@ -1,0 +1,133 @@
+using FuVar.Compute;
+using FuVar.Inputs.Reading;
+using FuVar.Memory;
+
+namespace FuVar.Inputs.Screening;
+
+/// <summary>
+/// Judges pixels of one block by the pixels around them, as they were delivered. Light that came through the optics
+/// spills into the next pixels and shows in several bands; a detector's flaw does neither.
+/// </summary>
+internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindow block)
+{
+    // Half the share of a point that the sharpest sensors, with an MTF of 0.35 at Nyquist, spill into the next pixel.
+    private const float LeastSpill = 0.06f;
+
+    // A band is alone in standing out if it does so this many times as far as any other, each in units of its level.
+    private const float Alone = 5;
+
+    // A flaw may be two pixels wide, in a band whose pixels were repeated. Two more pixels show what it spills.
+    private const int Reach = 3;
+
+    // Fewer bands do not predict one another well enough to call a patch of zeros dead.
+    private const int PredictiveBands = 5;
+
+    private readonly RasterWindow _window = block.Grown(Reach).Intersect(source.Shape.Extent);
+    private Slab<float> _values;
+
+    public static long Bytes(RasterWindow block, RasterShape shape) => block.Grown(Reach).Sized(shape).PixelCount * shape.Bands * sizeof(float);
+
+    /// <summary>Whether a pixel is far brighter than those next to it, which show no trace of it.</summary>
+    public bool IsLone(Worker worker, int row, int column)
+    {
+        Read(worker);
+        (float near, float far) = (0, 0);
+        foreach ((int down, int across) in (ReadOnlySpan<(int, int)>)[(0, 1), (0, -1), (1, 0), (-1, 0)])
+        {
+            near += screen.Brightness(_values.Span[IndexOf(row, column, down, across)..], Step) / 4;
+            far += screen.Brightness(_values.Span[IndexOf(row, column, 2 * down, 2 * across)..], Step) / 4;
+        }
+
+        float own = screen.Brightness(_values.Span[_window.IndexOf(row, column)..], Step);
+        return near < own / 2 && near - far < LeastSpill * (own - near);
+    }
+
+    /// <summary>For few bands: marks the hot and the dead values of a pixel.</summary>
+    public void MarkFlaws(Worker worker, int row, int column, in Spectrum spectrum)
+    {
+        ReadOnlySpan<BandLimits> limits = screen.Limits.Values;
+        spectrum.Bridge();
+        for (int band = 0; band < limits.Length && screen.MostLost > 0; band++)
+        {
+            float value = spectrum.Values[band], predicted = value - screen.Residual(spectrum.Values, band);
+            if (spectrum.Flaws[band] != Flaw.None)
+            {
+                continue;
+            }
+
+            if (value == 0 && predicted > limits[band].ZeroLimit && (IsOrdinaryElse(spectrum, band, predicted) || IsThin(worker, row, column, band)))
+            {
+                spectrum.Flaws[band] = Flaw.Dead;
+            }
+            else if (value > limits[band].High + limits[band].Level && IsThin(worker, row, column, band))
+            {
+                spectrum.Flaws[band] = Flaw.Wild;
+            }
+        }
+    }
+
+    private readonly int Step => _window.Rows * _window.Columns;
+
+    /// <summary>Water is dark in several bands. A zero among values that are all ordinary is not water.</summary>
+    private readonly bool IsOrdinaryElse(in Spectrum spectrum, int band, float predicted)
+    {
+        ReadOnlySpan<BandLimits> limits = screen.Limits.Values;
+        bool ordinary = limits.Length >= PredictiveBands && predicted > LimitFit.SpikeShare * limits[band].Level;
+        for (int other = 0; other < limits.Length; other++)
+        {
+            ordinary &= other == band || (spectrum.Values[other] > limits[other].Low && spectrum.Values[other] != 0);
+        }
+
+        return ordinary;
+    }
+
+    /// <summary>Whether one band alone stands out, and spills nothing: as a point, or as a line of one value along a row or a column.</summary>
+    private bool IsThin(Worker worker, int row, int column, int band)
+    {
+        Read(worker);
+        (bool inRow, bool inColumn) = (IsThinAlong(row, column, band, 0, 1), IsThinAlong(row, column, band, 1, 0));
+        return (inRow && (inColumn || IsStuckAlong(row, column, band, 1, 0))) || (inColumn && IsStuckAlong(row, column, band, 0, 1));
+    }
+
+    private readonly bool IsStuckAlong(int row, int column, int band, int down, int across) => At(band, _window.IndexOf(row, column)) is var own
+        && (At(band, IndexOf(row, column, down, across)) == own || At(band, IndexOf(row, column, -down, -across)) == own);
+
+    private readonly bool IsThinAlong(int row, int column, int band, int down, int across)
+    {
+        int own = _window.IndexOf(row, column);
+        int back = At(band, IndexOf(row, column, -down, -across)) == At(band, own) ? -2 : -1;
+        int forth = At(band, IndexOf(row, column, down, across)) == At(band, own) ? 2 : 1;
+        (int before, int after) = (IndexOf(row, column, back * down, back * across), IndexOf(row, column, forth * down, forth * across));
+        float near = (At(band, before) + At(band, after)) / 2, excess = At(band, own) - near;
+        float far = (At(band, IndexOf(row, column, (back - 1) * down, (back - 1) * across))
+            + At(band, IndexOf(row, column, (forth + 1) * down, (forth + 1) * across))) / 2;
+        bool thin = Math.Abs(At(band, before) - At(band, after)) < Math.Abs(excess) && (At(band, own) == 0 || (near - far) / excess < LeastSpill);
+        for (int other = 0; other < screen.Count && thin; other++)
+        {
+            float detail = At(other, own) - ((At(other, before) + At(other, after)) / 2);
+            thin = other == band || !(Alone * Math.Abs(detail) > Math.Abs(excess));
+        }
+
+        return thin;
+    }
+
+    private readonly float At(int band, int index) => _values[(screen.Bands.Values[band] * Step) + index] / screen.Limits.Values[band].Level;
+
+    /// <summary>The pixel at an offset, or at the opposite one where that is past the image.</summary>
+    private readonly int IndexOf(int row, int column, int down, int across)
+    {
+        return _window.IndexOf(Inside(row, down, source.Shape.Rows), Inside(column, across, source.Shape.Columns));
+
+        static int Inside(int place, int offset, int size) => Math.Clamp((uint)(place + offset) < (uint)size ? place + offset : place - offset, 0, size - 1);
+    }
+
+    // Most blocks never ask.
+    private void Read(Worker worker)
+    {
+        if (_values.IsEmpty)
+        {
+            _values = worker.Arena.TakeUncleared<float>(Step * source.Shape.Bands);
+            source.Read(worker, _window, _values);
+        }
+    }
+}
