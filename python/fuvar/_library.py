@@ -11,7 +11,7 @@ from ._errors import error_of
 Method = enum.IntEnum("Method", "FUVAR FUVAR_PAPER GUIDED HYSURE CNMF GLP_HS", start=0)
 Product = enum.IntEnum("Product", {"FUSED": 0, "MULTISPECTRAL_DATE": 1, "ABUNDANCES": 2, "CHANGE": 3, "UNCERTAINTY": 5})
 Table = enum.IntEnum("Table", "ENDMEMBERS SCALING RESPONSE PSF HISTORY GEOMETRY WINDOW TRANSFORM WAVELENGTHS", start=0)
-Stage = enum.IntEnum("Stage", "SURVEYING FITTING SOLVING", start=0)
+Stage = enum.IntEnum("Stage", "SURVEYING FITTING SOLVING COMPRESSING", start=0)
 Text = enum.IntEnum("Text", "NOTES WARNINGS REPORT", start=0)
 
 BAND_SEQUENTIAL, PIXEL_INTERLEAVED = 0, 1

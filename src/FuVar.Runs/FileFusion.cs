@@ -11,10 +11,10 @@ public static class FileFusion
     public static RunReport Run(FuseRequest request, RunOptions? options = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(request);
-        return FuseRun.Execute(request, new RunLog(options, cancellation));
+        return FuseRun.Execute(request, new RunLog(request.Machine.Under(options), cancellation));
     }
 
-    /// <summary>Fuses a manifest's pairs in turn, carrying on past one that fails. Those whose outputs exist are skipped, or overwritten.</summary>
+    /// <summary>Fuses a manifest's pairs in turn, carrying on past one that fails. One that is finished is skipped; if it is out of date, it fails.</summary>
     /// <param name="pairs">From <see cref="Manifest.Read"/>, or made by the caller.</param>
     /// <param name="options">For every pair.</param>
     /// <param name="ended">Hears of each pair as it ends.</param>

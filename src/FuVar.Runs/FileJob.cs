@@ -12,7 +12,7 @@ public static class FileJob
     {
         ArgumentNullException.ThrowIfNull(folder);
         ArgumentNullException.ThrowIfNull(request);
-        return JobPlanning.Execute(folder, request, new RunLog(options, cancellation));
+        return JobPlanning.Execute(folder, request, new RunLog(request.Machine.Under(options), cancellation));
     }
 
     /// <summary>Solves a shard's unfinished strips, or all that are left. It is safe to kill, to repeat, and to run twice at once.</summary>

@@ -14,7 +14,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
     private readonly List<(string Name, double Seconds)> _seconds = [];
     private long _lap = Stopwatch.GetTimestamp();
 
-    public static RunReport Execute(FuseRequest request, RunLog log, SharedCube? cube = null)
+    public static RunReport Execute(FuseRequest request, RunLog log, SharedCube? cube = null, bool keepsRecord = false)
     {
         long started = Stopwatch.GetTimestamp();
         request.RequireComplete();
@@ -28,7 +28,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         using StageProfile? profile = machine.Profile ? new StageProfile() : null;
         Func<ComputeBackend> loaded = SpareThreads.Begin(() => NativeBackends.Load(machine.Backend));
         using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, cube, log.Cancellation);
-        using var checkpoint = new Checkpoint(request.Outputs.Fused, inputs, machine.Resume, log);
+        using var checkpoint = new Checkpoint(request.Outputs.Fused, inputs, machine.Resume, log) { KeepsRecord = keepsRecord };
         OutputRequest writing = request.Outputs with { Overwrite = request.Outputs.Overwrite || (machine.Resume && checkpoint.WasPublishing) };
         OutputPlan outputs = OutputPlan.Check(writing, request.Method.Method, inputs);
         ComputeBackend compute = loaded();
@@ -54,8 +54,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
 
         // Compression gets the memory that solving had.
         workspace.Dispose();
-        files.Finish(plan.Threads, log.Cancellation);
-        log.Cancellation.ThrowIfCancellationRequested();
+        files.Staged.Finish(plan.Threads, log.Progress);
         return checkpoint.Commit(new FuseReport(inputs, files.Plan, model, backend, log)
         {
             Threads = plan.Threads,
@@ -83,7 +82,8 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
     // Reading and writing overlap the solving here, so "solve" holds them too.
     private (SceneModel Model, OutputSet Files) FuseStreaming()
     {
-        SceneModel model = checkpoint.Model(() => workspace.Fit(inputs.Problem, log.Progress, log.Cancellation));
+        bool needsEndmembers = !workspace.EstimateOnly && SceneModel.Gives(workspace.Options.Method, FusionProduct.Abundances);
+        SceneModel model = checkpoint.Model(() => workspace.Fit(inputs.Problem, log.Progress, log.Cancellation), needsEndmembers);
         _seconds.Add(("fit", Stopwatch.GetElapsedTime(_lap).TotalSeconds));
         ModelNotes.Tell(model, inputs, log);
         OutputSet files = checkpoint.OpenOutputs(outputs, model);

@@ -23,7 +23,7 @@ internal static class ManifestRun
         foreach (ManifestPair pair in pairs)
         {
             cancellation.ThrowIfCancellationRequested();
-            outcomes.Add(Run(pair, cube, new RunLog(options, cancellation)));
+            outcomes.Add(Run(pair, cube, new RunLog(pair.Request.Machine.Under(options), cancellation)));
             ended?.Invoke(outcomes[^1]);
         }
 
@@ -53,7 +53,7 @@ internal static class ManifestRun
     {
         try
         {
-            return new PairOutcome(pair, IsFinished(pair.Request, log) ? null : FuseRun.Execute(pair.Request, log, cube), null);
+            return new PairOutcome(pair, IsFinished(pair.Request, log) ? null : FuseRun.Execute(pair.Request, log, cube, keepsRecord: true), null);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
@@ -70,12 +70,30 @@ internal static class ManifestRun
             return false;
         }
 
-        DateTime written = File.GetLastWriteTimeUtc(files[0]);
-        if (request.InputNames().FirstOrDefault(name => Path.Exists(name) && File.GetLastWriteTimeUtc(name) > written) is { } newer)
+        RunIdentity? made = RunRecord.Read(request.Outputs.Fused);
+        string? unknown = made is null ? $"it has no {Path.GetFileName(RunRecord.PathOf(files[0]))} that says how it was made"
+            : made.FindMissingFile() is { } gone ? $"{gone} is gone"
+            : null;
+        if (made is not null && FindChanges(made, request, compareFiles: unknown is null, log.Cancellation) is { Length: > 0 } changes)
         {
-            log.Warn($"{newer} is newer than {files[0]}, which is kept. Delete that to have it made again.");
+            throw new FusionInputException($"{files[0]} is out of date: {changes}. "
+                + $"Delete this pair's outputs to have them made again, or {Caller.Names("pass --overwrite", "set Overwrite")} to make every pair again.");
         }
 
+        log.Warn(unknown is null ? [] : [$"{files[0]} is kept, but cannot be checked against its inputs: {unknown}. [unchecked-output]"]);
         return true;
+    }
+
+    // Another backend or release changes only the last digits, which is no reason to make a season again.
+    private static string FindChanges(RunIdentity made, FuseRequest request, bool compareFiles, CancellationToken cancellation)
+    {
+        string options = string.Join("; ", made.FindOptionChanges(request, made.Backend));
+        if (options.Length > 0 || !compareFiles)
+        {
+            return options;
+        }
+
+        using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, cancellation);
+        return string.Join("; ", made.FindFileChanges(inputs, cancellation));
     }
 }

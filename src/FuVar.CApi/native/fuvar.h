@@ -98,7 +98,8 @@ typedef int32_t fuvar_stage;
 enum {
     FUVAR_STAGE_SURVEYING = 0,  /* Counts passes over the images. */
     FUVAR_STAGE_FITTING = 1,    /* Counts alternations. */
-    FUVAR_STAGE_SOLVING = 2     /* Counts fine pixels. */
+    FUVAR_STAGE_SOLVING = 2,    /* Counts fine pixels. */
+    FUVAR_STAGE_COMPRESSING = 3 /* Only where fuvar_run compresses a file. Counts pieces of it. */
 };
 
 /* Threads, scratch memory, plans and the latest result. A handle is never reused, so a stale one is noticed. */

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FuVar.Cli.Experiments;
 using FuVar.Cli.Flags;
+using FuVar.IO;
 using FuVar.IO.Files;
 using FuVar.Runs.Assessing;
 using FuVar.Runs.Pictures;
@@ -39,7 +40,7 @@ internal static class CompareCommand
             var comparison = new Comparison(scene, options, terminal.Cancellation);
             List<string> notes = RunAll(comparison, chosen, terminal);
             Sweep[] sweeps = parsed.GetValue(sweep) ? SweepAll(comparison, terminal) : [];
-            using var outputs = new StagedOutputs(terminal, parsed.GetValue(overwrite));
+            using var outputs = new StagedOutputs(parsed.GetValue(overwrite), terminal.Cancellation);
             outputs.Add(page, new ComparisonPage(comparison, sweeps, notes).Render());
             outputs.Commit();
             terminal.Out.Write(parsed.GetValue(json) ? ComparisonText.Json(comparison, sweeps) + "\n" : ComparisonText.Tables(comparison, sweeps));

@@ -36,7 +36,7 @@ internal static class DemoCommand
 
     private static void Run(SceneFolder folder, FusionOptions options, bool overwrite, Terminal terminal)
     {
-        using var outputs = new StagedOutputs(terminal, overwrite);
+        using var outputs = new StagedOutputs(overwrite, terminal.Cancellation);
         outputs.MakeFolder(folder.Root);
         OutputPaths.Require(
             [.. folder.Files, .. Products.SelectMany(product => RasterWriter.FilesOf(folder[product.File])), folder[PictureFile]], [], overwrite);

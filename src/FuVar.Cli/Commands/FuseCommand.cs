@@ -9,16 +9,14 @@ internal static class FuseCommand
     public static Command Create(Terminal terminal)
     {
         (RequestFlags request, MachineFlags machine) = (new(), new());
-        Option<bool> resume = Flag.Switch("--resume", "Continue an interrupted run from its finished strips, and keep them if this one is interrupted.");
-        Option<bool> profile = Flag.Switch("--profile", "Print the time in each stage, and put it in the report.");
         Option<string?> manifest = Flag.Text(
             "--manifest", "FILE.csv", "Fuse many pairs: a table with a row for each, and columns named after flags. Finished pairs are skipped.");
         var command = new Command("fuse", "Fuse a hyperspectral image with a finer multispectral one. Only --hs, --ms and --output are needed.");
-        command.AddAll([.. request.Main, manifest, .. machine.Options, resume, profile, .. request.Details]);
+        command.AddAll([.. request.Main, manifest, .. machine.All, .. request.Details]);
         request.LeaveToManifest();
         command.SetAction(parsed =>
         {
-            RunOptions options = machine.Read(parsed) with { Resume = parsed.GetValue(resume), Profile = parsed.GetValue(profile) };
+            RunOptions options = machine.Read(parsed);
             if (parsed.GetValue(manifest) is { } table)
             {
                 return FuseAll(Manifest.Read(table, request.Read(parsed)), options, terminal);

@@ -42,7 +42,7 @@ internal static class PreviewCommand
         OutputPaths.Require(paths, image.Files, overwrite);
         Overview overview = Overview.Read(image, bands, side, terminal.Cancellation);
         (float, float)[] stretch = overview.Stretch();
-        using var outputs = new StagedOutputs(terminal, overwrite);
+        using var outputs = new StagedOutputs(overwrite, terminal.Cancellation);
         foreach ((int i, string path) in paths.Index())
         {
             outputs.Add(path, Picture.Composite(overview, 3 * i, stretch).ToPng());

@@ -87,7 +87,7 @@ internal sealed class SimulateCommand(Terminal terminal)
 
         options.Validate();
         var folder = new SceneFolder(parsed.GetRequiredValue(_output));
-        using var outputs = new StagedOutputs(terminal, parsed.GetValue(_overwrite));
+        using var outputs = new StagedOutputs(parsed.GetValue(_overwrite), terminal.Cancellation);
         outputs.MakeFolder(folder.Root);
         string[] tables = File.Exists(parsed.GetValue(_response)) ? [parsed.GetValue(_response)!] : [];
         OutputPaths.Require(folder.Files, [.. reference?.Files ?? [], .. tables], parsed.GetValue(_overwrite));

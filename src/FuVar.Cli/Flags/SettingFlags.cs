@@ -38,6 +38,7 @@ internal sealed class SettingFlags(IEnumerable<Setting> settings)
         {
             ValueKind<bool?> => Flag.Switch(setting.Flag, setting.Help),
             ValueKind<int?> kind => Flag.Of(setting.Flag, kind, setting.Help),
+            ValueKind<long?> kind => Flag.Of(setting.Flag, kind, setting.Help),
             ValueKind<int[]?> kind => Flag.Of(setting.Flag, kind, setting.Help),
             ValueKind<double?> kind => Flag.Of(setting.Flag, kind, setting.Help),
             ValueKind<double[]?> kind => Flag.Of(setting.Flag, kind, setting.Help),

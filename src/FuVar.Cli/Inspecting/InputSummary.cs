@@ -27,7 +27,7 @@ internal sealed partial class InputSummary(Terminal terminal)
             ShowProducts(name, product);
             ShowImage(new Facts(product, product.Metadata, product.Codings, product.Notes, product.IsSwath), listBands);
         }
-        else if (Path.GetExtension(InputFile.SplitVariable(name).File).ToLowerInvariant() is ".csv" or ".tsv" or ".txt")
+        else if (Path.GetExtension(InputName.Parse(name).File).ToLowerInvariant() is ".csv" or ".tsv" or ".txt")
         {
             ShowTable(name, NumericTable.OpenText(name)!);
         }

@@ -1,5 +1,5 @@
 using FuVar.Runs.Jobs;
-using FuVar.Runs.Machine;
+using FuVar.Runs.Requests;
 using static System.FormattableString;
 
 namespace FuVar.Cli.Slurm;

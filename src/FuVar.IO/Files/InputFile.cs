@@ -70,18 +70,4 @@ internal static class InputFile
             destination = destination[count..];
         }
     }
-
-    /// <summary>Splits <c>file:variable</c> where the part before a colon is a file and the whole is not.</summary>
-    public static (string File, string? Variable) SplitVariable(string name)
-    {
-        for (int colon = Exists(name) || IsZarr(name) ? -1 : name.LastIndexOf(':'); colon > 0; colon = name.LastIndexOf(':', colon - 1))
-        {
-            if (Exists(name[..colon]) || IsZarr(name[..colon]))
-            {
-                return (name[..colon], colon + 1 < name.Length ? name[(colon + 1)..] : null);
-            }
-        }
-
-        return (name, null);
-    }
 }

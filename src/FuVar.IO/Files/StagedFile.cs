@@ -8,13 +8,11 @@ internal sealed class StagedFile : IDisposable
 {
     public const string Suffix = ".partial";
 
-    private readonly bool _overwrite;
-    private bool _committed;
-
     private StagedFile(string path, bool overwrite, FileMode mode, string suffix)
     {
         RequireWritable(path, overwrite);
-        (Path, _overwrite) = (FileIdentity.Resolve(path), overwrite);
+        Path = FileIdentity.Resolve(path);
+        MayReplace = overwrite;
         PartialPath = Path + suffix;
         try
         {
@@ -33,6 +31,8 @@ internal sealed class StagedFile : IDisposable
     public string PartialPath { get; }
 
     public SafeFileHandle Handle { get; }
+
+    public bool MayReplace { get; }
 
     /// <summary>Leaves the partial file on disk when disposed, for <see cref="Reopen"/>.</summary>
     public bool KeepPartial { get; set; }
@@ -99,14 +99,13 @@ internal sealed class StagedFile : IDisposable
 
     public void Commit()
     {
-        File.Move(PartialPath, Path, _overwrite);
-        _committed = true;
+        File.Move(PartialPath, Path, MayReplace);
         Handle.Dispose();
     }
 
     public void Dispose()
     {
-        if (!_committed && !KeepPartial && !Handle.IsClosed && File.Exists(PartialPath))
+        if (!KeepPartial && !Handle.IsClosed && File.Exists(PartialPath))
         {
             File.Delete(PartialPath);
         }

@@ -18,7 +18,7 @@ internal static class RasterFormats
 
     public static ImageReader Open(string name, RasterReadOptions options)
     {
-        (string path, string? variable) = GdalNames.SplitSubdataset(name) ?? InputFile.SplitVariable(name);
+        (string path, string? variable) = InputName.Parse(name);
         if (InputFile.IsZarr(path))
         {
             return ArrayRaster.Open(name, path, variable, options);

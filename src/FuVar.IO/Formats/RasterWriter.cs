@@ -30,6 +30,8 @@ public sealed class RasterWriter : IRasterSink, IDisposable
         set => Data.KeepPartial = value;
     }
 
+    internal ImageWriter Format => _writer;
+
     internal StagedFile Data => _writer.Data;
 
     internal SampleEncoder Encoder => _writer.Encoder;
@@ -73,7 +75,7 @@ public sealed class RasterWriter : IRasterSink, IDisposable
     {
         ObjectDisposedException.ThrowIf(Data.Handle.IsClosed, this);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(threads ?? 1, nameof(threads));
-        _writer.Finish(threads ?? Environment.ProcessorCount, cancellation);
+        _writer.Finish(new CompressionPass(threads ?? Environment.ProcessorCount, 0, null, cancellation));
     }
 
     /// <summary>Gives the image its name. Every pixel must have been written.</summary>
@@ -81,11 +83,9 @@ public sealed class RasterWriter : IRasterSink, IDisposable
     {
         ObjectDisposedException.ThrowIf(Data.Handle.IsClosed, this);
         Finish();
-        _writer.Publish();
-
-        // GDAL would apply the replaced image's statistics, metadata and overviews to this one.
-        File.Delete(Data.Path + ".aux.xml");
-        File.Delete(Data.Path + ".ovr");
+        Publication.Commit([.. _writer.Finished], _writer.Stale);
+        KeepPartial = false;
+        Dispose();
     }
 
     /// <summary>Closes the image, and deletes it unless it was committed.</summary>

@@ -22,7 +22,7 @@ internal sealed record PlacedImage(string Name, IRasterSource Source, RasterMeta
 
     /// <summary>The file's name without its ending, or the variable's.</summary>
     public string Stem =>
-        Files.InputFile.SplitVariable(Name) is var (path, variable) && variable is not null ? variable : Path.GetFileNameWithoutExtension(path);
+        Files.InputName.Parse(Name) is var (path, variable) && variable is not null ? variable : Path.GetFileNameWithoutExtension(path);
 
     public static string NameOf(IReadOnlyList<string> paths) => paths.Count == 1 ? paths[0] : $"{Path.GetFileName(paths[0])} (with {paths.Count - 1} more)";
 

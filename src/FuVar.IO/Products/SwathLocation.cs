@@ -9,7 +9,7 @@ internal sealed record SwathLocation(string Path, string Longitude, string Latit
     /// <summary>Null unless the image's file has a latitude and a longitude of the image's size.</summary>
     public static SwathLocation? Find(string image, RasterShape shape)
     {
-        string path = InputFile.SplitVariable(image).File;
+        string path = InputName.Parse(image).File;
         if (!InputFile.Exists(path) || !ArrayFile.IsArrayFile(path))
         {
             return null;

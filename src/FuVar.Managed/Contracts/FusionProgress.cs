@@ -13,6 +13,9 @@ public enum FusionStage
 
     /// <summary>Solving tiles and writing them. Counts fine pixels.</summary>
     Solving,
+
+    /// <summary>Compressing the files of a run, and making their overviews. Counts pieces of them.</summary>
+    Compressing,
 }
 
 /// <summary>How far a stage has come. It is reported on the thread that called the fusion.</summary>

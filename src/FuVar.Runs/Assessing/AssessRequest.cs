@@ -27,7 +27,9 @@ public sealed record AssessRequest(InputRequest Inputs)
     /// <summary>Whether the page may replace a file.</summary>
     public bool Overwrite { get; init; }
 
-    internal FuseRequest AsFusion => FuseRequest.Empty with { Inputs = Inputs, Method = Method };
+    internal RunOptions Machine { get; init; } = new();
+
+    internal FuseRequest AsFusion => FuseRequest.Empty with { Inputs = Inputs, Method = Method, Machine = Machine };
 
     /// <summary>As <see cref="FuseRequest.With"/>, for inputs and method, and for <c>methods</c>, <c>output</c> (the page) and <c>overwrite</c>.</summary>
     /// <exception cref="FusionInputException">The name is unknown, or the value is not of its kind.</exception>
@@ -47,7 +49,7 @@ public sealed record AssessRequest(InputRequest Inputs)
             "--overwrite" => this with { Overwrite = set.Outputs.Overwrite },
             _ when Settings.Outputs.Contains(setting) =>
                 throw new FusionInputException($"'{name}' is about the files of a fusion, and an assessment writes none."),
-            _ => this with { Inputs = set.Inputs, Method = set.Method },
+            _ => this with { Inputs = set.Inputs, Method = set.Method, Machine = set.Machine },
         };
     }
 }

@@ -22,7 +22,7 @@ public static class FileAssessment
             throw new FusionInputException($"An assessment writes a page, not a cube, so its output must end in .html; \"{request.Page}\" does not.");
         }
 
-        var log = new RunLog(options, cancellation);
+        var log = new RunLog(request.Machine.Under(options), cancellation);
         using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, cancellation);
         OutputPaths.Require(request.Page is null ? [] : [request.Page], inputs.Files, request.Overwrite);
         FusionOptions method = WithinLimits(request, inputs, log.Options);

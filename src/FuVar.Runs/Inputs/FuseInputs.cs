@@ -31,7 +31,7 @@ internal sealed class FuseInputs : IDisposable
         string?[] tables = [Response, PointSpread, request.Endmembers, request.Hyperspectral.Wavelengths];
         Files =
         [
-            .. pair.Files, .. tables.OfType<string>().Select(name => InputFile.SplitVariable(name).File).Where(File.Exists),
+            .. pair.Files, .. tables.OfType<string>().Select(name => InputName.Parse(name).File).Where(File.Exists),
             .. request.Endmembers is { } library && EnviLibrary.IsLibrary(library) ? EnviLibrary.Read(library).Files : [],
         ];
     }

@@ -22,6 +22,15 @@ internal static class JobAssembly
         string[] files = [.. request.Outputs.Files().Select(Path.GetFullPath)];
         if (!overwrite && job.HasAssembled(files, log.Cancellation))
         {
+            if (job.Run.FindMissingFile() is { } gone)
+            {
+                log.Warn($"{files[0]} is kept, but cannot be checked against its inputs: {gone} is gone. [unchecked-output]");
+            }
+            else
+            {
+                job.OpenInputs(log.Cancellation).Dispose();
+            }
+
             log.Note($"{files[0]} is already assembled.");
             return null;
         }
@@ -47,7 +56,7 @@ internal static class JobAssembly
         workspace.Expand(store, job.Model, images.Sinks, log.Progress, log.Cancellation);
         int threads = workspace.Workers.Length;
         workspace.Dispose();
-        images.Finish(threads, log.Cancellation);
+        images.Staged.Finish(threads, log.Progress);
         RunReport report = checkpoint.Commit(new FuseReport(inputs, images.Plan, job.Model, job.Run.Backend, log)
         {
             Threads = threads,
@@ -77,7 +86,8 @@ internal static class JobAssembly
 
         if (programs.Distinct().ToArray() is { Length: > 1 } different)
         {
-            log.Warn($"The strips were solved by different programs ({string.Join("; ", different)}). Values may differ slightly from a single run's.");
+            log.Warn(
+                $"The strips were solved by different programs ({string.Join("; ", different)}). Values may differ slightly from a single run's. [other-program]");
         }
     }
 }

@@ -5,7 +5,6 @@ using System.Text.Json.Nodes;
 using FuVar.IO.Files;
 using FuVar.IO.Text;
 using FuVar.Runs.Inputs;
-using FuVar.Runs.Requests;
 using FuVar.Runs.Resuming;
 
 namespace FuVar.Runs.Jobs;
@@ -93,7 +92,7 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
         (string id, JobDescription job) = ReadDescription(Path.Join(root, DescriptionName));
         byte[] model = File.Exists(modelPath) ? File.ReadAllBytes(modelPath) : [];
         return Checksum.Of(model) == job.ModelHash
-            ? new JobFolder(root, id, Relocate(job, root), SceneModel.Load(new MemoryStream(model)))
+            ? new JobFolder(root, id, job.Run.Moved(job.Folder, root), SceneModel.Load(new MemoryStream(model)))
             : throw new FusionInputException(
                 $"{modelPath} is missing, damaged or from another job. Plan the job again, with {Caller.Names("--overwrite", "Overwrite")}.");
     }
@@ -176,17 +175,5 @@ internal sealed record JobFolder(string Root, string Id, RunIdentity Run, SceneM
 
         FusionInputException Damaged(Exception? cause) =>
             new($"{path} is damaged, was edited, or is not a job's description. Plan the job again, with {Caller.Names("--overwrite", "Overwrite")}.", cause);
-    }
-
-    /// <summary>Where the folder was moved or copied together with its inputs, or is mounted elsewhere, paths move with it.</summary>
-    private static RunIdentity Relocate(JobDescription job, string root)
-    {
-        string Moved(string path) => Path.IsPathRooted(path) ? Path.GetFullPath(Path.GetRelativePath(job.Folder, path), root) : path;
-        string Input(string name) => RequestPaths.Exists(InputFile.SplitVariable(Moved(name)).File) ? Moved(name) : name;
-
-        RunIdentity run = job.Run;
-        return run.Files.All(file => Input(file.Path) == file.Path)
-            ? run
-            : run with { Request = run.Request.WithPaths(Input, Moved), Files = [.. run.Files.Select(file => file with { Path = Input(file.Path) })] };
     }
 }

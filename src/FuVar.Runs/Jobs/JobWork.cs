@@ -25,7 +25,8 @@ internal static class JobWork
         {
             if (job.Run.Program != RunIdentity.ThisProgram)
             {
-                log.Warn($"The job was planned by {job.Run.Program}, and this is {RunIdentity.ThisProgram}. Values may differ slightly from a single run's.");
+                log.Warn($"The job was planned by {job.Run.Program}, and this is {RunIdentity.ThisProgram}. "
+                    + "Values may differ slightly from a single run's. [other-program]");
             }
 
             Directory.CreateDirectory(Path.Join(job.Root, JobFolder.StripsName));

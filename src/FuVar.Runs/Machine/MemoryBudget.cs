@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using FuVar.IO.Files;
 using FuVar.IO.Gdal;
 using FuVar.Memory;
+using FuVar.Runs.Requests;
 
 namespace FuVar.Runs.Machine;
 

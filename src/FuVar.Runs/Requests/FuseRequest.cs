@@ -21,11 +21,15 @@ public sealed record FuseRequest(InputRequest Inputs, OutputRequest Outputs)
     /// <summary>The method and its parameters. Backend, threads and memory are set in <see cref="RunOptions"/>, and refused here.</summary>
     public FusionOptions Method { get; init; } = new();
 
+    /// <summary>The machine's flags that <see cref="With"/> was given. A run's own options come before them, and they are not stored.</summary>
+    internal RunOptions Machine { get; init; } = new();
+
     /// <summary>Reads what <see cref="ToJson"/> writes, or one flat object whose names and values are those of <see cref="With"/>.</summary>
     /// <exception cref="FusionInputException">The text is neither, or holds an unknown name or an unusable value.</exception>
     public static FuseRequest FromJson(string json) => RequestJson.Parse(json);
 
     /// <summary>Sets one option by the name and in the words of the command's flag, as in <c>With("ms-mask", "clouds.tif")</c>.</summary>
+    /// <remarks>The machine's flags, such as <c>threads</c> and <c>resume</c>, hold wherever the run's <see cref="RunOptions"/> leave them out.</remarks>
     /// <param name="name">With or without the leading dashes, and with dashes or underscores.</param>
     /// <param name="values">One; several for a list of files; none, <c>true</c> or <c>false</c> for a switch.</param>
     /// <exception cref="FusionInputException">The name is unknown, or the value is not of its kind.</exception>

@@ -9,15 +9,11 @@ internal static class RequestPaths
     /// <summary>The same request for a process in any folder.</summary>
     public static FuseRequest InFull(this FuseRequest request) => request.WithPaths(name => InputInFull(name, Environment.CurrentDirectory), Path.GetFullPath);
 
-    /// <summary>The full form of FILE or FILE:VARIABLE. A name that is no file or folder, such as a preset's, stays as it is.</summary>
-    public static string InputInFull(string name, string folder)
-    {
-        (string file, string? variable) = InputFile.SplitVariable(Path.Combine(folder, name));
-        return !Exists(file) ? name : Path.TrimEndingDirectorySeparator(Path.GetFullPath(file)) + (variable is null ? "" : $":{variable}");
-    }
-
-    /// <summary>Whether a name is a file, a folder or a member of an archive.</summary>
-    public static bool Exists(string name) => Directory.Exists(name) || InputFile.Exists(name);
+    /// <summary>An input's name with a full path. One that is no file or folder, such as a preset's, stays as it is.</summary>
+    public static string InputInFull(string name, string folder) =>
+        InputName.Locate(name, file => Path.Combine(folder, file)) is { } found
+            ? (found with { File = Path.TrimEndingDirectorySeparator(Path.GetFullPath(found.File)) }).ToString()
+            : name;
 
     /// <summary>The files, folders and words that a request names as its inputs, without their variables.</summary>
     public static List<string> InputNames(this FuseRequest request)
@@ -26,7 +22,7 @@ internal static class RequestPaths
         request.WithPaths(
             name =>
             {
-                names.AddRange(name.Length > 0 ? [InputFile.SplitVariable(name).File] : []);
+                names.AddRange(name.Length > 0 ? [InputName.Parse(name).File] : []);
                 return name;
             },
             output => output);

@@ -1,3 +1,5 @@
+using FuVar.IO.Files;
+
 namespace FuVar.Runs.Requests;
 
 /// <summary>One option of a request, as a flag, a manifest's column and <see cref="FuseRequest.With"/> name it.</summary>
@@ -21,8 +23,10 @@ internal sealed record Setting(string Flag, ValueKind Kind, string Help, Func<Fu
         // A file that is not in that folder must not be looked for in the current one instead.
         string found = Kind.Role == PathRole.Output ? value : RequestPaths.InputInFull(value, folder);
         bool isWord = Kind.Role == PathRole.InputOrWord && (Directory.Exists(found) || (!Path.IsPathRooted(found) && !File.Exists(value)));
-        return isWord ? value : Path.IsPathRooted(found) ? found : Path.GetFullPath(value, folder);
+        return isWord ? value : Path.IsPathRooted(found) ? found : Path.GetFullPath(Plain(value), folder);
     }
+
+    private string Plain(string name) => Kind.Role == PathRole.Output ? name : InputName.OfSubdataset(name)?.ToString() ?? name;
 }
 
 /// <summary>A part of a request, which makes the settings that lie in it.</summary>

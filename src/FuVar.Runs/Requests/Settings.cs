@@ -1,6 +1,7 @@
 using FuVar.IO;
 using FuVar.IO.Sensors;
 using FuVar.IO.Text;
+using FuVar.Native;
 using static FuVar.Runs.Requests.ValueKind;
 
 namespace FuVar.Runs.Requests;
@@ -11,6 +12,7 @@ internal static class Settings
     private static readonly RequestPart<InputRequest> Input = new(request => request.Inputs, (request, inputs) => request with { Inputs = inputs });
     private static readonly RequestPart<OutputRequest> Output = new(request => request.Outputs, (request, outputs) => request with { Outputs = outputs });
     private static readonly RequestPart<FusionOptions> Fusing = new(request => request.Method, (request, method) => request with { Method = method });
+    private static readonly RequestPart<RunOptions> Share = new(request => request.Machine, (request, machine) => request with { Machine = machine });
     private static readonly RequestPart<ImageInput> Coarse =
         Input.Inside(inputs => inputs.Hyperspectral, (inputs, image) => inputs with { Hyperspectral = image });
     private static readonly RequestPart<ImageInput> Fine =
@@ -97,12 +99,27 @@ internal static class Settings
             "--tile", Integer, "The side of a tile in fine pixels. Sized for the cache if left out.", (options, side) => options with { TileSize = side }),
     ];
 
+    /// <summary>The machine's share. These set <see cref="RunOptions"/>, and are no columns of a manifest.</summary>
+    public static IReadOnlyList<Setting> Machine { get; } =
+    [
+        Share.Value("--backend", Choice(NativeBackends.Names), "The numerical library; auto is managed, which needs none.",
+            (machine, name) => machine with { Backend = name! }),
+        Share.Value("--threads", Integer, "The most threads; one per processor if left out.", (machine, count) => machine with { Threads = count }),
+        Share.Value("--max-memory", ByteSize.Kind,
+            "The most memory for the whole process, such as 2GiB. Half of what the machine or Slurm allows if left out.",
+            (machine, bytes) => machine with { MaxMemoryBytes = bytes }),
+        Share.Switch("--resume", "Continue an interrupted run from its finished strips, and keep them if this one is interrupted.",
+            (machine, on) => machine with { Resume = on }),
+        Share.Switch("--profile", "Print the time in each stage, and put it in the report.", (machine, on) => machine with { Profile = on }),
+    ];
+
+    /// <summary>Those that decide a fusion's files.</summary>
     public static IReadOnlyList<Setting> All { get; } = [.. Inputs, .. Outputs, .. Method, .. InputDetails];
 
     /// <summary>For a command that reads one image: the flags that replace what its file declares, set on the hyperspectral input.</summary>
     public static IReadOnlyList<Setting> OneImage => Reading("--", Coarse);
 
-    public static Setting Named(string name) => All.FirstOrDefault(setting => setting.Flag == Setting.FlagOf(name))
+    public static Setting Named(string name) => All.Concat(Machine).FirstOrDefault(setting => setting.Flag == Setting.FlagOf(name))
         ?? throw new FusionInputException($"'{Excerpt.Of(name)}' is not an option of a fusion.");
 
     private static Setting[] Masks(string prefix, RequestPart<ImageInput> part) =>

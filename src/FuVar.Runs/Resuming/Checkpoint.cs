@@ -5,6 +5,7 @@ using FuVar.Runs.Inputs;
 using FuVar.Runs.Machine;
 using FuVar.Runs.Outputs;
 using FuVar.Runs.Reports;
+using FuVar.Runs.Requests;
 
 namespace FuVar.Runs.Resuming;
 
@@ -22,6 +23,7 @@ internal sealed class Checkpoint : IDisposable
     private readonly bool _resume;
     private readonly RunLog _log;
     private readonly FuseInputs _inputs;
+    private RunIdentity? _run;
     private OutputSet? _files;
     private StripProgress? _progress;
     private long _lastFlush = Stopwatch.GetTimestamp();
@@ -41,6 +43,9 @@ internal sealed class Checkpoint : IDisposable
     /// <summary>Whether that run ended while it named its outputs, some of which may therefore exist.</summary>
     public bool WasPublishing => _journal.Entries.Any(entry => entry.Publishing == true);
 
+    /// <summary>Whether the run leaves a <see cref="RunRecord"/> beside its cube.</summary>
+    public bool KeepsRecord { get; init; }
+
     /// <summary>The strips from the top that need no solving.</summary>
     public int FinishedStrips => _progress?.Strips ?? 0;
 
@@ -59,15 +64,16 @@ internal sealed class Checkpoint : IDisposable
 
         if (_resume && Earlier is not null && changes.Length == 0)
         {
+            _run = Earlier with { Request = request.InFull() };
             Continue(outputs);
             _log.Warn(Earlier.Program == RunIdentity.ThisProgram
                 ? []
-                : [$"The run was started by {Earlier.Program}, so its values will differ slightly from a fresh run's."]);
+                : [$"The run was started by {Earlier.Program}, so its values will differ slightly from a fresh run's. [other-program]"]);
             return;
         }
 
         bool discards = changes.Length > 0 || HasWork;
-        Restart(RunIdentity.Of(request, _inputs, backend, hashLargeFiles: _resume, _log.Cancellation), outputs, ownsOutputs: false);
+        Restart(RunIdentity.Of(request, _inputs, backend, hashLargeFiles: _resume || KeepsRecord, _log.Cancellation), outputs, ownsOutputs: false);
         if (discards)
         {
             _log.Note(_resume
@@ -86,16 +92,20 @@ internal sealed class Checkpoint : IDisposable
 
         _journal.Truncate(0);
         _begun = true;
+        _run = run;
         PartialImages.Delete(outputs);
         _journal.Append(new JournalEntry { Version = Journal.Version, Run = run, Publishing = ownsOutputs ? true : null });
     }
 
     /// <summary>The earlier run's model, or else a new fit, which is recorded.</summary>
-    public SceneModel Model(Func<SceneModel> fit)
+    /// <param name="fit">Gives the same cube as the earlier run's fit did.</param>
+    /// <param name="needsEndmembers">A run that was asked for no more than the cube has fitted none.</param>
+    public SceneModel Model(Func<SceneModel> fit, bool needsEndmembers = false)
     {
-        if (_journal.Entries.LastOrDefault(entry => entry.Model is not null)?.Model is { } saved)
+        if (_journal.Entries.LastOrDefault(entry => entry.Model is not null)?.Model is { } saved
+            && SceneModel.Load(new MemoryStream(saved)) is var earlier && (earlier.EndmemberCount > 0 || !needsEndmembers))
         {
-            return SceneModel.Load(new MemoryStream(saved));
+            return earlier;
         }
 
         SceneModel model = fit();
@@ -109,7 +119,7 @@ internal sealed class Checkpoint : IDisposable
     /// <summary>Creates the partial images, or reopens those that hold finished strips. They are closed with this checkpoint.</summary>
     public OutputSet OpenOutputs(OutputPlan outputs, SceneModel model)
     {
-        _files = new OutputSet(outputs.For(model, _log.Cancellation), model, reopen: _progress is not null);
+        _files = new OutputSet(outputs.For(model, _log.Cancellation), model, reopen: _progress is not null, _log.Cancellation);
         if (_progress is not null)
         {
             _marked = true;
@@ -142,9 +152,11 @@ internal sealed class Checkpoint : IDisposable
     public RunReport Commit(FuseReport facts)
     {
         _inputs.Watch.RequireUnchanged();
-        _log.Warn(_files!.Warnings);
+        _log.Warn(_files!.Staged.Warnings);
         var report = new RunReport(facts);
-        _files.Commit(report.ToJson(), beforeNaming: () =>
+        _files.Complete(report.ToJson());
+        _files.Staged.AddSidecar(RunRecord.PathOf(_files.Plan.Request.Fused), KeepsRecord ? RunRecord.Compose(_run!) : null);
+        _files.Staged.Commit(beforeNaming: () =>
         {
             _journal.Append(new JournalEntry { Publishing = true });
             PartialImages.Unmark(_marked ? _files.Writers : []);
@@ -248,7 +260,7 @@ internal sealed class Checkpoint : IDisposable
         catch (IOException error)
         {
             // The failure that ended the run is the one to end with.
-            _log.Warn($"The latest strips may not survive a reboot: {error.Message}");
+            _log.Warn($"The latest strips may not survive a reboot: {error.Message} [not-flushed]");
         }
 
         _log.Note($"{FinishedStrips} finished strips are kept. {Caller.Names("Run the same command", "Run the same request")} again to continue.");

@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Text.Json.Nodes;
+using FuVar.IO.Files;
 using FuVar.Kernels;
 using FuVar.Runs.Inputs;
 using FuVar.Runs.Requests;
@@ -19,6 +20,20 @@ internal sealed record RunIdentity(string Program, string Backend, FuseRequest R
 
     public static RunIdentity Of(FuseRequest request, FuseInputs inputs, string backend, bool hashLargeFiles, CancellationToken cancellation) =>
         new(ThisProgram, backend, request.InFull(), [.. FilesOf(inputs).Select(path => FileStamp.Of(path, hashLargeFiles, cancellation))]);
+
+    /// <summary>An input that is no longer there, so that a finished result can be neither checked nor made again; null if there is none.</summary>
+    public string? FindMissingFile() => Files.FirstOrDefault(file => file.Bytes >= 0 && !File.Exists(file.Path))?.Path;
+
+    /// <summary>Where a folder was moved or copied together with the inputs, or is mounted elsewhere, the paths move with it.</summary>
+    public RunIdentity Moved(string from, string to)
+    {
+        string Move(string path) => Path.IsPathRooted(path) ? Path.GetFullPath(Path.GetRelativePath(from, path), to) : path;
+        string Input(string name) => InputName.Locate(name, Move)?.ToString() ?? name;
+
+        return Files.All(file => Input(file.Path) == file.Path)
+            ? this
+            : this with { Request = Request.WithPaths(Input, Move), Files = [.. Files.Select(file => file with { Path = Input(file.Path) })] };
+    }
 
     /// <summary>How another run's options differ from these. Leave to overwrite is no difference.</summary>
     public IEnumerable<string> FindOptionChanges(FuseRequest request, string backend)

@@ -147,7 +147,7 @@ public sealed class FuseCommandTests : IDisposable
     [InlineData("4096", 4096L)]
     [InlineData("-1G", null)]
     [InlineData("GiB", null)]
-    public void SizesParse(string text, long? bytes) => Assert.Equal(bytes, Runs.Machine.ByteSize.Parse(text));
+    public void SizesParse(string text, long? bytes) => Assert.Equal(bytes, Runs.Requests.ByteSize.Parse(text));
 
     [Fact]
     public void ProgressGivesThroughputAndTimeLeft() =>

@@ -26,8 +26,61 @@ public sealed class ManifestRunTests : IDisposable
         Assert.Equal(Strict.Finite(SmallScene.Read(_pair["single.img"])), Strict.Finite(SmallScene.Read(_pair.Input("july.img"))));
 
         File.SetLastWriteTimeUtc(_pair.Input("late.img"), DateTime.UtcNow.AddHours(1));
-        Assert.Contains("late.img is newer than", Fuse(Season).AssertDone().Error);
+        Assert.Contains("3 skipped", Fuse(Season).AssertDone().Error);
         Assert.Contains("3 fused", Fuse(Season, "--overwrite").AssertDone().Error);
+    }
+
+    [Theory]
+    [InlineData("ms.img")]
+    [InlineData("hs.hdr")]
+    [InlineData("")]
+    public void APairThatIsOutOfDateFailsAndIsKept(string changed)
+    {
+        Fuse("ms,output\nms.img,may.img\n").AssertDone();
+        byte[] made = File.ReadAllBytes(_pair.Input("may.img"));
+        if (changed.Length > 0)
+        {
+            TiledPair.Tamper(_pair.Input(changed));
+        }
+
+        Fuse($"ms,output,ms-scale\nms.img,may.img,{(changed.Length > 0 ? "" : "2")}\n")
+            .AssertRefused("may.img is out of date", changed.Length > 0 ? $"{changed} has changed" : "scale was not set and is now 2");
+
+        Assert.Equal(made, File.ReadAllBytes(_pair.Input("may.img")));
+    }
+
+    [Fact]
+    public void APairThatCannotBeCheckedIsKeptWithAWarning()
+    {
+        const string Season = "ms,output\nms.img,may.img\n";
+        Fuse(Season).AssertDone();
+        Directory.Move(_pair.Inputs, _pair["moved"]);
+        string[] moved = ["fuse", "--manifest", _pair["moved/pairs.csv"], "--hs", _pair["moved/hs.img"]];
+        Assert.DoesNotContain("warning", CommandRun.Of(moved).AssertDone().Error, StringComparison.OrdinalIgnoreCase);
+        Directory.Move(_pair["moved"], _pair.Inputs);
+
+        File.Move(_pair.Input("ms.img"), _pair["away.img"]);
+        Assert.Contains("ms.img is gone. [unchecked-output]", Fuse(Season).AssertDone().Error);
+        File.Move(_pair["away.img"], _pair.Input("ms.img"));
+
+        CommandRun.Of(["fuse", .. _pair.Flags[..4], "--seed", "3", "--output", _pair.Input("may.img"), "--overwrite"]).AssertDone();
+        Assert.Contains("no may.img.run.json", Fuse(Season).AssertDone().Error);
+    }
+
+    [SkippableFact]
+    public void GdalsNameForAVariableWorksInAManifestAndInAJob()
+    {
+        GdalTools.Translate(_pair.Input("ms.img"), _pair.Input("one.nc"), "-b 1");
+        File.WriteAllText(_pair.Input("pairs.csv"), "ms,output\n\"NETCDF:\"\"one.nc\"\":Band1\",may.img\n");
+        FuseRequest request = Assert.Single(Manifest.Read(_pair.Input("pairs.csv"), FuseRequest.Empty.With("hs", _pair.Input("hs.img")))).Request;
+        Assert.Equal([_pair.Input("one.nc") + ":Band1"], request.Inputs.Multispectral.Paths);
+
+        string relative = Path.GetRelativePath(Environment.CurrentDirectory, _pair.Input("one.nc"));
+        FileJob.Plan(_pair.Input("job"), request.With("ms", $"NETCDF:\"{relative}\":Band1").With("ignore-georeferencing"));
+        Directory.Move(_pair.Inputs, _pair["moved"]);
+        FileJob.Work(_pair["moved/job"]);
+
+        Assert.Equal(_pair["moved/may.img"], FileJob.Assemble(_pair["moved/job"])!.Files[0]);
     }
 
     [Theory]

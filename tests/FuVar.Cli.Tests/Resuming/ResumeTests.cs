@@ -49,9 +49,9 @@ public sealed class ResumeTests : IDisposable
         string[] fuse = ["fuse", .. _pair.Flags, "--method", method, "--output", _pair["zh.img"], "--resume"];
         CommandRun.Of(fuse).AssertDone();
 
-        Assert.Equal(["in", "zh.hdr", "zh.img"], TiledPair.Names(_pair.Root));
+        Assert.Equal(["in", "zh.hdr", "zh.img", "zh.qml"], TiledPair.Names(_pair.Root));
         CommandRun.Of(fuse).AssertRefused("--overwrite");
-        Assert.Equal(["in", "zh.hdr", "zh.img"], TiledPair.Names(_pair.Root));
+        Assert.Equal(["in", "zh.hdr", "zh.img", "zh.qml"], TiledPair.Names(_pair.Root));
     }
 
     [SkippableFact]
@@ -60,7 +60,7 @@ public sealed class ResumeTests : IDisposable
         string[] fuse = [.. ChildRun.Fuvar, "fuse", .. _pair.Flags[..4], "--psf", "/dev/stdin", "--output", _pair["zh.img"], "--resume"];
 
         ChildRun.Shell("echo '1 2 1\n2 4 2\n1 2 1' | \"$@\"", fuse).AssertDone();
-        Assert.Equal(["in", "zh.hdr", "zh.img"], TiledPair.Names(_pair.Root));
+        Assert.Equal(["in", "zh.hdr", "zh.img", "zh.qml"], TiledPair.Names(_pair.Root));
     }
 
     [Fact]

@@ -45,7 +45,7 @@ internal sealed class TiledPair : IDisposable
     {
         Assert.NotEmpty(Names(expected));
         Assert.Equal(Names(expected), Names(actual));
-        Strict.Finite(SmallScene.Read(Directory.GetFiles(expected, "zh.*").First()));
+        Strict.Finite(SmallScene.Read(Directory.GetFiles(expected, "zh.*").First(path => Path.GetExtension(path) is ".img" or ".tif" or ".vrt")));
         Assert.All(Names(expected), name =>
             Assert.True(File.ReadAllBytes(Path.Join(expected, name)).AsSpan().SequenceEqual(File.ReadAllBytes(Path.Join(actual, name))), $"{name} differs."));
     }

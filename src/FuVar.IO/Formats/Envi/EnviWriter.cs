@@ -10,6 +10,11 @@ internal sealed class EnviWriter(string path, StagedFile data, RasterShape shape
 {
     private StagedFile? _header;
 
+    public override IEnumerable<StagedFile> Finished => [Data, _header!];
+
+    // Readers prefer NAME.img.hdr to NAME.hdr, so one left from the replaced image would misdescribe this one.
+    public override IEnumerable<string> Stale => [.. base.Stale, FileIdentity.Resolve(path + ".hdr")];
+
     public static string HeaderPath(string dataPath) => Path.ChangeExtension(dataPath, ".hdr");
 
     public static void RequireWritable(string path)
@@ -28,28 +33,6 @@ internal sealed class EnviWriter(string path, StagedFile data, RasterShape shape
         if (isNew)
         {
             Data.Reserve(Shape.ValueCount * Encoder.Type.Size());
-        }
-    }
-
-    public override void Write(RasterWindow window, int band, ReadOnlySpan<float> values)
-    {
-        long first = ((((long)band * Shape.Rows) + window.Row) * Shape.Columns) + window.Column;
-        int run = window.Columns == Shape.Columns ? values.Length : window.Columns;
-        for (int start = 0; start < values.Length; start += run, first += Shape.Columns)
-        {
-            WriteRun(first * Encoder.Type.Size(), values.Slice(start, run));
-        }
-    }
-
-    public override void Publish()
-    {
-        Data.Commit();
-        _header!.Commit();
-
-        // Readers prefer NAME.img.hdr to NAME.hdr, so one left from the replaced image would misdescribe this one.
-        if (path + ".hdr" != HeaderPath(path))
-        {
-            File.Delete(path + ".hdr");
         }
     }
 

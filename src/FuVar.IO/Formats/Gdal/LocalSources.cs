@@ -175,7 +175,7 @@ internal sealed unsafe class LocalSources
 
     private void VisitSource(string name, string? folder, bool isRaw, int depth)
     {
-        string file = GdalNames.SplitSubdataset(name)?.File ?? name;
+        string file = InputName.OfSubdataset(name)?.File ?? name;
         if (LooksRemote(file))
         {
             throw NotLocal(name);

@@ -6,12 +6,12 @@ namespace FuVar.IO.Mat;
 internal sealed record MatMatrix(int Rows, int Columns, double[] Values)
 {
     /// <summary>Whether a name is <c>file.mat</c> or <c>file.mat:variable</c>.</summary>
-    public static bool IsMatName(string name) => InputFile.SplitVariable(name).File.EndsWith(".mat", StringComparison.OrdinalIgnoreCase);
+    public static bool IsMatName(string name) => InputName.Parse(name).File.EndsWith(".mat", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Reads the named variable, or the file's only matrix, or failing that its only vector.</summary>
     public static MatMatrix Read(string name)
     {
-        (string path, string? wanted) = InputFile.SplitVariable(name);
+        (string path, string? wanted) = InputName.Parse(name);
         var file = new MatFile(path);
         bool hasMatrix = file.Variables.Any(variable => variable.IsMatrix);
         MatVariable chosen = file.Choose(

@@ -21,6 +21,17 @@ internal sealed class GeoTiffWriter(
     private long[] _offsets = [];
     private StagedFile? _packed;
 
+    public override IEnumerable<StagedFile> Finished => [_packed ?? Data];
+
+    public override long CompressionSteps => _packed is null ? CompressionStepsOf(Shape, options) : 0;
+
+    /// <summary>Each tile is compressed, and one of an overview is first made.</summary>
+    public static long CompressionStepsOf(RasterShape shape, RasterWriteOptions options)
+    {
+        TileLayout layout = LayoutOf(shape, options);
+        return !options.IsPacked ? 0 : layout.Count + (options.HasOverviews ? 2 * layout.WithOverviews().Skip(1).Sum(level => (long)level.Count) : 0);
+    }
+
     /// <summary>The room that writing needs at least. How small compression makes the second file is not known; a half is allowed for.</summary>
     public static long DiskBytes(RasterShape shape, RasterWriteOptions options)
     {
@@ -66,17 +77,15 @@ internal sealed class GeoTiffWriter(
             for (int column = window.Column, columns; column < window.EndColumn; column += columns)
             {
                 columns = Math.Min(window.EndColumn - column, tileColumns - (column % tileColumns));
-                long offset = _offsets[_layout.IndexOf(band, row / tileRows, column / tileColumns)]
-                    + ((((row % tileRows) * tileColumns) + (column % tileColumns)) * Encoder.Type.Size());
                 bool spansTile = column % tileColumns == 0 && (columns == tileColumns || column + columns == Shape.Columns);
-                WriteInTile(offset, values[window.IndexOf(row, column)..], window.Columns, rows, columns, spansTile ? buffer : default);
+                WriteInTile(OffsetOf(band, row, column), values[window.IndexOf(row, column)..], window.Columns, rows, columns, spansTile ? buffer : default);
             }
         }
 
         ArrayPool<float>.Shared.Return(buffer);
     }
 
-    public override void Finish(int threads, CancellationToken cancellation)
+    public override void Finish(CompressionPass pass)
     {
         if (!options.IsPacked || _packed is not null)
         {
@@ -88,8 +97,8 @@ internal sealed class GeoTiffWriter(
         {
             var full = new RawTiles(_layout, InputBytes.Borrow(Data.PartialPath, Data.Handle), _offsets);
             using ScratchStore? scratch = options.HasOverviews ? Overviews.CreateStore(_layout, Path.GetDirectoryName(Data.Path)!) : null;
-            RawTiles[] levels = scratch is null ? [full] : Overviews.Build(full, scratch, (float)Encoder.NoData, threads, cancellation);
-            PackedTiff.Write(packed, levels, tags, options, threads, cancellation);
+            RawTiles[] levels = scratch is null ? [full] : Overviews.Build(full, scratch, (float)Encoder.NoData, pass);
+            PackedTiff.Write(packed, levels, tags, options, pass);
             _packed = packed;
         }
         catch
@@ -99,18 +108,15 @@ internal sealed class GeoTiffWriter(
         }
     }
 
-    public override void Publish()
-    {
-        (_packed ?? Data).Commit();
-        Data.KeepPartial = false;
-        Data.Dispose();
-    }
-
     public override void Dispose()
     {
         _packed?.Dispose();
         base.Dispose();
     }
+
+    protected override long OffsetOf(int band, int row, int column) =>
+        _offsets[_layout.IndexOf(band, row / _layout.TileRows, column / _layout.TileColumns)]
+        + ((((row % _layout.TileRows) * _layout.TileColumns) + (column % _layout.TileColumns)) * Encoder.Type.Size());
 
     private static TileLayout LayoutOf(RasterShape shape, RasterWriteOptions options)
     {

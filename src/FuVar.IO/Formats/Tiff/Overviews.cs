@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FuVar.IO.Files;
+using FuVar.IO.Formats;
 using FuVar.IO.Samples;
 
 namespace FuVar.IO.Tiff;
@@ -12,7 +13,7 @@ internal static class Overviews
     public static ScratchStore CreateStore(TileLayout full, string folder) => new(full.WithOverviews().Skip(1).Sum(level => level.Bytes), folder);
 
     /// <summary>The image and its overviews, which are kept in the store.</summary>
-    public static RawTiles[] Build(RawTiles full, ScratchStore store, float noData, int threads, CancellationToken cancellation)
+    public static RawTiles[] Build(RawTiles full, ScratchStore store, float noData, CompressionPass pass)
     {
         List<RawTiles> levels = [full];
         long used = 0;
@@ -20,7 +21,7 @@ internal static class Overviews
         {
             RawTiles larger = levels[^1];
             long[] offsets = [.. Enumerable.Range(0, layout.Count).Select(index => used + ((long)index * layout.TileBytes))];
-            RawTiles.Share(layout.Count, threads, indices =>
+            pass.Share(layout.Count, indices =>
             {
                 byte[] source = new byte[layout.TileBytes], tile = new byte[layout.TileBytes];
                 foreach (int index in indices)
@@ -28,7 +29,7 @@ internal static class Overviews
                     Reduce(larger, layout, index, noData, source, tile);
                     store.Write(offsets[index], tile);
                 }
-            }, cancellation);
+            });
             levels.Add(new RawTiles(layout, store, offsets));
             used += layout.Bytes;
         }

@@ -1,5 +1,6 @@
 using System.Text;
 using FuVar.IO.Files;
+using FuVar.IO.Formats;
 
 namespace FuVar.IO.Tiff;
 
@@ -32,16 +33,14 @@ internal sealed class PackedTiff
 
     private int Margin => _options.CloudOptimized ? sizeof(uint) : 0;
 
-    public static void Write(
-        StagedFile file, RawTiles[] levels, IReadOnlyDictionary<TiffTag, TiffField> tags, RasterWriteOptions options, int threads,
-        CancellationToken cancellation)
+    public static void Write(StagedFile file, RawTiles[] levels, IReadOnlyDictionary<TiffTag, TiffField> tags, RasterWriteOptions options, CompressionPass pass)
     {
         var tiff = new PackedTiff(file, levels, options);
         tiff._end = tiff.Head(tags).Length;
         for (int level = levels.Length - 1; level >= 0; level--)
         {
             tiff._turn = 0;
-            RawTiles.Share(levels[level].Layout.Count, threads, indices => tiff.WriteTiles(level, indices), cancellation);
+            pass.Share(levels[level].Layout.Count, indices => tiff.WriteTiles(level, indices));
         }
 
         file.Write(0, tiff.Head(tags));

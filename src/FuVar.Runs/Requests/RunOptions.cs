@@ -1,4 +1,3 @@
-using FuVar.Runs.Machine;
 using FuVar.Runs.Requests;
 
 namespace FuVar.Runs;
@@ -30,19 +29,17 @@ public sealed record RunOptions
     /// <summary>Hears, likewise, each reason to distrust the result.</summary>
     public Action<string>? OnWarning { get; init; }
 
-    /// <summary>Sets backend, threads, max-memory, resume or profile in the command's words; null for any other name.</summary>
-    internal RunOptions? With(string name, params IReadOnlyList<string> values)
-    {
-        T Read<T>(ValueKind<T> kind) => kind.Parse(values) ?? throw new FusionInputException(kind.Refusal(name, values));
+    /// <summary>Sets one of the machine's flags in the command's words; null for any other name.</summary>
+    internal RunOptions? With(string name, params IReadOnlyList<string> values) =>
+        Settings.Machine.FirstOrDefault(setting => setting.Flag == Setting.FlagOf(name))?.Apply(FuseRequest.Empty with { Machine = this }, values).Machine;
 
-        return Setting.FlagOf(name) switch
-        {
-            "--backend" => this with { Backend = Read(ValueKind.Choice(Native.NativeBackends.Names))! },
-            "--threads" => this with { Threads = Read(ValueKind.Integer) },
-            "--max-memory" => this with { MaxMemoryBytes = Read(ByteSize.Kind) },
-            "--resume" => this with { Resume = Read(ValueKind.Switch) == true },
-            "--profile" => this with { Profile = Read(ValueKind.Switch) == true },
-            _ => null,
-        };
-    }
+    /// <summary>The given options, with these wherever they leave a setting at its default.</summary>
+    internal RunOptions Under(RunOptions? given) => given is null ? this : given with
+    {
+        Backend = given.Backend == "auto" ? Backend : given.Backend,
+        Threads = given.Threads ?? Threads,
+        MaxMemoryBytes = given.MaxMemoryBytes ?? MaxMemoryBytes,
+        Resume = given.Resume || Resume,
+        Profile = given.Profile || Profile,
+    };
 }

@@ -1,7 +1,6 @@
 using System.Globalization;
-using FuVar.Runs.Requests;
 
-namespace FuVar.Runs.Machine;
+namespace FuVar.Runs.Requests;
 
 /// <summary>Sizes such as 2GiB, 512M or 1.5GB. A bare letter is binary, as it is to Slurm and Docker.</summary>
 internal static class ByteSize
