@@ -27,7 +27,7 @@ internal static unsafe class Guarded
         }
     }
 
-    public static Status StatusOf(Exception failure) => failure switch
+    private static Status StatusOf(Exception failure) => failure switch
     {
         RefusedCallException refusal => refusal.Status,
         MemoryLimitException or OutOfMemoryException => Status.OutOfMemory,

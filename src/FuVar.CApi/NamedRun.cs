@@ -1,11 +1,10 @@
-using System.Text.RegularExpressions;
 using FuVar.Runs;
 using FuVar.Runs.Requests;
 
 namespace FuVar.CApi;
 
 /// <summary>fuvar_run and fuvar_assess. Their settings are those of FuVar.Runs by name, so a new option needs nothing here.</summary>
-internal sealed partial class NamedRun
+internal sealed class NamedRun
 {
     private readonly List<(string Name, string[] Values)> _settings = [];
     private readonly CProblem? _images;
@@ -25,42 +24,38 @@ internal sealed partial class NamedRun
             Threads = options.Threads,
             MaxMemoryBytes = options.MaxMemoryBytes,
             Progress = progress,
-            OnNote = note => _outcome.Notes.Add(Reword(note)),
-            OnWarning = warning => _outcome.Warnings.Add(Reword(warning)),
+            OnNote = _outcome.Notes.Add,
+            OnWarning = _outcome.Warnings.Add,
         };
         foreach (var setting in settings.Select(text => text.Split('=', 2)).GroupBy(parts => Setting.FlagOf(parts[0])))
         {
+            string name = setting.First()[0];
             string[] values = [.. setting.SelectMany(parts => parts[1..])];
             if (images is not null && setting.Key is "--hs" or "--ms" or "--resume")
             {
-                throw new FusionInputException($"{setting.Key} is for files, and the images are in memory.");
+                throw new FusionInputException($"{name} is for files, and the images are in memory.");
             }
-            else if (_machine.With(setting.Key, values) is { } machine)
+            else if (_machine.With(name, values) is { } machine)
             {
                 _machine = machine;
             }
             else
             {
-                _settings.Add((setting.First()[0], values));
+                _settings.Add((name, values));
             }
         }
     }
 
-    /// <summary>The libraries word their advice for flags or for .NET properties. Settings are the flags, respelt.</summary>
     public static void Execute(HandleUse use, List<string> settings, CProblem? images, IProgress<FusionProgress>? progress, Action<NamedRun> work)
     {
-        Caller.IsCommand = true;
+        Caller.Spelling = Spelling.Keywords;
         try
         {
             work(new NamedRun(use, settings, images, progress));
         }
-        catch (FusionInputException refusal)
-        {
-            throw new RefusedCallException(Guarded.StatusOf(refusal), Reword(refusal.Message));
-        }
         finally
         {
-            Caller.IsCommand = false;
+            Caller.Spelling = Spelling.Properties;
         }
     }
 
@@ -72,25 +67,15 @@ internal sealed partial class NamedRun
         RunReport report = held?.Report ?? FileFusion.Run(request, _machine, _cancellation);
         bool mapIsMadeUp = _images is { HasGeometry: true };
         _outcome.Keep(report.Model, held?.Result, report.Window, mapIsMadeUp ? report.Metadata with { Georeference = null } : report.Metadata);
-        _outcome.Report = Reword(report.ToJson());
+        _outcome.Report = report.ToJson();
     }
 
     public void Assess()
     {
         AssessRequest request = _settings.Aggregate(
             AssessRequest.Empty with { Inputs = Inputs(), Method = _method }, (built, setting) => built.With(setting.Name, setting.Values));
-        _outcome.Report = Reword(FileAssessment.Run(request, _machine, _cancellation).ToJson());
+        _outcome.Report = FileAssessment.Run(request, _machine, _cancellation).ToJson();
     }
 
     private InputRequest Inputs() => _images?.AddTo(FuseRequest.Empty.Inputs, _outcome.Notes) ?? FuseRequest.Empty.Inputs;
-
-    // Only known flags are respelt, so that a file's name stays as it is.
-    private static string Reword(string text) => Flag().Replace(text, match =>
-        match.Value is "--backend" or "--threads" or "--max-memory" or "--resume" or "--profile" or "--methods"
-        || Settings.All.Any(known => known.Flag == match.Value)
-            ? match.Value[2..].Replace('-', '_')
-            : match.Value);
-
-    [GeneratedRegex(@"(?<![\w/\\.-])--[a-z][a-z0-9-]*(?![\w/\\-]|\.\w)")]
-    private static partial Regex Flag();
 }

@@ -29,7 +29,7 @@ internal static class Program
     /// <summary>Runs a command line and returns its exit code. No exception leaves it.</summary>
     public static int Run(string[] args, Terminal terminal)
     {
-        Caller.IsCommand = true;
+        Caller.Spelling = Spelling.Flags;
         try
         {
             // A file name may start with @, so that does not mean a file of arguments.
@@ -44,7 +44,7 @@ internal static class Program
         }
         finally
         {
-            Caller.IsCommand = false;
+            Caller.Spelling = Spelling.Properties;
         }
     }
 

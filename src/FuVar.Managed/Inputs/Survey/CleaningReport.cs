@@ -77,7 +77,7 @@ internal static class CleaningReport
             : bias > 0 && darkest > 0.8 * offset
             ? Invariant($"The multispectral image holds a constant of about {bias:G4} beyond the hyperspectral one, and nothing in it is darker. ")
                 + "Sentinel-2 products from baseline 04.00 on are stored with such an offset, which is never guessed: "
-                + (Caller.IsCommand ? $"if this is one, pass {flag} -{size}." : $"if this is one, subtract {size} from it.")
+                + Caller.Names($"if this is one, pass --ms-offset -{size}.", $"if this is one, subtract {size} from it.")
             : bias < 0 && darkest < -0.2 * offset
             ? Invariant($"The multispectral image lacks a constant of about {-bias:G4}, and its dark ground is negative. ")
                 + $"Sentinel-2's offset seems to have been taken out twice: raise {flag} by {size}."
