@@ -11,11 +11,11 @@ internal static class Program
 {
     public static RootCommand CreateRoot(Terminal terminal) => new("Fuses a hyperspectral image with a finer multispectral one of another date.")
     {
-        FuseCommand.Create(terminal),
-        AssessCommand.Create(terminal),
-        JobCommands.CreatePlan(terminal),
-        JobCommands.CreateWork(terminal),
-        JobCommands.CreateAssemble(terminal),
+        FuseCommand.Create(terminal).WithMessageFlags(),
+        AssessCommand.Create(terminal).WithMessageFlags(),
+        JobCommands.CreatePlan(terminal).WithMessageFlags(),
+        JobCommands.CreateWork(terminal).WithMessageFlags(),
+        JobCommands.CreateAssemble(terminal).WithMessageFlags(),
         SubmitCommand.Create(terminal),
         DemoCommand.Create(terminal),
         EvaluateCommand.Create(terminal),
@@ -30,10 +30,12 @@ internal static class Program
     public static int Run(string[] args, Terminal terminal)
     {
         Caller.Spelling = Spelling.Flags;
+        using var interruption = CancellationTokenSource.CreateLinkedTokenSource(terminal.Cancellation);
         try
         {
             // A file name may start with @, so that does not mean a file of arguments.
             ParseResult parsed = CreateRoot(terminal).Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            MessageFlags.Apply(parsed, terminal, interruption);
             return parsed.Errors.Count > 0
                 ? Failures.ReportUsage(parsed, terminal)
                 : parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });

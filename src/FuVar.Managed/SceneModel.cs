@@ -76,10 +76,17 @@ public sealed class SceneModel
     public int StripCount => Fitted.Grid.Strips;
 
     /// <summary>What was found, assumed or changed, as sentences for the user.</summary>
-    public IReadOnlyList<string> Notes => Tell().Notes;
+    public IReadOnlyList<string> Notes => [.. Tell().Notes, .. Details];
 
     /// <summary>Reasons to doubt the result, as sentences for the user.</summary>
     public IReadOnlyList<string> Warnings => Tell().Warnings;
+
+    /// <inheritdoc cref="Findings.Details"/>
+    internal IReadOnlyList<string> Details => Tell().Details;
+
+    /// <summary>The size of the cube's mean spectrum, against which its uncertainty is stated. Null for a model that gives no uncertainty.</summary>
+    internal double? MeanValue => !Fitted.Method.Gives(FusionProduct.Uncertainty) || Fitted.Uncertainty.Columns == 0 ? null
+        : Enumerable.Range(0, Fitted.Basis.Columns).Average(band => Math.Abs(Fitted.Basis.Row(Fitted.Basis.Rows - 1)[band] / Fitted.CoarseScales.Values[band]));
 
     internal RasterWindow Extent => Fitted.Frame.InResult(Fitted.Frame.Shown);
 

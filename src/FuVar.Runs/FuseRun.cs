@@ -13,6 +13,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
 {
     private readonly List<(string Name, double Seconds)> _seconds = [];
     private long _lap = Stopwatch.GetTimestamp();
+    private double? _relativeError;
 
     public static RunReport Execute(FuseRequest request, RunLog log, SharedCube? cube = null, bool keepsRecord = false)
     {
@@ -61,6 +62,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
             Tiles = plan.TileCount,
             Seconds = [.. run._seconds, ("total", Stopwatch.GetElapsedTime(started).TotalSeconds)],
             Stages = profile?.Totals,
+            RelativeError = run._relativeError,
         });
     }
 
@@ -75,6 +77,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         ModelNotes.Tell(result.Model, inputs, log);
         OutputSet files = checkpoint.OpenOutputs(outputs, result.Model);
         workspace.Expand(result.AsSource(FusionProduct.Factors), result.Model, files.Sinks, null, log.Cancellation);
+        _relativeError = ErrorTally.Of(result);
         Lap("write");
         return (result.Model, files);
     }
@@ -88,7 +91,9 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         ModelNotes.Tell(model, inputs, log);
         OutputSet files = checkpoint.OpenOutputs(outputs, model);
         int[] strips = [.. Enumerable.Range(0, model.StripCount).Skip(checkpoint.FinishedStrips)];
-        workspace.Solve(inputs.Problem, model, files.Sinks, strips, checkpoint.StripWritten, log.Progress, log.Cancellation);
+        var errors = new ErrorTally(model);
+        workspace.Solve(inputs.Problem, model, [.. files.Sinks, .. errors.Outputs], strips, checkpoint.StripWritten, log.Progress, log.Cancellation);
+        _relativeError = strips.Length == model.StripCount ? errors.RelativeError : null;
         Lap("solve");
         return (model, files);
     }

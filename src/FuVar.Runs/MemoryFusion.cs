@@ -51,6 +51,7 @@ public static class MemoryFusion
             Tiles = plan.TileCount,
             Seconds = [("solve", Stopwatch.GetElapsedTime(solving).TotalSeconds), ("total", Stopwatch.GetElapsedTime(started).TotalSeconds)],
             Stages = profile?.Totals,
+            RelativeError = ErrorTally.Of(result),
         }));
     }
 }

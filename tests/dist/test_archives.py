@@ -75,7 +75,7 @@ def test_this_processor_gets_its_full_width_unless_it_is_held_back(native, folde
 
 def test_envi_goes_in_and_out_under_names_with_spaces_and_accents(platform, native):
     command, folder, printed = platform
-    assert "fusionné.img (" in printed and " × 24)" in printed
+    assert "fusionné.img (" in printed and " 24 bands)" in printed
     assert "Ψ" in command(folder, "fuse", "--help")
     assert "columns × 24 bands" in native(folder, "info", "fusionné.hdr")
     assert_scores_as_native(folder, "fusionné.img")

@@ -26,13 +26,14 @@ def test_the_wheel_holds_its_library_and_needs_only_numpy():
 @pytest.mark.parametrize(
     "name, options, others",
     [
-        ("fuse", FileOptions, {"hs", "ms", "output", "manifest", "help"}),
-        ("assess", AssessOptions, {"hs", "ms", "json", "help"}),
+        ("fuse", FileOptions, {"hs", "ms", "output", "manifest"}),
+        ("assess", AssessOptions, {"hs", "ms", "json"}),
     ],
 )
 def test_every_flag_of_the_command_is_a_typed_keyword(name, options, others):
     flags = {flag.replace("-", "_") for flag in re.findall(r"^  (?:-\S+, )*--([\w-]+)", command(name, "--help"), re.M)}
-    assert len(flags) > 20 and flags - others - set(options.__annotations__) == set()
+    of_the_terminal = {"help", "verbose", "json_messages", "cancel_on_eof"}
+    assert len(flags) > 20 and flags - others - of_the_terminal - set(options.__annotations__) == set()
 
 
 def test_a_type_checker_sees_the_types(tmp_path):

@@ -32,7 +32,7 @@ internal static class AssessCommand
                 ProgressDisplay.Watch(terminal, machine.Read(parsed), watched => FileAssessment.Run(request, watched, terminal.Cancellation));
             if (request.Page is not null)
             {
-                terminal.Error.WriteLine($"Wrote {Terminal.Printable(request.Page)}.");
+                terminal.Say($"Wrote {request.Page}.");
             }
 
             terminal.Out.Write(parsed.GetValue(json) ? report.ToJson() : report.ToText());

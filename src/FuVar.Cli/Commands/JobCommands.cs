@@ -60,7 +60,7 @@ internal static class JobCommands
                 FileJob.Assemble(parsed.GetRequiredValue(job), parsed.GetValue(output), parsed.GetValue(overwrite), options, terminal.Cancellation));
             if (report is not null)
             {
-                terminal.Say(ReportText.Wrote(report, $"from {report.Model.StripCount} strips"));
+                ReportText.Show(report, terminal);
             }
         });
         return command;

@@ -35,7 +35,7 @@ internal static class Failures
 
         if (error is OperationCanceledException)
         {
-            terminal.Error.WriteLine("Interrupted.");
+            terminal.Say("Interrupted.");
             return ExitCode.Interrupted;
         }
 

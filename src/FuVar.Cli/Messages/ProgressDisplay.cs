@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.Json.Nodes;
 using static System.FormattableString;
 
 namespace FuVar.Cli.Messages;
@@ -8,7 +9,7 @@ internal sealed class ProgressDisplay(Terminal terminal) : IProgress<FusionProgr
 {
     private const int BarWidth = 16;
 
-    private readonly TimeSpan _interval = TimeSpan.FromSeconds(terminal.IsInteractive ? 0.1 : 2);
+    private readonly TimeSpan _interval = TimeSpan.FromSeconds(terminal.IsInteractive || terminal.IsJson ? 0.1 : 2);
     private FusionStage? _stage;
     private long _stageStart = Stopwatch.GetTimestamp(), _lastReport = Stopwatch.GetTimestamp(), _lastShown = Stopwatch.GetTimestamp();
     private int _liveLength;
@@ -32,23 +33,40 @@ internal sealed class ProgressDisplay(Terminal terminal) : IProgress<FusionProgr
         return Invariant($"Solving {100 * progress.Completed / progress.Total}%, {rate / 1e6:0.00} Mpixel/s, {(int)left.TotalMinutes}:{left.Seconds:00} left");
     }
 
-    public RunOptions Listen(RunOptions options) =>
-        options with { Progress = this, OnNote = note => Say(terminal.Note, note), OnWarning = warning => Say(terminal.Warn, warning) };
+    public RunOptions Listen(RunOptions options) => options with
+    {
+        Progress = this,
+        OnNote = note => Say(terminal.Note, note),
+        OnDetail = detail => Say(terminal.Detail, detail),
+        OnWarning = warning => Say(terminal.Warn, warning),
+    };
 
     public void Report(FusionProgress value)
     {
         long now = Stopwatch.GetTimestamp();
-        if (value.Stage != _stage)
+        bool starts = value.Stage != _stage;
+        if (starts)
         {
             (_stage, _stageStart) = (value.Stage, _lastReport);
         }
 
         // A long run's log gets about a line for each tenth more that it lasts, rather than thousands.
         TimeSpan elapsed = Stopwatch.GetElapsedTime(_stageStart, now), quiet = Stopwatch.GetElapsedTime(_lastShown, now);
-        bool due = quiet >= _interval && (terminal.IsInteractive || quiet >= elapsed / 10);
+        bool due = quiet >= _interval && (terminal.IsInteractive || terminal.IsJson || quiet >= elapsed / 10);
         bool ends = value.Stage == FusionStage.Solving && value.Completed == value.Total && elapsed.TotalSeconds >= 0.2;
         _lastReport = now;
-        if (value.Completed > 0 && (due || ends))
+        if (terminal.IsJson && (starts || due || value.Completed == value.Total))
+        {
+            _lastShown = now;
+            terminal.Send(new JsonObject
+            {
+                ["type"] = "progress",
+                ["stage"] = value.Stage.ToString().ToLowerInvariant(),
+                ["completed"] = value.Completed,
+                ["total"] = value.Total,
+            });
+        }
+        else if (value.Completed > 0 && (due || ends))
         {
             _lastShown = now;
             Show((double)value.Completed / value.Total, Describe(value, elapsed.TotalSeconds));

@@ -5,13 +5,23 @@ namespace FuVar.Cli.Messages;
 /// <summary>What the command prints of a finished run.</summary>
 internal static class ReportText
 {
-    public static string Wrote(RunReport report, string how) =>
-        Invariant($"Wrote {report.Files[0]} ({report.Model.ShapeOf(FusionProduct.Fused)}) {how} in {report.Elapsed.TotalSeconds:0.00} s.");
-
     public static void Show(RunReport report, Terminal terminal)
     {
-        terminal.Say(Wrote(report, $"with {MethodNames.Of(report.Model.Method)} on {report.Backend}"));
-        if (report.Stages.Count > 0)
+        if (terminal.IsVerbose)
+        {
+            terminal.Say($"The method was {MethodNames.Of(report.Model.Method)}, on the {report.Backend} backend.");
+        }
+
+        foreach (string line in report.Summary)
+        {
+            terminal.Say(line);
+        }
+
+        (RasterWindow size, int bands) = (report.Window, report.Model.ShapeOf(FusionProduct.Fused).Bands);
+        string others = string.Concat(report.NamedFiles.Skip(1).Select(file => $", {file}"));
+        terminal.Say(Invariant(
+            $"Wrote {report.Files[0]} ({size.Rows} rows, {size.Columns} columns, {bands} bands){others} in {report.Elapsed.TotalSeconds:0.0#} s."));
+        if (report.Stages.Count > 0 && !terminal.IsJson)
         {
             ShowStages(report.Stages.ToLookup(stage => stage.HoldsOthers), terminal.Error);
         }

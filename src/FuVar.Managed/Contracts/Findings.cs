@@ -5,5 +5,8 @@ internal sealed class Findings
 {
     public List<string> Notes { get; } = [];
 
+    /// <summary>Notes that nearly every fit has, such as its offset and its PSF. The command prints them only with --verbose.</summary>
+    public List<string> Details { get; } = [];
+
     public List<string> Warnings { get; } = [];
 }

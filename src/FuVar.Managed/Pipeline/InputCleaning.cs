@@ -74,7 +74,7 @@ internal sealed class InputCleaning
 
         if (fitted.Bias != 0)
         {
-            (advice is null ? findings.Notes : findings.Warnings).Add(advice ?? CleaningReport.Bias(fitted.Bias));
+            (advice is null ? findings.Details : findings.Warnings).Add(advice ?? CleaningReport.Bias(fitted.Bias));
         }
     }
 

@@ -14,6 +14,7 @@ internal readonly struct ProductWriter
 
     private readonly Expansions _products;
     private readonly IReadOnlyList<FusionOutput> _outputs;
+    private readonly int? _strip;
 
     public ProductWriter(Method method, Expansions products, IReadOnlyList<FusionOutput> outputs)
     {
@@ -26,11 +27,23 @@ internal readonly struct ProductWriter
         }
     }
 
+    private ProductWriter(in ProductWriter all, int strip)
+    {
+        (_products, _outputs, _strip) = (all._products, all._outputs, strip);
+        for (int i = 0; i < _outputs.Count; i++)
+        {
+            FactorsNeeded = Math.Max(FactorsNeeded, Serves(_outputs[i]) ? _products[_outputs[i].Product].FactorsNeeded : 0);
+        }
+    }
+
     public int FactorsNeeded { get; }
 
     public static int ChunkRows(int columns) => Math.Max(ChunkPixels / columns, 1);
 
     public static long Bytes(int columns) => (long)Math.Max(ChunkPixels, columns) * ChunkBands * sizeof(float);
+
+    /// <summary>The writer without the sampled sinks that do not want a strip.</summary>
+    public ProductWriter ForStrip(int strip) => new(this, strip);
 
     /// <summary>Writes one of several parts of the factors' rows.</summary>
     public void Write(Worker worker, FactorPlanes factors, int part, int parts)
@@ -45,10 +58,15 @@ internal readonly struct ProductWriter
             for (int i = 0; i < _outputs.Count; i++)
             {
                 worker.ThrowIfCancelled();
-                Write(_products[_outputs[i].Product], _outputs[i].Sink, factors, window, buffer);
+                if (Serves(_outputs[i]))
+                {
+                    Write(_products[_outputs[i].Product], _outputs[i].Sink, factors, window, buffer);
+                }
             }
         }
     }
+
+    private bool Serves(FusionOutput output) => _strip is not { } strip || output.Sink is not ISampledSink sampled || sampled.Wants(strip);
 
     private static void Write(Expansion expansion, IRasterSink sink, FactorPlanes factors, RasterWindow window, Span<float> buffer)
     {

@@ -57,7 +57,7 @@ internal static class SensorFit
         string widths = Invariant($"sigma {spread.SigmaY:0.00} down and {spread.SigmaX:0.00} across");
         if (fitted.SpreadIsEstimated)
         {
-            findings.Notes.Add(Invariant(
+            findings.Details.Add(Invariant(
                 $"Estimated PSF: Gaussian with {widths}, and a residual shift of {spread.ShiftY:0.00} down and {spread.ShiftX:0.00} right, in fine pixels."));
         }
 
@@ -84,7 +84,7 @@ internal static class SensorFit
         {
             string doubt = checks.Response == ResponseSource.Fitted ? " It is no common sensor's, and a change between the dates can misplace its bands." : "";
             string advice = $"{doubt} Ψ and the cube on the multispectral date are surer with {Caller.Names("--response", "a given Response")}.";
-            findings.Notes.Add("The spectral response was estimated from the pair." + (fitted.Method.Gives(FusionProduct.MultispectralDate) ? advice : ""));
+            findings.Details.Add("The spectral response was estimated from the pair." + (fitted.Method.Gives(FusionProduct.MultispectralDate) ? advice : ""));
         }
 
         TellBandOrder(checks.RowOffsets, fitted.Method.CorrectsSensors, findings);

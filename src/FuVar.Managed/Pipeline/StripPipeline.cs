@@ -107,7 +107,7 @@ internal readonly struct StripPipeline
 
     private RawWindow FineOf(in Block block) => new(_fineReader, Frame.FineOf(block.Loaded), _fineValues);
 
-    private FactorPlanes PlanesOf(in Block block, RasterWindow window) => new(block.Memory.Factors, window, _writer.FactorsNeeded);
+    private FactorPlanes PlanesOf(in Block block, RasterWindow window) => new(block.Memory.Factors, window, _writer.ForStrip(block.Strip).FactorsNeeded);
 
     private readonly record struct Buffers(MaskedImage Coarse, Slab<float> Factors);
 
@@ -135,7 +135,7 @@ internal readonly struct StripPipeline
         {
             if (item < _writes)
             {
-                pipeline._writer.Write(worker, pipeline.PlanesOf(writing, pipeline.Frame.InResult(writing.FineCore)), item, _writes);
+                pipeline._writer.ForStrip(writing.Strip).Write(worker, pipeline.PlanesOf(writing, pipeline.Frame.InResult(writing.FineCore)), item, _writes);
             }
             else if (item - _writes < solving.Tiles)
             {

@@ -18,6 +18,9 @@ internal sealed class RunLog(RunOptions? options, CancellationToken cancellation
 
     public void Note(params IEnumerable<string> notes) => Tell(notes, _notes, Options.OnNote);
 
+    /// <summary>Notes that every run has, such as the estimated PSF. The command prints them only when asked.</summary>
+    public void Detail(params IEnumerable<string> details) => Tell(details, _notes, Options.OnDetail ?? Options.OnNote);
+
     public void Warn(params IEnumerable<string> warnings) => Tell(warnings, _warnings, Options.OnWarning);
 
     private static void Tell(IEnumerable<string> sentences, List<string> said, Action<string>? listener)

@@ -22,6 +22,11 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
 
     public IReadOnlyList<StageTime>? Stages { get; init; }
 
+    /// <summary>The expected error as a share of the cube's mean value; null if it was not measured.</summary>
+    public double? RelativeError { get; init; }
+
+    public IReadOnlyList<string> Summary => field ??= [.. new RunSummary(Inputs, Model).Lines(RelativeError)];
+
     public string ToJson()
     {
         var report = new JsonObject
@@ -37,8 +42,11 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
                 Inputs.Request.OpensAsVersion1 ? Model.GetParameters() with { MaxShift = 0, ScreenPixels = false } : Model.GetParameters()),
             ["inputs"] = DescribeInputs(),
             ["alignment"] = DescribeAlignment(Model.Alignment),
+            ["relativeError"] = Number(RelativeError),
+            ["summary"] = List(Summary, line => line),
             ["assumptions"] = List(Log.Notes, note => note),
             ["warnings"] = List(Log.Warnings, warning => warning),
+            ["warningCodes"] = List(Log.Warnings, warning => WarningCode.Split(warning).Code),
             ["outputs"] = List(Outputs?.Images ?? [], DescribeOutput),
             ["history"] = List(Model.History.ToArray().Index(), step => new JsonObject
             {

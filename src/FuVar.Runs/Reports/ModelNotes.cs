@@ -10,7 +10,8 @@ internal static class ModelNotes
     public static void Tell(SceneModel model, FuseInputs inputs, RunLog log)
     {
         log.Note(inputs.Pair.DescribeCut(model) is { } cut ? [cut] : []);
-        log.Note([.. DroppedBands(model, inputs.Pair.FusedMetadata.BadBands), .. model.Notes]);
+        log.Note([.. DroppedBands(model, inputs.Pair.FusedMetadata.BadBands), .. model.Notes.Except(model.Details)]);
+        log.Detail(model.Details);
         log.Warn(model.Warnings);
     }
 

@@ -13,11 +13,16 @@ public sealed class RunReport
         (Model, Backend, Stages, _json) = (report.Model, report.Backend, report.Stages ?? [], report.ToJson());
         (Notes, Warnings, Files) = ([.. report.Log.Notes], [.. report.Log.Warnings], report.Outputs?.Request.Files() ?? []);
         (Metadata, Window) = (report.Inputs.MetadataOf(Model), report.Inputs.Pair.WindowOf(Model));
+        Summary = report.Summary;
+        NamedFiles = [.. report.Outputs?.Request.Asked().Select(output => output.Path) ?? []];
         Elapsed = TimeSpan.FromSeconds(report.Seconds[^1].Seconds);
     }
 
     /// <summary>Every file that was written, the fused cube first.</summary>
     public IReadOnlyList<string> Files { get; }
+
+    /// <summary>The run in a few plain lines: what was read, how far the cube was moved, and the expected error.</summary>
+    public IReadOnlyList<string> Summary { get; }
 
     /// <summary>What was assumed, applied or changed, as sentences for the user.</summary>
     public IReadOnlyList<string> Notes { get; }
@@ -42,6 +47,9 @@ public sealed class RunReport
 
     /// <summary>The stages, longest first; empty without <see cref="RunOptions.Profile"/>.</summary>
     public IReadOnlyList<StageTime> Stages { get; }
+
+    /// <summary>The outputs as the request names them, without the files that lie beside them.</summary>
+    internal IReadOnlyList<string> NamedFiles { get; }
 
     /// <summary>The text that <see cref="OutputRequest.Report"/> receives.</summary>
     public string ToJson() => _json;

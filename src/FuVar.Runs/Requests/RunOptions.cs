@@ -29,6 +29,9 @@ public sealed record RunOptions
     /// <summary>Hears, likewise, each reason to distrust the result.</summary>
     public Action<string>? OnWarning { get; init; }
 
+    /// <summary>Takes from <see cref="OnNote"/> the notes that <see cref="RunReport.Summary"/> stands for.</summary>
+    internal Action<string>? OnDetail { get; init; }
+
     /// <summary>Sets one of the machine's flags in the command's words; null for any other name.</summary>
     internal RunOptions? With(string name, params IReadOnlyList<string> values) =>
         Settings.Machine.FirstOrDefault(setting => setting.Flag == Setting.FlagOf(name))?.Apply(FuseRequest.Empty with { Machine = this }, values).Machine;

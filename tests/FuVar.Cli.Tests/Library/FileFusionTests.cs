@@ -17,7 +17,8 @@ public sealed class FileFusionTests : IDisposable
     public void AHostGetsTheCommandsBytesAndItsWords()
     {
         CommandRun command =
-            CommandRun.Of(["fuse", .. _pair.Flags[..4], "--tile", "24", "--ms-mask", _pair.Input("mask.img"), "--output", _pair["command.img"]]).AssertDone();
+            CommandRun.Of(["fuse", .. _pair.Flags[..4], "--tile", "24", "--ms-mask", _pair.Input("mask.img"), "--output", _pair["command.img"], "--verbose"])
+                .AssertDone();
         List<string> heard = [];
 
         RunReport report =

@@ -55,7 +55,7 @@ internal static class AlignmentNotes
             string found = Invariant($"Co-registration: the cube lies {Rounded(report.OffsetY):0.00} down and {Rounded(report.OffsetX):0.00} right ")
                 + Invariant($"of its stated place, varying by up to {report.FieldRange:0.00} over the scene, ")
                 + Invariant($"with a residual of {report.Residual:0.00}, in fine pixels");
-            findings.Notes.Add(found + (report.IsMoved ? "; it was moved onto the fine image." : "."));
+            findings.Details.Add(found + (report.IsMoved ? "; it was moved onto the fine image." : "."));
             if (facts.Remedy == Remedy.None && ((facts.Offset - facts.Centroid) / facts.Ratio).Longer >= 1)
             {
                 findings.Warnings.Add(
@@ -79,7 +79,7 @@ internal static class AlignmentNotes
 
         if (report.IsRegridded)
         {
-            findings.Notes.Add(Invariant($"The cube was put on an upright grid of {facts.Ratio.Y:0.##} × {facts.Ratio.X:0.##} fine pixels, ")
+            findings.Details.Add(Invariant($"The cube was put on an upright grid of {facts.Ratio.Y:0.##} × {facts.Ratio.X:0.##} fine pixels, ")
                 + (facts.Verdict == Verdict.Match
                     ? "interpolating only what the fine image does not predict. Its PSF there is estimated."
                     : "by interpolation."));
