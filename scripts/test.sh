@@ -40,5 +40,16 @@ if [[ $(uname -m) == x86_64 ]]; then
     run_tests tests/FuVar.Tests --environment DOTNET_EnableAVX2=0 --environment FUVAR_TEST_VECTOR_BITS=128 "$@"
 fi
 
+# A fresh clone has no shared folder, and there the tests that read it must skip.
+if [[ ${CI:-} == true ]]; then
+    for project in tests/*.Tests; do
+        classes=$(grep -rl --include='*Tests.cs' SharedData.PathOrSkip "$project" | sed 's|.*/\(.*\)\.cs|FullyQualifiedName~.\1.|' | paste -sd '|') || true
+        if [[ -n $classes ]]; then
+            say "Testing $(basename "$project") without the shared folder."
+            run_tests "$project" --environment CI=false --environment FUVAR_SHARED="$results/absent" --filter "$classes"
+        fi
+    done
+fi
+
 echo "$passed passed, $failed failed, $skipped skipped"
 ((failed == 0 && passed > 0))

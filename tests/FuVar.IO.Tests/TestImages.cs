@@ -60,5 +60,5 @@ internal static class TestImages
     public static void AssertClose(float[] expected, float[] actual, double tolerance) =>
         Assert.Equal(expected, actual, (one, other) => float.IsNaN(one) ? float.IsNaN(other) : Math.Abs(one - other) <= tolerance);
 
-    public static void RequireGdal() => Skip.IfNot(Gdal.GdalScope.IsAvailable, "GDAL is not installed.");
+    public static void RequireGdal() => Needs.Present(Gdal.GdalScope.IsAvailable, "GDAL is not installed.");
 }

@@ -25,7 +25,7 @@ internal static class GdalTools
         }
         catch (Win32Exception)
         {
-            throw new SkipException($"{program} is not installed (Debian: gdal-bin).");
+            throw Needs.Absent($"{program} is not installed (Debian: gdal-bin).");
         }
     }
 }

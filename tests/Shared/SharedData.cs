@@ -10,9 +10,7 @@ internal static class SharedData
     {
         string root = Environment.GetEnvironmentVariable("FUVAR_SHARED") ?? Path.Combine(RepositoryRoot, "..", "shared");
         string path = Path.GetFullPath(Path.Combine(root, relative));
-        bool required = string.Equals(Environment.GetEnvironmentVariable("CI"), "true", StringComparison.OrdinalIgnoreCase);
-        Assert.True(Path.Exists(path) || !required, $"{path} is absent, and with CI=true no test may skip for want of it. Set FUVAR_SHARED.");
-        Skip.IfNot(Path.Exists(path), $"{relative} is not in the shared data folder.");
+        Needs.Present(Path.Exists(path), $"{path} is absent; FUVAR_SHARED names the shared data folder.");
         return path;
     }
 

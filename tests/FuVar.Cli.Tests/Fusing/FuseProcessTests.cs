@@ -24,7 +24,7 @@ public sealed class FuseProcessTests : IDisposable
     [InlineData("out.tif")]
     public void ADiskThatFillsLeavesNothingAndHarmsNothing(string output)
     {
-        Skip.If(output == "out.tif" && !IO.Gdal.GdalScope.IsAvailable, "GDAL is not installed.");
+        Needs.Present(output != "out.tif" || IO.Gdal.GdalScope.IsAvailable, "GDAL is not installed.");
         File.WriteAllText(_pair[output], "precious");
         string[] before = _pair.Files;
 

@@ -19,7 +19,7 @@ public sealed class JobTests : IDisposable
     public void AShardedRunGivesTheBytesOfASingleOne(string extension, int shards, string flags)
     {
         CommandRun whole = CommandRun.Of(["fuse", .. _pair.Flags, .. _pair.Outputs("whole", extension), .. flags.Split(' ')]);
-        Skip.If(whole.Error.Contains("libgdal", StringComparison.Ordinal), "GDAL is not installed.");
+        Needs.Present(!whole.Error.Contains("libgdal", StringComparison.Ordinal), "GDAL is not installed.");
         CommandRun.Of(["plan", "--job", Job, .. _pair.Flags, .. _pair.Outputs("out", extension), .. flags.Split(' ')]).AssertDone();
         for (int shard = shards; shard > 0; shard--)
         {

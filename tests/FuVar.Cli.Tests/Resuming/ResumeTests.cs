@@ -22,7 +22,7 @@ public sealed class ResumeTests : IDisposable
     {
         string[] flags = [.. _pair.Flags, "--method", .. method.Split(' ')];
         CommandRun whole = CommandRun.Of(["fuse", .. flags, .. _pair.Outputs("whole", extension)]);
-        Skip.If(whole.Error.Contains("libgdal", StringComparison.Ordinal), "GDAL is not installed.");
+        Needs.Present(!whole.Error.Contains("libgdal", StringComparison.Ordinal), "GDAL is not installed.");
         InterruptedRun.Leave([.. flags, .. _pair.Outputs("out", extension)], strips: 3);
 
         Assert.Contains(

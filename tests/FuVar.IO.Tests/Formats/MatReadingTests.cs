@@ -43,7 +43,7 @@ public sealed class MatReadingTests : IDisposable
     [InlineData("cube_after_function_handle.mat", 2, 2, 2)]
     public void ObjectsAndFunctionHandlesDoNotHideTheCube(string name, int rows, int columns, int bands)
     {
-        Skip.If(Files.NativeLibraries.Matio == 0, "matio is not installed.");
+        Needs.Present(Files.NativeLibraries.Matio != 0, "matio is not installed.");
         using var file = RasterFile.Open(SharedData.PathOrSkip($"formats/mat/{name}"));
         Assert.Equal(new RasterShape(rows, columns, bands), file.Shape);
         Assert.All(file.Values(), value => Assert.InRange(value, float.Epsilon, 10));

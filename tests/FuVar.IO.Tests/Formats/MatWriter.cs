@@ -19,7 +19,7 @@ internal static class MatWriter
 
     public static string Write(string path, int version, params (string Name, long[] Sizes, double[] Values)[] variables)
     {
-        Skip.If(NativeLibraries.Matio == 0, "matio is not installed.");
+        Needs.Present(NativeLibraries.Matio != 0, "matio is not installed.");
         nint file = Bind<CreateFile>("Mat_CreateVer")(Encoding.UTF8.GetBytes(path + "\0"), 0, version);
         foreach ((string name, long[] sizes, double[] values) in variables)
         {

@@ -51,7 +51,7 @@ public sealed class PackedOutputTests : IDisposable
     public void GdalsOwnValidatorAcceptsTheCloudOptimizedImage()
     {
         const string Validator = "/usr/lib/python3/dist-packages/osgeo_utils/samples/validate_cloud_optimized_geotiff.py";
-        Skip.IfNot(File.Exists(Validator), "GDAL's Python samples are not installed (Debian: python3-gdal).");
+        Needs.Present(File.Exists(Validator), "GDAL's Python samples are not installed (Debian: python3-gdal).");
         string path = Save("a.tif", new RasterWriteOptions { CloudOptimized = true });
         Assert.Contains("is a valid cloud optimized", GdalTools.Run("/usr/bin/python3", Validator, "--full-check=yes", path), StringComparison.Ordinal);
     }

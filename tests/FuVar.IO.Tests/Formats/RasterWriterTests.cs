@@ -188,5 +188,5 @@ public sealed class RasterWriterTests : IDisposable
     }
 
     private static void RequireFormat(string name) =>
-        Skip.If(name.EndsWith(".tif", StringComparison.Ordinal) && !Gdal.GdalScope.IsAvailable, "GDAL is not installed.");
+        Needs.Present(!name.EndsWith(".tif", StringComparison.Ordinal) || Gdal.GdalScope.IsAvailable, "GDAL is not installed.");
 }

@@ -32,7 +32,7 @@ public sealed class SampleFileTests
     [InlineData("jasperRidge2_R198.mat", "", 1466.0)]
     public void MatCubesReadAsSciPyReadsThem(string name, string variable, double expected)
     {
-        Skip.If(Files.NativeLibraries.Matio == 0, "matio is not installed.");
+        Needs.Present(Files.NativeLibraries.Matio != 0, "matio is not installed.");
         using var file = RasterFile.Open(SharedData.PathOrSkip("formats/mat/" + name) + variable);
         Assert.Equal((float)expected, file.Values(new RasterWindow(3, 70, 1, 1))[5]);
     }

@@ -27,7 +27,8 @@ public sealed class RealProductTests
     [InlineData("S2B_MSIL2A_20210122T133229_N0214_R081_T22HBD_20210122T155500.SAFE", 0, "Sentinel-2B")]
     public void Level2AMetadataGiveTheBaselinesOffset(string name, double offset, string spacecraft)
     {
-        AssertRefused(() => Open(Shared($"sentinel2/{name}")), "files of its bands are missing");
+        string product = Shared($"sentinel2/{name}");
+        AssertRefused(() => Open(product), "files of its bands are missing");
         using var folder = new ScratchFolder();
         string metadata = folder.Text("MTD_MSIL2A.xml", File.ReadAllText(Shared($"sentinel2/{name}/MTD_MSIL2A.xml")));
         foreach (MetadataFields image in MetadataFields.FromXml(metadata).All("IMAGE_FILE"))
