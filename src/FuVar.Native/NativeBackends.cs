@@ -1,4 +1,3 @@
-using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Native.Libraries;
 using FuVar.Native.Sessions;
@@ -26,27 +25,19 @@ public static class NativeBackends
 
     private static string? FftwPath => Setting("FUVAR_FFTW_LIBRARY");
 
-    /// <summary>
-    /// Loads a backend. <c>auto</c> is managed where vectors have 256 bits or more, which makes it the fastest. Elsewhere
-    /// it is the first of mkl, openblas and managed that loads and passes a quick self-check.
-    /// </summary>
+    /// <summary>Loads a backend. <c>auto</c> is managed, so that no native library is loaded unless it is named.</summary>
     /// <exception cref="FusionInputException">The name is unknown, or the backend cannot be used; the message says how to install it.</exception>
     public static ComputeBackend Load(string name = "auto") => name switch
     {
-        "auto" => Fastest(Simd.VectorBits),
         "mkl" => Require(MklStatus.Value),
         "openblas" => Require(OpenBlasStatus.Value),
-        "managed" => ComputeBackend.Managed,
+        "auto" or "managed" => ComputeBackend.Managed,
         _ => throw new FusionInputException($"There is no backend named '{name}'. Choose from {string.Join(", ", Names)}."),
     };
 
     /// <summary>Loads and checks every backend: mkl, openblas and managed.</summary>
     public static IReadOnlyList<BackendStatus> Probe() =>
         [MklStatus.Value, OpenBlasStatus.Value, Open("managed", "Please report this, with the processor's model.", _ => ComputeBackend.Managed)];
-
-    /// <summary>A rule rather than a timing, so that one machine always gives the same bits.</summary>
-    internal static ComputeBackend Fastest(int vectorBits) =>
-        vectorBits >= 256 ? ComputeBackend.Managed : MklStatus.Value.Backend ?? OpenBlasStatus.Value.Backend ?? ComputeBackend.Managed;
 
     /// <summary>Both libraries map buffers for each thread that calls them, and OpenBLAS tries for ever where it cannot.</summary>
     internal static void RequireRoom(long? freeBytes, int threads)

@@ -23,12 +23,16 @@ internal sealed record KnownScene(string Name, FusionProblem Problem, Cube Refer
     /// <summary>Reads a folder. A sensor table that it lacks, or that is to be ignored, is left for the methods to estimate.</summary>
     public static KnownScene Load(SceneFolder folder, bool ignoreSensors, Terminal terminal)
     {
-        using ImagePair pair = ImagePair.Open(folder.Require(SceneFolder.Hyperspectral), folder.Require(SceneFolder.Multispectral));
+        // Every method is scored on the ground that the pair shares by its map positions, wherever it then finds the cube.
+        using ImagePair pair = ImagePair.From(
+            new ImageInput(folder.Require(SceneFolder.Hyperspectral)), new ImageInput(folder.Require(SceneFolder.Multispectral)), new() { SearchMargin = 0 });
         RasterShape shape = pair.Problem.Multispectral.Shape with { Bands = pair.Problem.Hyperspectral.Shape.Bands };
         List<string> files = [.. pair.Files, folder.Response, folder.Psf];
-        pair.Notes.ToList().ForEach(terminal.Note);
+        pair.Notes.Except(pair.Warnings).ToList().ForEach(terminal.Note);
+        pair.Warnings.ToList().ForEach(terminal.Warn);
         FusionProblem problem = pair.Problem with
         {
+            CutToCoverage = false,
             Hyperspectral = Cube.Load(pair.Problem.Hyperspectral),
             Multispectral = Cube.Load(pair.Problem.Multispectral),
             Response = Has(folder.Response) ? SpectralResponse.Load(folder.Response, pair.Bands).Weights : default,

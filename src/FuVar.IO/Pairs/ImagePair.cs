@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using FuVar.IO.Grids;
 using FuVar.IO.Pairs;
 using FuVar.IO.Sensors;
@@ -12,7 +13,7 @@ public sealed class ImagePair : IDisposable
     private readonly OpenFiles _resampled;
     private readonly Overlap _overlap;
 
-    private ImagePair(InputImage coarse, bool ownsCoarse, InputImage fine, AlignmentOptions options, OpenFiles resampled)
+    private ImagePair(InputImage coarse, bool ownsCoarse, InputImage fine, AlignmentOptions options, Opening opening, OpenFiles resampled)
     {
         (_coarse, _ownsCoarse, _fine, _resampled) = (coarse, ownsCoarse, fine, resampled);
         if (coarse.Shape.Bands < fine.Shape.Bands)
@@ -22,7 +23,7 @@ public sealed class ImagePair : IDisposable
                 + $"{Caller.Names("--hs", "The first argument")} takes the image with more bands: are they swapped?");
         }
 
-        _overlap = new GridAlignment(coarse.Image, fine.Image, options, resampled).Find();
+        _overlap = opening.Align(coarse.Image, fine.Image, options, resampled);
         RasterWindow cut = _overlap.FineWindow;
         string? cutNote = _overlap.IsCutLater ? null : DescribeCut(cut);
         Notes = [.. coarse.NotesOn(_overlap.CoarseWindow), .. fine.NotesOn(cut), .. resampled.Notes, .. cutNote is null ? [] : new[] { cutNote }];
@@ -52,6 +53,9 @@ public sealed class ImagePair : IDisposable
     /// <summary>What was assumed, applied or changed, as sentences for the user.</summary>
     public IReadOnlyList<string> Notes { get; }
 
+    /// <summary>Those of the notes that tell of something that may spoil the result. Each ends with its code in brackets.</summary>
+    public IReadOnlyList<string> Warnings => [.. Notes.Where(Warning.HasCode)];
+
     /// <summary>Every file that the images, their metadata and their masks are read from.</summary>
     public IReadOnlyList<string> Files => [.. _coarse.Files, .. _fine.Files];
 
@@ -69,18 +73,23 @@ public sealed class ImagePair : IDisposable
 
     internal long ReadingBytes => _coarse.ReadingBytes + _fine.ReadingBytes + _resampled.ReadingBytes + _overlap.MemoryBytes;
 
-    /// <summary>Opens two files as they declare themselves, or two products by their folders, archives or metadata files.</summary>
+    /// <summary>Opens two files, or two products by their folders, archives or metadata files. <see cref="MetadataOf"/> places the result.</summary>
     /// <exception cref="FusionInputException">A file cannot be read, or the two are swapped, disjoint or not on map grids.</exception>
+    public static ImagePair From(string hyperspectral, string multispectral) => From(new ImageInput(hyperspectral), new ImageInput(multispectral));
+
+    /// <inheritdoc cref="From(string, string)"/>
+    /// <summary>Opens two images with masks, band lists and whatever their files fail to declare.</summary>
+    public static ImagePair From(ImageInput hyperspectral, ImageInput multispectral, AlignmentOptions? alignment = null) =>
+        From(hyperspectral, multispectral, alignment ?? new(), Opening.Current);
+
+    /// <summary>Opens a pair as release 1.0 did, so that <see cref="FusedMetadata"/> fits the result. New programs use <c>From</c>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public static ImagePair Open(string hyperspectral, string multispectral) => Open(new ImageInput(hyperspectral), new ImageInput(multispectral));
 
     /// <inheritdoc cref="Open(string, string)"/>
-    /// <summary>Opens two images with masks, band lists and whatever their files fail to declare.</summary>
-    public static ImagePair Open(ImageInput hyperspectral, ImageInput multispectral, AlignmentOptions? alignment = null)
-    {
-        ArgumentNullException.ThrowIfNull(hyperspectral);
-        ArgumentNullException.ThrowIfNull(multispectral);
-        return Pair(OpenCube(hyperspectral, alignment), ownsCube: true, multispectral, alignment ?? new());
-    }
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static ImagePair Open(ImageInput hyperspectral, ImageInput multispectral, AlignmentOptions? alignment = null) =>
+        From(hyperspectral, multispectral, alignment ?? new(), alignment is { CutAfterAligning: true } ? Opening.Current : Version1Opening.Instance);
 
     /// <summary>What to write with the fused cube: the hyperspectral bands on the part of the fine grid that the model covers.</summary>
     public RasterMetadata MetadataOf(SceneModel model)
@@ -111,22 +120,25 @@ public sealed class ImagePair : IDisposable
     internal RasterWindow WindowOf(SceneModel model) =>
         model.Window with { Row = _overlap.FineWindow.Row + model.Window.Row, Column = _overlap.FineWindow.Column + model.Window.Column };
 
-    /// <summary>Opens a cube that several pairs are to share, so that it is decoded once.</summary>
-    internal static InputImage OpenCube(ImageInput hyperspectral, AlignmentOptions? alignment) =>
-        new(hyperspectral, isFine: false, alignment?.CutAfterAligning ?? false);
+    internal static ImagePair From(ImageInput hyperspectral, ImageInput multispectral, AlignmentOptions alignment, Opening opening)
+    {
+        ArgumentNullException.ThrowIfNull(hyperspectral);
+        ArgumentNullException.ThrowIfNull(multispectral);
+        return Pair(new InputImage(hyperspectral, isFine: false, opening), ownsCube: true, multispectral, alignment, opening);
+    }
 
-    /// <summary>Pairs a cube from <see cref="OpenCube"/>, which stays the caller's to dispose.</summary>
-    internal static ImagePair WithCube(InputImage cube, ImageInput multispectral, AlignmentOptions? alignment) =>
-        Pair(cube, ownsCube: false, multispectral, alignment ?? new());
+    /// <summary>Pairs a cube that several pairs share, so that it is decoded once. It stays the caller's to dispose.</summary>
+    internal static ImagePair WithCube(InputImage cube, ImageInput multispectral, AlignmentOptions alignment) =>
+        Pair(cube, ownsCube: false, multispectral, alignment, Opening.Current);
 
-    private static ImagePair Pair(InputImage cube, bool ownsCube, ImageInput multispectral, AlignmentOptions alignment)
+    private static ImagePair Pair(InputImage cube, bool ownsCube, ImageInput multispectral, AlignmentOptions alignment, Opening opening)
     {
         var resampled = new OpenFiles();
         InputImage? fine = null;
         try
         {
-            fine = new InputImage(multispectral, isFine: true, alignment.CutAfterAligning);
-            return new ImagePair(cube, ownsCube, fine, alignment, resampled);
+            fine = new InputImage(multispectral, isFine: true, opening);
+            return new ImagePair(cube, ownsCube, fine, alignment, opening, resampled);
         }
         catch
         {

@@ -12,24 +12,22 @@ public sealed class InputImage : IRasterSource, IDisposable
 
     /// <param name="input">What to open.</param>
     /// <param name="isFine">Whether it is the multispectral image of a pair.</param>
-    /// <param name="infer">See <see cref="AlignmentOptions.CutAfterAligning"/>.</param>
-    internal InputImage(ImageInput input, bool isFine, bool infer)
+    /// <param name="opening">The way to open it.</param>
+    internal InputImage(ImageInput input, bool isFine, Opening opening)
     {
         ArgumentNullException.ThrowIfNull(input);
         _masks = new ImageMasks(_files);
         try
         {
-            var parts = new ImageParts(input, _files, _masks, isFine, infer);
+            var parts = new ImageParts(input, _files, _masks, isFine, opening.FindProduct);
             (Products, Codings) = (parts.Products, parts.Codings);
-            PlacedImage image = infer || Products.Count > 0
-                ? FileArrangement.Join(parts.Name, parts.Images, input.BandNames.Count, _files)
-                : BandStack.Join(parts.Name, parts.Images, _files, Regridding.Cubic);
+            PlacedImage image = opening.Join(parts, input, _files);
             RasterMetadata metadata = input.Wavelengths is null
                 ? image.Metadata
                 : WavelengthTable.Apply(input.Wavelengths, image.Metadata, image.Shape.Bands, _files.Notes);
             metadata = metadata with { BadBands = BandSelection.LeftOut(input.Bands, metadata, image.Shape.Bands, image.Name, _files.Notes) };
-            image = Masked(image with { Metadata = metadata }, input, infer);
-            bool[] unused = isFine ? Unused(image, input.BandNames, infer) : [];
+            image = Masked(image with { Metadata = metadata }, input, opening);
+            bool[] unused = isFine ? Unused(image, input.BandNames, opening) : [];
             bool[] leftOut =
             [
                 .. Enumerable.Range(0, image.Shape.Bands).Select(band => metadata.BadBands.ElementAtOrDefault(band) || unused.ElementAtOrDefault(band)),
@@ -68,6 +66,9 @@ public sealed class InputImage : IRasterSource, IDisposable
     /// <summary>What was assumed, applied or masked, as sentences for the user.</summary>
     public IReadOnlyList<string> Notes => field ??= NotesOn(Shape.Extent);
 
+    /// <summary>Those of the notes that tell of something that may spoil a result. Each ends with its code in brackets.</summary>
+    public IReadOnlyList<string> Warnings => [.. Notes.Where(Warning.HasCode)];
+
     /// <summary>Every file that the image, its metadata and its masks are read from.</summary>
     public IReadOnlyList<string> Files => [.. _files.Files];
 
@@ -87,7 +88,7 @@ public sealed class InputImage : IRasterSource, IDisposable
 
     /// <summary>Opens an image by itself. Of a product with both a cube and a panchromatic image, this is the cube.</summary>
     /// <exception cref="FusionInputException">A file cannot be read, or the files do not fit together.</exception>
-    public static InputImage Open(ImageInput input) => new(input, isFine: false, infer: true);
+    public static InputImage Open(ImageInput input) => new(input, isFine: false, Opening.Current);
 
     /// <inheritdoc/>
     public void Read(RasterWindow window, Span<float> destination) => Image.Source.Read(window, destination);
@@ -99,7 +100,7 @@ public sealed class InputImage : IRasterSource, IDisposable
     internal IReadOnlyList<string> NotesOn(RasterWindow window) => [.. _files.Notes, .. _masks.Describe(Image, window)];
 
     // Classifications and quality layers are often stacked with the bands, and no method should take them for light.
-    private bool[] Unused(PlacedImage image, IReadOnlyList<string> given, bool infer)
+    private bool[] Unused(PlacedImage image, IReadOnlyList<string> given, Opening opening)
     {
         if (given.Count > 0 && given.Count != image.Shape.Bands)
         {
@@ -109,10 +110,10 @@ public sealed class InputImage : IRasterSource, IDisposable
         }
 
         IReadOnlyList<string> names = given.Count > 0 ? given : image.Metadata.BandNames;
-        bool[] unused = [.. names.Select(name => infer ? BandName.IsAuxiliary(name) : BandName.IsQualityLayer(name))];
+        bool[] unused = [.. names.Select(opening.IsOtherLayer)];
         if (!unused.Contains(false))
         {
-            return given.Count == 0 || !infer ? []
+            return given.Count == 0 ? []
                 : throw new FusionInputException($"{SettingNames.BandNames} leaves out every band of {image.Name}; at least one must be fused.");
         }
 
@@ -124,7 +125,7 @@ public sealed class InputImage : IRasterSource, IDisposable
         return unused;
     }
 
-    private PlacedImage Masked(PlacedImage image, ImageInput input, bool infer)
+    private PlacedImage Masked(PlacedImage image, ImageInput input, Opening opening)
     {
         if (input.Mask is null && input.Masks.Count == 0 && input.MaskValues.Count + input.MaskBits.Count > 0)
         {
@@ -132,7 +133,7 @@ public sealed class InputImage : IRasterSource, IDisposable
         }
 
         ImageMask Ruled(ImageMask mask) => mask.Values.Count + mask.Bits.Count > 0 ? mask : mask with { Values = input.MaskValues, Bits = input.MaskBits };
-        image = input.Mask is null ? image : _masks.Apply(image, Ruled(new ImageMask(input.Mask)), infer);
-        return input.Masks.Aggregate(image, (masked, mask) => _masks.Apply(masked, Ruled(mask), infer: true));
+        image = input.Mask is null ? image : opening.Mask(image, Ruled(new ImageMask(input.Mask)), _masks);
+        return input.Masks.Aggregate(image, (masked, mask) => _masks.Apply(masked, Ruled(mask)));
     }
 }

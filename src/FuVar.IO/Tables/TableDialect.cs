@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using FuVar.IO.Text;
 
 namespace FuVar.IO.Sensors;
 
@@ -25,27 +26,11 @@ internal static partial class TableDialect
             ?? Elect(cells => cells.Length > 1 && cells.Take(2).Any(IsNumber) && !cells.Skip(1).All(IsNumber)) ?? ' ';
     }
 
-    /// <summary>Trimmed cells, without their quotes.</summary>
-    public static string[] Split(string line, char separator)
-    {
-        var cells = new List<string>();
-        bool quoted = false;
-        for (int start = 0, i = 0; i <= line.Length; i++)
-        {
-            quoted ^= i < line.Length && line[i] == '"';
-            if (i == line.Length || (!quoted && (separator == ' ' ? char.IsWhiteSpace(line[i]) : line[i] == separator)))
-            {
-                if (separator != ' ' || i > start)
-                {
-                    cells.Add(line.AsSpan(start, i - start).Trim().Trim("\"'").Trim().ToString());
-                }
-
-                start = i + 1;
-            }
-        }
-
-        return [.. cells];
-    }
+    /// <summary>Trimmed cells, without quotes of either kind. Quotes that do not match, as in a title, are no more than text.</summary>
+    public static string[] Split(string line, char separator) =>
+    [
+        .. (DelimitedText.Split(line, separator) ?? DelimitedText.Split(line.Replace('"', '\''), separator)!).Select(cell => cell.Trim('"', '\'').Trim()),
+    ];
 
     public static bool IsNumber(string cell) => Number().IsMatch(cell);
 

@@ -60,9 +60,11 @@ internal sealed class FuseInputs : IDisposable
 
     public static FuseInputs Open(InputRequest request, FusionOptions method, SharedCube? cube, CancellationToken cancellation)
     {
-        AlignmentOptions alignment = request.Alignment with { CutAfterAligning = !request.OpensAsVersion1, SearchMargin = method.MaxShift };
+        AlignmentOptions alignment = request.Alignment with { SearchMargin = method.MaxShift };
         ImageInput fine = request.MultispectralBands.Count > 0 ? request.Multispectral with { BandNames = request.MultispectralBands } : request.Multispectral;
-        ImagePair pair = cube?.Pair(request.Hyperspectral, fine, alignment, cancellation) ?? ImagePair.Open(request.Hyperspectral, fine, alignment);
+        ImagePair pair = request.OpensAsVersion1
+            ? ImagePair.From(request.Hyperspectral, fine, alignment, Version1Opening.Instance)
+            : cube?.Pair(request.Hyperspectral, fine, alignment, cancellation) ?? ImagePair.From(request.Hyperspectral, fine, alignment);
         try
         {
             return new FuseInputs(request, pair, cancellation);

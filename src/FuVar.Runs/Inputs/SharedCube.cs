@@ -22,7 +22,7 @@ internal sealed class SharedCube : IDisposable
         if (_cube is null || opening != _opening || hyperspectral.InMemory is not null || _watch!.WasTouched)
         {
             Dispose();
-            InputImage cube = ImagePair.OpenCube(hyperspectral, alignment);
+            InputImage cube = InputImage.Open(hyperspectral);
             (_cube, _watch, _opening, _placing) = (cube, new InputWatch(cube.Files, cancellation), opening, default);
         }
 

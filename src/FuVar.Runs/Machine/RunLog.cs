@@ -16,7 +16,13 @@ internal sealed class RunLog(RunOptions? options, CancellationToken cancellation
 
     public IReadOnlyList<string> Warnings => _warnings;
 
-    public void Note(params IEnumerable<string> notes) => Tell(notes, _notes, Options.OnNote);
+    /// <summary>The inputs' notes hold their warnings too, which are told as such.</summary>
+    public void Note(params IEnumerable<string> notes)
+    {
+        ILookup<bool, string> byCode = notes.ToLookup(IO.Warning.HasCode);
+        Tell(byCode[false], _notes, Options.OnNote);
+        Warn(byCode[true]);
+    }
 
     /// <summary>Notes that every run has, such as the estimated PSF. The command prints them only when asked.</summary>
     public void Detail(params IEnumerable<string> details) => Tell(details, _notes, Options.OnDetail ?? Options.OnNote);

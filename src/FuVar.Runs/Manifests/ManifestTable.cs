@@ -1,6 +1,5 @@
 using FuVar.IO.Text;
 using FuVar.Runs.Requests;
-using Microsoft.VisualBasic.FileIO;
 
 namespace FuVar.Runs.Manifests;
 
@@ -20,7 +19,7 @@ internal static class ManifestTable
     // Beyond this, a quote was more likely left open than meant.
     private const int MostLinesInARow = 100;
 
-    private static readonly string[] Separators = [",", "\t", ";", "|"];
+    private const string Separators = ",\t;|";
 
     // Any other unknown column is refused, as it may be a misspelt flag.
     private static readonly string[] RemarkNames = ["comment", "date", "id", "name", "note", "remark"];
@@ -34,7 +33,7 @@ internal static class ManifestTable
         // Titles may stand above the header.
         for (int first = 0; first < lines.Length; first++)
         {
-            foreach (string separator in Separators)
+            foreach (char separator in Separators)
             {
                 int next = first;
                 if (TakeRow(lines, ref next, separator)?.Select(FlagOf).ToArray() is { Length: > 1 } header && header.Contains(KeyColumn))
@@ -48,7 +47,7 @@ internal static class ManifestTable
             $"{path} has no header row with an output column, such as hs,ms,output. Separate cells with commas, semicolons or tabs.");
     }
 
-    private static List<ManifestRow> ReadRows(string path, string[] header, string[] lines, int next, string separator, IReadOnlyCollection<string> flags)
+    private static List<ManifestRow> ReadRows(string path, string[] header, string[] lines, int next, char separator, IReadOnlyCollection<string> flags)
     {
         if (header.FirstOrDefault(name => name.StartsWith('-') && !flags.Contains(name)) is { } unknown)
         {
@@ -75,7 +74,7 @@ internal static class ManifestTable
             {
                 rows.Add(new ManifestRow(number, filled.Where(cell => cell.Flag[0] != Remark).ToLookup(cell => cell.Flag, cell => cell.Value))
                 {
-                    HasDecimalCommas = separator == ";",
+                    HasDecimalCommas = separator == ';',
                 });
             }
         }
@@ -89,30 +88,16 @@ internal static class ManifestTable
         : Setting.FlagOf(name.ReplaceLineEndings(" "));
 
     /// <summary>The cells of the row that starts at a line, which runs on while a quote is open. A remark has none.</summary>
-    private static string[]? TakeRow(string[] lines, ref int next, string separator)
+    private static string[]? TakeRow(string[] lines, ref int next, char separator)
     {
         int first = next;
         string[]? cells = null;
         while (cells is null && next < Math.Min(lines.Length, first + MostLinesInARow))
         {
             next++;
-            cells = lines[first].TrimStart().StartsWith(Remark) ? [] : Split(string.Join('\n', lines[first..next]), separator);
+            cells = lines[first].TrimStart().StartsWith(Remark) ? [] : DelimitedText.Split(string.Join('\n', lines[first..next]), separator);
         }
 
         return cells;
-    }
-
-    /// <summary>Trimmed cells, or null if the quotes do not match.</summary>
-    private static string[]? Split(string line, string separator)
-    {
-        using var parser = new TextFieldParser(new StringReader(line)) { Delimiters = [separator], HasFieldsEnclosedInQuotes = true, TrimWhiteSpace = true };
-        try
-        {
-            return parser.ReadFields() ?? [];
-        }
-        catch (MalformedLineException)
-        {
-            return null;
-        }
     }
 }

@@ -32,7 +32,7 @@ public sealed class ArrayProductTests : IDisposable
                     "PRS_L2D_HCO/Data Fields", Variable("VNIR_Cube", [3, 3, 4], Stored), Variable("SWIR_Cube", [3, 2, 4], Stored),
                     Variable("SWIR_PIXEL_L2_ERR_MATRIX", [3, 2, 4], at => at switch { [2, 0, 3] => 3, [1, 1, 1] => 2, _ => 0 })),
                 Group("PRS_L2D_PCO/Data Fields", Variable("Cube", [9, 12], _ => 25_000))));
-        using var pair = ImagePair.Open(new ImageInput(path), new ImageInput(path), AsDelivered);
+        using var pair = ImagePair.From(new ImageInput(path), new ImageInput(path));
         IRasterSource cube = pair.Problem.Hyperspectral;
         Assert.Equal([500, 940, 950, 2000], pair.FusedMetadata.Wavelengths);
         Assert.Equal([10, 12, 11, 13], pair.FusedMetadata.Widths);
@@ -59,16 +59,16 @@ public sealed class ArrayProductTests : IDisposable
             "EMIT_L2A_MASK_001.nc",
             Variable("mask", [3, 4, 8], at => at is [1, 1, 0] or [_, _, 2] ? 1 : 0), Variable("band_mask", [3, 4, 1], at => at is [0, 2, 0] ? 128 : 0));
         string fine = _folder.Save("ms.img", Counting(new RasterShape(12, 9, 1)), At(13, 52, 0.0002, "EPSG:4326"));
-        using var pair = ImagePair.Open(new ImageInput(path), new ImageInput(fine), AsDelivered);
+        using var pair = ImagePair.From(new ImageInput(path), new ImageInput(fine));
         Assert.Null(pair.Problem.Geometry);
         AssertClose([10.5f, 4.5f, NaN, NaN], [.. pair.Problem.Positions!.Pixel(1, 3), .. pair.Problem.Positions!.Pixel(2, 3)], 1e-4);
         AssertClose([0, 0.01f, NaN, 0.03f, 0.1f, NaN, 0.12f], pair.Problem.Hyperspectral.Values()[..7], 1e-6);
         Assert.Equal([false, true], pair.FusedMetadata.BadBands);
 
         string far = _folder.Save("far.img", Counting(new RasterShape(12, 9, 1)), At(13.1, 52, 0.0002, "EPSG:4326"));
-        AssertRefused(() => ImagePair.Open(new ImageInput(path), new ImageInput(far), AsDelivered), "do not overlap");
+        AssertRefused(() => ImagePair.From(new ImageInput(path), new ImageInput(far)), "do not overlap");
         AssertRefused(
-            () => ImagePair.Open(new ImageInput(path), new ImageInput(_folder.WriteEnvi("", Counting(new RasterShape(9, 12, 1)))), AsDelivered),
+            () => ImagePair.From(new ImageInput(path), new ImageInput(_folder.WriteEnvi("", Counting(new RasterShape(9, 12, 1))))),
             "no map position");
     }
 
@@ -83,7 +83,7 @@ public sealed class ArrayProductTests : IDisposable
             Group("where", Variable("Longitude", [3, 4], at => 13.0003 + (0.0006 * at[0])), Variable("Latitude", [3, 4], at => 51.9997 - (0.0006 * at[1]))));
         string fine = _folder.Save("ms.img", Counting(new RasterShape(12, 9, 1)), At(13, 52, 0.0002, "EPSG:4326"));
         using InputImage image = Open(path);
-        using var pair = ImagePair.Open(new ImageInput(path), new ImageInput(fine), AsDelivered);
+        using var pair = ImagePair.From(new ImageInput(path), new ImageInput(fine));
         Assert.Equal((true, products), (image.IsSwath, image.Products.Count));
         AssertClose([10.5f, 4.5f], pair.Problem.Positions!.Pixel(1, 3), 1e-4);
     }

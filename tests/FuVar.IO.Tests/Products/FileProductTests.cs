@@ -47,7 +47,7 @@ public sealed class FileProductTests : IDisposable
     }
 
     [Fact]
-    public void WithoutCutAfterAligningAnImageIsReadAsItDeclaresItself()
+    public void InTheWayOfVersion1AnImageIsReadAsItDeclaresItself()
     {
         string metadata = _folder.Enmap(), fine = _folder.Image("ms.img", 10, (_, _, _) => 1);
         using ImagePair plain = ImagePair.Open(_folder[$"enmap/{EnmapStem}-SPECTRAL_IMAGE.BSQ"], fine), product = ImagePair.Open(metadata, fine);
@@ -77,15 +77,15 @@ public sealed class FileProductTests : IDisposable
         _folder.Sentinel2();
         ZipFile.CreateFromDirectory(_folder["S2B.SAFE"], _folder["S2B.SAFE.zip"], CompressionLevel.Fastest, includeBaseDirectory: true);
         string cube = _folder.Save("hs.img", Counting(new RasterShape(4, 4, 3)), At(0, 120, 30) with { Wavelengths = [470, 510, 1610], Widths = [40, 40, 90] });
-        using var pair = ImagePair.Open(new ImageInput(cube), new ImageInput(_folder["S2B.SAFE.zip"]), AsDelivered);
+        using var pair = ImagePair.From(new ImageInput(cube), new ImageInput(_folder["S2B.SAFE.zip"]));
         Assert.Equal(["B02", "B11"], pair.MultispectralMetadata.BandNames);
         Assert.Equal([1, 2], pair.Problem.BandResolutions.ToArray());
         Assert.Equal("sentinel-2b", pair.DefaultResponse);
         AssertClose([0.1f, 0.1f, 0.1f, 0.1f, 0.11f, 0.11f], pair.Problem.Multispectral.Values(new RasterWindow(0, 1, 1, 3)), 1e-6);
         AssertClose([NaN, NaN, NaN, 0.12f], [.. pair.Problem.Multispectral.Pixel(3, 2), .. pair.Problem.Multispectral.Pixel(5, 5)], 1e-6);
 
-        using var bare = ImagePair.Open(
-            new ImageInput(_folder.Image("bare.img", 30, (_, _, _) => 1, bands: 3)), new ImageInput(_folder["S2B.SAFE"]), AsDelivered);
+        using var bare = ImagePair.From(
+            new ImageInput(_folder.Image("bare.img", 30, (_, _, _) => 1, bands: 3)), new ImageInput(_folder["S2B.SAFE"]));
         Assert.Null(bare.DefaultResponse);
     }
 

@@ -8,8 +8,6 @@ internal static class Imitations
 {
     public const string EnmapStem = "ENMAP01-____L2A-DT01_20230601T104526Z", LandsatStem = "LC09_L2SP_193023_20230601_20230603_02_T1";
 
-    public static readonly AlignmentOptions AsDelivered = new() { CutAfterAligning = true };
-
     public static string Image(this ScratchFolder folder, string name, int metres, Func<int, int, int, double> value, int bands = 1, double west = 0)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(folder[name])!);

@@ -14,9 +14,7 @@ public class LoadingTests
         IReadOnlyList<BackendStatus> statuses = NativeBackends.Probe();
         Assert.Equal(NativeBackends.Names.Skip(1), statuses.Select(status => status.Name));
         Assert.Same(ComputeBackend.Managed, statuses[^1].Backend);
-        Assert.Same(statuses.First(status => status.Backend is not null).Backend, NativeBackends.Fastest(vectorBits: 128));
-        Assert.Same(ComputeBackend.Managed, NativeBackends.Fastest(vectorBits: 256));
-        Assert.Same(NativeBackends.Fastest(Simd.VectorBits), NativeBackends.Load("auto"));
+        Assert.Same(ComputeBackend.Managed, NativeBackends.Load("auto"));
     }
 
     [Fact]

@@ -37,6 +37,8 @@ public sealed record ImageInput(params IReadOnlyList<string> Paths)
     /// <summary>The date to take from an array with a time axis, such as <c>2023-06-06</c>.</summary>
     public string? Time { get; init; }
 
+    internal RasterReadOptions? ReadingAtTime => Time is null ? Reading : (Reading ?? new()) with { Time = Time };
+
     internal (IRasterSource Values, RasterMetadata Metadata)? InMemory { get; private init; }
 
     /// <summary>An image that is no file, to be masked, aligned and described as a file would be.</summary>

@@ -10,11 +10,17 @@ internal sealed class ImageParts
     private readonly OpenFiles _files;
     private readonly ProductImage _products;
     private readonly List<RasterFile> _plain = [];
-    private readonly bool _infer;
 
-    public ImageParts(ImageInput input, OpenFiles files, ImageMasks masks, bool isFine, bool infer)
+    /// <param name="input">The names.</param>
+    /// <param name="files">Keeps what is opened.</param>
+    /// <param name="masks">Applies the products' quality layers.</param>
+    /// <param name="isFine">Whether it is the multispectral image of a pair.</param>
+    /// <param name="findProduct">The product that a name belongs to.</param>
+    public ImageParts(ImageInput input, OpenFiles files, ImageMasks masks, bool isFine, Func<string, RasterReadOptions?, ProductMatch?> findProduct)
     {
-        (_input, _files, _products, _infer) = (input, files, new ProductImage(input, files, masks), infer);
+        _input = input;
+        _files = files;
+        _products = new ProductImage(input, files, masks);
         Name = input.Paths.Count > 0 ? PlacedImage.NameOf(input.Paths) : throw new FusionInputException("An image needs at least one file.");
         if (input.InMemory is var (values, metadata))
         {
@@ -22,7 +28,7 @@ internal sealed class ImageParts
             return;
         }
 
-        foreach (var names in input.Paths.Select((path, index) => (Path: path, Match: Match(path), Index: index))
+        foreach (var names in input.Paths.Select((path, index) => (Path: path, Match: findProduct(path, input.ReadingAtTime), Index: index))
             .GroupBy(name => name.Match?.Key ?? (object)name.Index))
         {
             string[] paths = [.. names.Select(name => name.Path)];
@@ -47,27 +53,6 @@ internal sealed class ImageParts
     public bool AreFinite => _input.InMemory is null && _products.Opened.Concat(_plain).All(file => file.SampleType.Size() <= sizeof(ushort))
         && Codings.All(coding => Math.Abs(coding.Scale) + Math.Abs(coding.Offset) < float.MaxValue / (4.0 * ushort.MaxValue));
 
-    private RasterReadOptions? Reading => _input.Time is null ? _input.Reading : (_input.Reading ?? new()) with { Time = _input.Time };
-
-    private ProductMatch? Match(string path) => !_infer && OpensAlone(path) ? null : ProductCatalog.Find(path);
-
-    private bool OpensAlone(string path)
-    {
-        try
-        {
-            if (ProductCatalog.Find(path) is not null)
-            {
-                RasterFile.Open(path, Reading).Dispose();
-            }
-
-            return true;
-        }
-        catch (FusionInputException)
-        {
-            return false;
-        }
-    }
-
     /// <summary>False where the named files are to be taken as they are: they hold none of the product's bands, or the user names each.</summary>
     private bool TryOpenProduct(ProductLayout layout, string[] paths, bool whole)
     {
@@ -91,12 +76,12 @@ internal sealed class ImageParts
 
     private PlacedImage OpenFile(string path)
     {
-        RasterFile file = _files.Open(path, Reading);
+        RasterFile file = _files.Open(path, _input.ReadingAtTime);
         _plain.Add(file);
         return new PlacedImage(path, file, file.Metadata)
         {
             IsSwath = file.IsSwath,
-            Location = file.IsSwath && _infer ? SwathLocation.Find(path, file.Shape) : null,
+            Location = file.IsSwath ? SwathLocation.Find(path, file.Shape) : null,
         };
     }
 }

@@ -26,21 +26,25 @@ internal sealed class ImageMasks(OpenFiles files)
         }
     }
 
-    /// <summary>Applies a user's mask.</summary>
-    /// <param name="image">The image.</param>
-    /// <param name="mask">The mask.</param>
-    /// <param name="infer">Whether its name and its number of bands may say how to read it.</param>
-    public PlacedImage Apply(PlacedImage image, ImageMask mask, bool infer)
+    /// <summary>Applies a user's mask by its own rule alone, to all bands.</summary>
+    public PlacedImage ApplyAsGiven(PlacedImage image, ImageMask mask)
+    {
+        QualityLayer layer = new(mask.Describe(), mask.Path, mask.Rule);
+        return Apply(image, layer, Open(layer, keepNotes: true), $"{mask.Path} {layer.Meaning}", isAutomatic: false);
+    }
+
+    /// <summary>Applies a user's mask, whose name and number of bands may say how to read it.</summary>
+    public PlacedImage Apply(PlacedImage image, ImageMask mask)
     {
         QualityLayer plain = new(mask.Describe(), mask.Path, mask.Rule);
-        QualityLayer layer = infer && !mask.HasRule && KnownQualityLayers.Find(mask.Path) is { } known ? known : plain;
+        QualityLayer layer = !mask.HasRule && KnownQualityLayers.Find(mask.Path) is { } known ? known : plain;
         RasterFile file = Open(layer, keepNotes: true);
         if (layer != plain && !HoldsOnlyZeroAndOne(file))
         {
             return Apply(image, layer, file, $"{mask.Path} marks {layer.Meaning}", isAutomatic: false);
         }
 
-        bool byBand = infer && mask.Bands.Count == 0 && file.Shape.Bands > 1 && file.Shape.Bands == image.Shape.Bands;
+        bool byBand = mask.Bands.Count == 0 && file.Shape.Bands > 1 && file.Shape.Bands == image.Shape.Bands;
         string label = $"{mask.Path} {plain.Meaning}{(byBand ? ", band for band" : "")}";
         return Apply(image, byBand ? plain with { Rule = plain.Rule.BandForBand() } : plain, file, label, isAutomatic: false);
     }

@@ -10,6 +10,11 @@ internal sealed record AlignmentFaults(string Coarse, string Fine)
 
     public static string IgnoreSetting => Caller.Names("--ignore-georeferencing", "AlignmentOptions.IgnoreGeoreferencing");
 
+    public static FusionInputException Unrectified(string swath, string alternative = "") => new(
+        $"{swath} is an unrectified swath: its pixels lie in sensor geometry, not on a map grid. {alternative}"
+        + "Orthorectify it first (gdalwarp -geoloc, -rpc or -tps, or the product's geometry lookup table). "
+        + $"If both images already share that geometry, pass {IgnoreSetting}.");
+
     public FusionInputException Disjoint() => new(
         $"{Coarse} and {Fine} do not overlap on the map. Compare their extents{Caller.Names(" with fuvar info", "")}; if they do show the same ground, "
         + $"pass {IgnoreSetting}.");

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace FuVar.IO;
 
 /// <summary>How to lay two images on each other.</summary>
@@ -6,16 +8,16 @@ public sealed record AlignmentOptions
     /// <summary>Fine pixels per coarse pixel, for images that share their top left corner. Left out, the sizes give it.</summary>
     public double? Ratio { get; init; }
 
+    /// <summary>The ratio from left to right, where it differs from that from top to bottom, which <see cref="Ratio"/> then gives.</summary>
+    public double? RatioAcross { get; init; }
+
     /// <summary>Aligns the images as if neither were georeferenced. The result still takes the fine image's place on the map.</summary>
     public bool IgnoreGeoreferencing { get; init; }
 
-    /// <summary>
-    /// Recommended. Leaves resampling and the final cut of a georeferenced pair to the fusion: see <see cref="ImagePair.MetadataOf"/>.
-    /// It also lets an image bring its product's metadata, masks be known by name, and tiles be mosaicked. Without it the pair is
-    /// warped and cut by its map positions alone, each file is read as it declares itself, and the result has the fine image's size.
-    /// </summary>
+    /// <summary>Makes <c>ImagePair.Open</c> do what <c>ImagePair.From</c> always does.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public bool CutAfterAligning { get; init; }
 
-    /// <summary>The coarse pixels that are then kept around the overlap for the search. Left out, <see cref="FusionOptions.DefaultMaxShift"/>.</summary>
+    /// <summary>The coarse pixels that are kept around the overlap for the search. Left out, <see cref="FusionOptions.DefaultMaxShift"/>.</summary>
     public double? SearchMargin { get; init; }
 }

@@ -10,31 +10,30 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
 
     private readonly AlignmentFaults _faults = new(coarse.Name, fine.Name);
 
-    private int Margin => options.CutAfterAligning ? (int)Math.Ceiling(options.SearchMargin ?? FusionOptions.DefaultMaxShift) : 0;
+    private readonly (double Down, double Across)? _givenRatio = options.Ratio is null && options.RatioAcross is null
+        ? null
+        : (Plausible(options.Ratio), Plausible(options.RatioAcross ?? options.Ratio));
+
+    private readonly int _margin = (options.SearchMargin ?? FusionOptions.DefaultMaxShift) is >= 0 and <= RasterLimits.Side and double margin
+        ? (int)Math.Ceiling(margin)
+        : throw new FusionInputException(
+            $"{Caller.Names("--max-shift", "AlignmentOptions.SearchMargin")} is a number of coarse pixels, and must be 0 or more.");
+
+    public static string WhyNotUpright(PixelMap toFine) =>
+        toFine.Reprojects ? "it has another coordinate system, which GDAL reprojected" : "its grid is rotated or flipped against it";
 
     public Overlap Find()
     {
-        if (options.Ratio is { } given && !(given >= 1 && given <= RasterLimits.Side))
-        {
-            throw new FusionInputException($"{AlignmentFaults.RatioSetting} is the number of fine pixels along a coarse pixel, and must be at least 1.");
-        }
-
-        if (options.SearchMargin is { } margin && !(margin >= 0 && margin <= RasterLimits.Side))
-        {
-            throw new FusionInputException(
-                $"{Caller.Names("--max-shift", "AlignmentOptions.SearchMargin")} is a number of coarse pixels, and must be 0 or more.");
-        }
-
         // A result without a map position could not say where a later cut had left it.
         Overlap overlap = options.IgnoreGeoreferencing ? FromSizes()
             : coarse.IsSwath || fine.IsSwath ? FromSwath() with { IsCutLater = true }
             : coarse.Place is null || fine.Place is null ? FromSizes()
-            : FromMaps(coarse.Place, fine.Place) with { IsCutLater = options.CutAfterAligning };
+            : FromMaps(coarse.Place, fine.Place) with { IsCutLater = true };
         return overlap.FineWindow.PixelCount > 0 && overlap.Coarse.Shape.Extent.PixelCount > 0 ? overlap : throw _faults.Disjoint();
     }
 
     /// <summary>Null if the grid is turned or flipped against the fine one, or bent by another coordinate system.</summary>
-    private static GridGeometry? Upright(PixelMap toFine, RasterShape shape)
+    public static GridGeometry? Upright(PixelMap toFine, RasterShape shape)
     {
         ((double left, double top), (double right, double bottom)) = (toFine.Apply(0, 0), toFine.Apply(shape.Columns, shape.Rows));
         var upright = new GridGeometry(new AxisGeometry((bottom - top) / shape.Rows, top), new AxisGeometry((right - left) / shape.Columns, left));
@@ -43,6 +42,12 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
         return fits ? upright : null;
     }
 
+    private static double Plausible(double? ratio) => ratio is >= 1 and <= RasterLimits.Side ? ratio.Value
+        : throw new FusionInputException($"{AlignmentFaults.RatioSetting} is the number of fine pixels along a coarse pixel, and must be at least 1.");
+
+    private static string Describe(double down, double across) =>
+        FormattableString.Invariant($"{down:0.###}") + (Math.Abs(down - across) < 5e-4 ? "" : FormattableString.Invariant($"x{across:0.###}"));
+
     private Overlap FromSizes()
     {
         (RasterShape small, RasterShape large) = (coarse.Shape, fine.Shape);
@@ -50,30 +55,34 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
         string lacking = options.IgnoreGeoreferencing ? "Georeferencing is ignored"
             : coarse.Place is null && fine.Place is null ? "Neither image is georeferenced"
             : $"{(coarse.Place is null ? coarse : fine).Name} is not georeferenced";
-        if (options.Ratio is null && down < 1 && across < 1)
+        if (_givenRatio is null && down < 1 && across < 1)
         {
             throw _faults.Swapped();
         }
 
         // Sizes such as 33 and 100 more likely mean a ratio of 3 and a spare pixel than a ratio of 3.03.
-        double ratio = options.Ratio ?? (down == across && double.IsInteger(2 * down) ? down : throw new FusionInputException(
-            $"{lacking}, and the sizes {small} and {large} give no plain ratio. If the images share their top left corner, "
-            + $"pass {AlignmentFaults.RatioSetting}; "
-            + "a flight line or swath must first be orthorectified, and an array with its bands on another axis needs "
-            + $"{Caller.Names("--hs-band-axis", "RasterReadOptions.BandAxis")}."));
-        files.Notes.Add(FormattableString.Invariant($"{lacking}: the images are taken to share their top left corner, at a ratio of {ratio:0.###}."));
-        return Overlap.OfUpright(coarse.Source, fine.Shape, new GridGeometry(new AxisGeometry(ratio), new AxisGeometry(ratio)), margin: 0);
+        if (_givenRatio is null && !(down == across && double.IsInteger(2 * down)))
+        {
+            string perAxis = double.IsInteger(down) && double.IsInteger(across)
+                ? Caller.Names($" {down}x{across} (down, then across)", $" = {down} and RatioAcross = {across}")
+                : "";
+            throw new FusionInputException(
+                $"{lacking}, and the sizes {small} and {large} give no plain ratio. If the images share their top left corner, "
+                + $"pass {AlignmentFaults.RatioSetting}{perAxis}; "
+                + "a flight line or swath must first be orthorectified, and an array with its bands on another axis needs "
+                + $"{Caller.Names("--hs-band-axis", "RasterReadOptions.BandAxis")}.");
+        }
+
+        (down, across) = _givenRatio ?? (down, across);
+        files.Notes.Add($"{lacking}: the images are taken to share their top left corner, at a ratio of {Describe(down, across)}.");
+        return Overlap.OfUpright(coarse.Source, fine.Shape, new GridGeometry(new AxisGeometry(down), new AxisGeometry(across)), margin: 0);
     }
 
     private Overlap FromSwath()
     {
-        if (fine.IsSwath || coarse.Location is null || !options.CutAfterAligning)
+        if (fine.IsSwath || coarse.Location is null)
         {
-            throw new FusionInputException(
-                $"{(fine.IsSwath ? fine : coarse).Name} is an unrectified swath: its pixels lie in sensor geometry, not on a map grid. "
-                + (coarse.Location is null || fine.IsSwath ? "" : "AlignmentOptions.CutAfterAligning fuses it from its pixels' own positions. Otherwise: ")
-                + "Orthorectify it first (gdalwarp -geoloc, -rpc or -tps, or the product's geometry lookup table). "
-                + $"If both images already share that geometry, pass {AlignmentFaults.IgnoreSetting}.");
+            throw AlignmentFaults.Unrectified((fine.IsSwath ? fine : coarse).Name);
         }
 
         if (fine.Place is null || CoordinateSystems.IsUnknown(fine.Place))
@@ -83,7 +92,7 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
         }
 
         files.Notes.Add($"{coarse.Name} is a swath, and is fused from each pixel's own latitude and longitude.");
-        return Checked(CubePositions.OfSwath(coarse, fine, Margin));
+        return Checked(CubePositions.OfSwath(coarse, fine, _margin));
     }
 
     private Overlap FromMaps(Georeference coarsePlace, Georeference finePlace)
@@ -100,23 +109,13 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
             return Cut(coarse.Source, upright);
         }
 
-        string cause = toFine.Reprojects ? "it has another coordinate system, which GDAL reprojected" : "its grid is rotated or flipped against it";
-        if (!options.CutAfterAligning)
-        {
-            (IRasterSource warped, GridGeometry geometry) = CubeWarp.Onto(coarse, fine, toFine, files, _faults);
-            files.Notes.Add(
-                $"{coarse.Name} was warped by cubic convolution onto a grid parallel to that of {fine.Name}, because {cause}. "
-                + "A warp widens the PSF, so it is best left to be estimated.");
-            return Cut(warped, geometry) with { CoarseWindow = coarse.Shape.Extent };
-        }
-
         if (Reindexed(toFine) is { } reindexed)
         {
             return reindexed with { CoarseWindow = coarse.Shape.Extent };
         }
 
-        files.Notes.Add($"{coarse.Name} is fused from each pixel's own position on the grid of {fine.Name}, because {cause}.");
-        return Checked(CubePositions.OfGrid(coarse, fine, Margin));
+        files.Notes.Add($"{coarse.Name} is fused from each pixel's own position on the grid of {fine.Name}, because {WhyNotUpright(toFine)}.");
+        return Checked(CubePositions.OfGrid(coarse, fine, _margin));
     }
 
     /// <summary>A cube that only flips and quarter turns set apart from an upright one is read in that order, which loses nothing.</summary>
@@ -136,13 +135,12 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
             : null;
     }
 
-    private Overlap Cut(IRasterSource cube, GridGeometry geometry)
+    public Overlap Cut(IRasterSource cube, GridGeometry geometry)
     {
         geometry = new GridGeometry(
             geometry.Y with { Ratio = _faults.RequireCoarser(geometry.Y.Ratio) }, geometry.X with { Ratio = _faults.RequireCoarser(geometry.X.Ratio) });
-        RequireGivenRatio(geometry.X.Ratio);
-        RequireGivenRatio(geometry.Y.Ratio);
-        return Overlap.OfUpright(cube, fine.Shape, geometry, Margin);
+        RequireGivenRatio(geometry.Y.Ratio, geometry.X.Ratio);
+        return Overlap.OfUpright(cube, fine.Shape, geometry, _margin);
     }
 
     private Overlap Checked((Overlap Overlap, double Ratio)? placed)
@@ -150,16 +148,17 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
         (Overlap overlap, double ratio) = placed ?? throw _faults.Disjoint();
 
         // A projection's scale alone can make equal pixels differ by a few parts in a thousand.
-        RequireGivenRatio(_faults.RequireCoarser(ratio is > 0.99 and < 1 ? 1 : ratio));
+        ratio = _faults.RequireCoarser(ratio is > 0.99 and < 1 ? 1 : ratio);
+        RequireGivenRatio(ratio, ratio);
         return overlap;
     }
 
-    private void RequireGivenRatio(double found)
+    private void RequireGivenRatio(double down, double across)
     {
-        if (options.Ratio is { } ratio && Math.Abs(ratio - found) > 0.01 * ratio)
+        if (_givenRatio is { } given && (Math.Abs(given.Down - down) > 0.01 * given.Down || Math.Abs(given.Across - across) > 0.01 * given.Across))
         {
             throw new FusionInputException(
-                FormattableString.Invariant($"{AlignmentFaults.RatioSetting} {ratio} contradicts the georeferencing, which gives {found:0.###}. ")
+                $"{AlignmentFaults.RatioSetting} {Describe(given.Down, given.Across)} contradicts the georeferencing, which gives {Describe(down, across)}. "
                 + $"Leave out {AlignmentFaults.RatioSetting}, or pass {AlignmentFaults.IgnoreSetting}.");
         }
     }

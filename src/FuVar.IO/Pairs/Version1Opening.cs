@@ -1,11 +1,62 @@
 using FuVar.IO.Grids;
+using FuVar.IO.Products;
+using FuVar.IO.Sensors;
 
 namespace FuVar.IO.Pairs;
 
-/// <summary>Warps a cube onto a grid parallel to the fine one, for callers that need the pair's final size before it is fused.</summary>
-internal static class CubeWarp
+/// <summary>
+/// Opens a pair as release 1.0 did, for its programs, jobs and journals, which need the result's size before the fit. The pair is
+/// warped and cut by its map positions alone, each file is read as it declares itself, and several files are always bands.
+/// </summary>
+internal sealed class Version1Opening : Opening
 {
-    public static (IRasterSource Cube, GridGeometry Geometry) Onto(
+    public static Version1Opening Instance { get; } = new();
+
+    public override ProductMatch? FindProduct(string path, RasterReadOptions? reading) =>
+        base.FindProduct(path, reading) is { } product && !OpensAlone(path, reading) ? product : null;
+
+    public override PlacedImage Join(ImageParts parts, ImageInput input, OpenFiles files) =>
+        parts.Products.Count > 0 ? base.Join(parts, input, files) : BandStack.Join(parts.Name, parts.Images, files, Regridding.Cubic);
+
+    public override PlacedImage Mask(PlacedImage image, ImageMask mask, ImageMasks masks) => masks.ApplyAsGiven(image, mask);
+
+    public override bool IsOtherLayer(string name) => BandName.IsQualityLayer(name);
+
+    public override Overlap Align(PlacedImage coarse, PlacedImage fine, AlignmentOptions options, OpenFiles files)
+    {
+        var alignment = new GridAlignment(coarse, fine, options with { SearchMargin = 0 }, files);
+        if (!options.IgnoreGeoreferencing && coarse.IsSwath)
+        {
+            throw AlignmentFaults.Unrectified(coarse.Name, coarse.Location is null ? "" : "ImagePair.From fuses it from its pixels' positions. Otherwise: ");
+        }
+
+        using PixelMap? toFine = options.IgnoreGeoreferencing || coarse.Place is null || fine.Place is null ? null : GridMaps.Between(coarse, fine);
+        if (toFine is null || GridAlignment.Upright(toFine, coarse.Shape) is not null)
+        {
+            return alignment.Find() with { IsCutLater = false };
+        }
+
+        (IRasterSource warped, GridGeometry geometry) = Warp(coarse, fine, toFine, files, new AlignmentFaults(coarse.Name, fine.Name));
+        files.Notes.Add(
+            $"{coarse.Name} was warped by cubic convolution onto a grid parallel to that of {fine.Name}, because {GridAlignment.WhyNotUpright(toFine)}. "
+            + "A warp widens the PSF, so it is best left to be estimated.");
+        return alignment.Cut(warped, geometry) with { CoarseWindow = coarse.Shape.Extent };
+    }
+
+    private static bool OpensAlone(string path, RasterReadOptions? reading)
+    {
+        try
+        {
+            RasterFile.Open(path, reading).Dispose();
+            return true;
+        }
+        catch (FusionInputException)
+        {
+            return false;
+        }
+    }
+
+    private static (IRasterSource Cube, GridGeometry Geometry) Warp(
         PlacedImage coarse, PlacedImage fine, PixelMap toFine, OpenFiles files, AlignmentFaults faults)
     {
         (Georeference coarsePlace, Georeference finePlace) = (coarse.Place!, fine.Place!);
