@@ -13,6 +13,7 @@ internal static class Program
     {
         FuseCommand.Create(terminal).WithMessageFlags(),
         AssessCommand.Create(terminal).WithMessageFlags(),
+        ExpandCommand.Create(terminal).WithMessageFlags(),
         JobCommands.CreatePlan(terminal).WithMessageFlags(),
         JobCommands.CreateWork(terminal).WithMessageFlags(),
         JobCommands.CreateAssemble(terminal).WithMessageFlags(),

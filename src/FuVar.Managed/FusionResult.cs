@@ -20,11 +20,21 @@ public sealed class FusionResult
     /// <summary>False while a workspace fills the result, and for good if that failed.</summary>
     internal bool IsComplete { get; set; }
 
+    /// <summary>The only pixels that are shown, where a run was asked for an area.</summary>
+    internal RasterWindow? Window { get; set; }
+
+    /// <summary>Likewise the bands of the two cubes.</summary>
+    internal int[]? CubeBands { get; set; }
+
     private FactorPlanes Planes => new(Factors.Values, Model.Extent, Factors.Rows);
 
     /// <summary>A product's size.</summary>
     /// <exception cref="FusionInputException">The method does not give that product.</exception>
-    public RasterShape ShapeOf(FusionProduct product) => Model.ShapeOf(product);
+    public RasterShape ShapeOf(FusionProduct product)
+    {
+        RasterShape whole = Model.ShapeOf(product);
+        return new RasterShape(Window?.Rows ?? whole.Rows, Window?.Columns ?? whole.Columns, BandsOf(product)?.Length ?? whole.Bands);
+    }
 
     /// <summary>Expands a whole product.</summary>
     public void Read(FusionProduct product, Span<float> destination, CubeLayout layout = CubeLayout.BandSequential) =>
@@ -38,10 +48,17 @@ public sealed class FusionResult
             throw new InvalidOperationException("The workspace has reused this result for a fusion that has not finished.");
         }
 
-        window.RequireInside(Model.ShapeOf(product), destination.Length);
+        window.RequireInside(ShapeOf(product), destination.Length);
+        window = window.From(Window ?? default);
         Expansion expansion = Model.ExpansionOf(product);
         switch (layout)
         {
+            case CubeLayout.BandSequential when BandsOf(product) is { } bands:
+                expansion.ToPlanes(Planes, window, bands, destination);
+                break;
+            case CubeLayout.PixelInterleaved when BandsOf(product) is { } bands:
+                ToPixels(expansion, window, bands, destination);
+                break;
             case CubeLayout.BandSequential:
                 expansion.ToPlanes(Planes, window, 0, expansion.Bands, destination);
                 break;
@@ -56,7 +73,7 @@ public sealed class FusionResult
     /// <summary>Expands a whole product into a new array.</summary>
     public float[] ToArray(FusionProduct product = FusionProduct.Fused, CubeLayout layout = CubeLayout.BandSequential)
     {
-        RasterShape shape = Model.ShapeOf(product);
+        RasterShape shape = ShapeOf(product);
         float[] values = shape.ValueCount <= Array.MaxLength
             ? GC.AllocateUninitializedArray<float>((int)shape.ValueCount)
             : throw new InvalidOperationException($"An image of {shape} is too large for one array. Read it in windows.");
@@ -65,7 +82,22 @@ public sealed class FusionResult
     }
 
     /// <summary>A product as an image that expands as it is read.</summary>
-    public IRasterSource AsSource(FusionProduct product) => new ProductSource(this, product, Model.ShapeOf(product));
+    public IRasterSource AsSource(FusionProduct product) => new ProductSource(this, product, ShapeOf(product));
+
+    private int[]? BandsOf(FusionProduct product) => product is FusionProduct.Fused or FusionProduct.MultispectralDate ? CubeBands : null;
+
+    private void ToPixels(Expansion expansion, RasterWindow window, int[] bands, Span<float> destination)
+    {
+        float[] planes = new float[window.Columns * bands.Length];
+        for (int row = 0; row < window.Rows; row++)
+        {
+            expansion.ToPlanes(Planes, window with { Row = window.Row + row, Rows = 1 }, bands, planes);
+            for (int at = 0; at < planes.Length; at++)
+            {
+                destination[(row * planes.Length) + at] = planes[(at % bands.Length * window.Columns) + (at / bands.Length)];
+            }
+        }
+    }
 
     private sealed record ProductSource(FusionResult Result, FusionProduct Product, RasterShape Shape) : IRasterSource
     {

@@ -41,6 +41,9 @@ public sealed class FusionWorkspace : IDisposable
     /// <summary>Set where nothing but Zh and its uncertainty will be read. The default method's model then holds nothing else.</summary>
     internal bool EstimateOnly { get; set; }
 
+    /// <summary>Set where only these windows of the multispectral image will be read. Tiles that touch none of them are not solved.</summary>
+    internal IReadOnlyList<RasterWindow>? Wanted { get; set; }
+
     /// <summary>Set where several pairs share one cube, which is then surveyed once.</summary>
     internal CubeSurveyMemo? CubeMemo
     {
@@ -199,7 +202,8 @@ public sealed class FusionWorkspace : IDisposable
         using var stage = Telemetry.Measure(Stage.Solve);
         using var scope = worker.Arena.Scope();
         CubePlacement placement = _images.Bind(worker, problem, model.Fitted);
-        var pipeline = new StripPipeline(worker, _images.Aligned, placement, model.Fitted, WriterOf(model, outputs), strips, schedule.TilesPerBlock);
+        var tiles = new TileChoice(model.Fitted.Grid, strips, Wanted, model.Window);
+        var pipeline = new StripPipeline(worker, _images.Aligned, placement, model.Fitted, WriterOf(model, outputs), tiles, schedule.TilesPerBlock);
         pipeline.Run(worker, stripWritten, progress);
     }
 

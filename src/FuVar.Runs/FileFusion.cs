@@ -14,6 +14,15 @@ public static class FileFusion
         return FuseRun.Execute(request, new RunLog(request.Machine.Under(options), cancellation));
     }
 
+    /// <summary>Writes the cube of a factor file, or an area and some bands of it, as an ordinary image. Returns its size.</summary>
+    /// <exception cref="FusionInputException">The request or a file will not do.</exception>
+    /// <exception cref="IOException">A read or write failed.</exception>
+    public static RasterShape Expand(ExpandRequest request, RunOptions? options = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(request);
+        return ExpandRun.Execute(request, new RunLog(options, cancellation));
+    }
+
     /// <summary>Fuses a manifest's pairs in turn, carrying on past one that fails. One that is finished is skipped; if it is out of date, it fails.</summary>
     /// <param name="pairs">From <see cref="Manifest.Read"/>, or made by the caller.</param>
     /// <param name="options">For every pair.</param>

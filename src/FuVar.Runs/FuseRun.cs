@@ -35,6 +35,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         ComputeBackend compute = loaded();
         var budget = MemoryBudget.Of(machine, inputs.Pair.ReadingBytes);
         using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, compute, machine.Threads);
+        workspace.Wanted = inputs.Pair.Wanted;
         workspace.CubeMemo = cube?.Survey;
         workspace.EstimateOnly = request.Outputs.Asked().All(output => output.Kind.Image is FusionProduct.Fused or FusionProduct.Uncertainty);
         FusionPlan plan = budget.Plan(workspace, inputs.Problem);
@@ -77,6 +78,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         ModelNotes.Tell(result.Model, inputs, log);
         OutputSet files = checkpoint.OpenOutputs(outputs, result.Model);
         workspace.Expand(result.AsSource(FusionProduct.Factors), result.Model, files.Sinks, null, log.Cancellation);
+        result.Window = inputs.Pair.ShownOf(result.Model);
         _relativeError = ErrorTally.Of(result);
         Lap("write");
         return (result.Model, files);
@@ -91,7 +93,7 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
         ModelNotes.Tell(model, inputs, log);
         OutputSet files = checkpoint.OpenOutputs(outputs, model);
         int[] strips = [.. Enumerable.Range(0, model.StripCount).Skip(checkpoint.FinishedStrips)];
-        var errors = new ErrorTally(model);
+        var errors = new ErrorTally(model, inputs.Pair.Part is null ? null : inputs.Pair.ShownOf(model));
         workspace.Solve(inputs.Problem, model, [.. files.Sinks, .. errors.Outputs], strips, checkpoint.StripWritten, log.Progress, log.Cancellation);
         _relativeError = strips.Length == model.StripCount ? errors.RelativeError : null;
         Lap("solve");

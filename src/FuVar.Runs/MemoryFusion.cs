@@ -2,6 +2,7 @@ using System.Diagnostics;
 using FuVar.Native;
 using FuVar.Runs.Inputs;
 using FuVar.Runs.Machine;
+using FuVar.Runs.Outputs;
 using FuVar.Runs.Reports;
 
 namespace FuVar.Runs;
@@ -20,7 +21,11 @@ public static class MemoryFusion
     /// <param name="options">The machine's share and the listeners.</param>
     /// <param name="cancellation">Stops the work within one iteration.</param>
     /// <exception cref="FusionInputException">The inputs, an option or the memory limit will not do.</exception>
-    public static MemoryRun Run(InputRequest inputs, FusionOptions? method = null, RunOptions? options = null, CancellationToken cancellation = default)
+    public static MemoryRun Run(InputRequest inputs, FusionOptions? method = null, RunOptions? options = null, CancellationToken cancellation = default) =>
+        Run(inputs, bands: null, method, options, cancellation);
+
+    /// <summary>The same, for a result that shows only some bands, as <see cref="OutputRequest.Bands"/> lists them.</summary>
+    internal static MemoryRun Run(InputRequest inputs, string? bands, FusionOptions? method, RunOptions? options, CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(inputs);
         long started = Stopwatch.GetTimestamp();
@@ -39,14 +44,19 @@ public static class MemoryFusion
         ComputeBackend backend = NativeBackends.Load(machine.Backend);
         var budget = MemoryBudget.Of(machine, opened.Pair.ReadingBytes);
         using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, backend, machine.Threads);
+        workspace.Wanted = opened.Pair.Wanted;
+        int[]? chosen = OutputBands.Choose(bands, opened.Pair.FusedMetadata, opened.Problem.Hyperspectral.Shape.Bands);
         FusionPlan plan = budget.Plan(workspace, opened.Problem);
         log.Note([.. opened.Notes, .. request.IdleParameters()]);
 
         long solving = Stopwatch.GetTimestamp();
         FusionResult result = workspace.Fuse(opened.Problem, log.Progress, cancellation);
+        result.Window = opened.Pair.ShownOf(result.Model);
+        result.CubeBands = chosen;
         ModelNotes.Tell(result.Model, opened, log);
         return new MemoryRun(result, new RunReport(new FuseReport(opened, null, result.Model, backend.Name, log)
         {
+            Bands = chosen,
             Threads = plan.Threads,
             Tiles = plan.TileCount,
             Seconds = [("solve", Stopwatch.GetElapsedTime(solving).TotalSeconds), ("total", Stopwatch.GetElapsedTime(started).TotalSeconds)],

@@ -25,7 +25,9 @@ internal sealed class ProgressDisplay(Terminal terminal) : IProgress<FusionProgr
     {
         if (progress.Stage != FusionStage.Solving)
         {
-            return Invariant($"{progress.Stage}, step {progress.Completed} of {progress.Total}");
+            return progress.Stage == FusionStage.Compressing
+                ? Invariant($"Compressing {100 * progress.Completed / progress.Total}%")
+                : Invariant($"{progress.Stage}, step {progress.Completed} of {progress.Total}");
         }
 
         double rate = progress.Completed / Math.Max(seconds, 1e-6);

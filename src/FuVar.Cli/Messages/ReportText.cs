@@ -17,10 +17,9 @@ internal static class ReportText
             terminal.Say(line);
         }
 
-        (RasterWindow size, int bands) = (report.Window, report.Model.ShapeOf(FusionProduct.Fused).Bands);
+        string size = report.PlotCount > 0 ? $"{report.PlotCount} points or plots" : $"{report.Window.Rows} rows, {report.Window.Columns} columns";
         string others = string.Concat(report.NamedFiles.Skip(1).Select(file => $", {file}"));
-        terminal.Say(Invariant(
-            $"Wrote {report.Files[0]} ({size.Rows} rows, {size.Columns} columns, {bands} bands){others} in {report.Elapsed.TotalSeconds:0.0#} s."));
+        terminal.Say(Invariant($"Wrote {report.Files[0]} ({size}, {report.Bands.Count} bands){others} in {report.Elapsed.TotalSeconds:0.0#} s."));
         if (report.Stages.Count > 0 && !terminal.IsJson)
         {
             ShowStages(report.Stages.ToLookup(stage => stage.HoldsOthers), terminal.Error);

@@ -9,6 +9,8 @@ public sealed record Georeference(GeoTransform Transform, string? Crs = null)
 {
     /// <summary>The system in an ENVI header's own words, which pass to ENVI outputs without GDAL.</summary>
     internal EnviProjection? EnviProjection { get; init; }
+
+    internal Georeference Crop(RasterWindow window) => this with { Transform = Transform.Crop(window) };
 }
 
 /// <summary>An affine map from pixel edges to map coordinates, with its terms in GDAL's order.</summary>

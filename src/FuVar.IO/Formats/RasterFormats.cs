@@ -36,6 +36,7 @@ internal static class RasterFormats
                 : throw new FusionInputException($"{path}: a MAT file is not read from an archive; unpack it first."),
             _ when variable is not null || options.BandAxis is not null => throw new FusionInputException(
                 $"{name}: only MAT, netCDF, HDF5 and Zarr hold named variables or need a band axis, and {path} is none of them."),
+            Kind.Image when Factors.FactorRaster.TryOpen(path) is { } factors => factors,
             Kind.Image => GdalRaster.Open(path),
 
             // ENVI also writes headers for TIFF files, to hold their wavelengths.

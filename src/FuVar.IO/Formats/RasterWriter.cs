@@ -1,4 +1,5 @@
 using FuVar.IO.Envi;
+using FuVar.IO.Factors;
 using FuVar.IO.Files;
 using FuVar.IO.Formats;
 using FuVar.IO.Gdal;
@@ -95,17 +96,33 @@ public sealed class RasterWriter : IRasterSink, IDisposable
     internal static RasterWriter Reopen(string path, RasterShape shape, RasterMetadata metadata, RasterWriteOptions options) =>
         Begin(path, shape, metadata, options, isNew: false);
 
+    /// <summary>Starts or continues a factor file, which takes the factors of a cube in place of its bands.</summary>
+    /// <param name="path">The VRT.</param>
+    /// <param name="cube">The cube's size.</param>
+    /// <param name="weights">For each of its bands, the weight of each factor.</param>
+    /// <param name="metadata">The cube's.</param>
+    /// <param name="options">The int16 step is only recorded, for expanding.</param>
+    /// <param name="isNew">False to continue a partial file.</param>
+    internal static RasterWriter OfFactors(string path, RasterShape cube, float[][] weights, RasterMetadata metadata, RasterWriteOptions options, bool isNew)
+    {
+        RequireFormat(path, cube, metadata, options);
+        RasterShape shape = cube with { Bands = weights[0].Length };
+        return Start(new FactorWriter(Stage(path, options, isNew), shape, weights, metadata, options), FactorWriter.DiskBytes(shape, options), isNew);
+    }
+
     /// <summary>The files that an output of this name consists of, data first.</summary>
     internal static string[] FilesOf(string path) => Path.GetExtension(path).ToLowerInvariant() switch
     {
         ".tif" or ".tiff" => [path],
+        ".vrt" => [path, FactorVrt.FactorsPathOf(path)],
         ".img" or ".bsq" or ".dat" or ".raw" or ".bin" or ".envi" or "" => [path, EnviWriter.HeaderPath(path)],
         ".hdr" => [Path.ChangeExtension(path, ".img"), Path.ChangeExtension(path, ".hdr")],
-        _ => throw new FusionInputException($"{path}: the extension picks the output's format; use .img for ENVI or .tif for GeoTIFF."),
+        _ => throw new FusionInputException(
+            $"{path}: the extension picks the output's format; use .img for ENVI, .tif for GeoTIFF, or .vrt for the factors of a fused cube."),
     };
 
     /// <summary>What a killed run may leave of an output besides its partial files, and the next run replaces.</summary>
-    internal static string[] ScratchFilesOf(string path) => IsGeoTiff(path) ? [FileIdentity.Resolve(path) + GeoTiffWriter.PackedSuffix] : [];
+    internal static string[] ScratchFilesOf(string path) => IsEnvi(path) ? [] : [FileIdentity.Resolve(path) + GeoTiffWriter.PackedSuffix];
 
     /// <summary>The room that an output needs while it is written.</summary>
     internal static long DiskBytes(RasterShape shape, RasterWriteOptions options) =>
@@ -115,7 +132,7 @@ public sealed class RasterWriter : IRasterSink, IDisposable
     internal static void RequireFormat(string path, RasterShape shape, RasterMetadata metadata, RasterWriteOptions options)
     {
         Validate(path, shape, metadata, options);
-        if (IsGeoTiff(path))
+        if (!IsEnvi(path))
         {
             GeoKeys.Require(path, metadata.Georeference);
         }
@@ -142,26 +159,42 @@ public sealed class RasterWriter : IRasterSink, IDisposable
     /// <summary>Waits until all that was written is on the disk.</summary>
     internal void FlushToDisk() => RandomAccess.FlushToDisk(Data.Handle);
 
-    private static bool IsGeoTiff(string path) => FilesOf(path).Length == 1;
+    private static bool IsEnvi(string path) => FilesOf(path).Length > 1 && !FactorVrt.HasName(path);
 
     private static RasterWriter Begin(string path, RasterShape shape, RasterMetadata metadata, RasterWriteOptions options, bool isNew)
     {
         ArgumentNullException.ThrowIfNull(path);
+        if (FactorVrt.HasName(path))
+        {
+            throw new FusionInputException($"{path}: only a fusion writes factors; use .img for ENVI or .tif for GeoTIFF.");
+        }
+
         RequireFormat(path, shape, metadata, options);
         string[] files = FilesOf(path);
         var encoder = new SampleEncoder(options.Int16Scale);
-        Dictionary<TiffTag, TiffField>? tags = IsGeoTiff(path)
+        Dictionary<TiffTag, TiffField>? tags = !IsEnvi(path)
             ? new([.. GeoTiffTags.Of(metadata, shape.Bands, encoder), .. GeoKeys.Of(path, metadata.Georeference)])
             : null;
         string header = tags is null ? EnviHeaderOf(files[0], shape, metadata, encoder) : "";
-        StagedFile data = isNew ? StagedFile.Create(files[0], options.Overwrite) : StagedFile.Reopen(files[0], options.Overwrite);
-        data.KeepPartial = !isNew;
+        StagedFile data = Stage(files[0], options, isNew);
         ImageWriter writer = tags is null
             ? new EnviWriter(files[0], data, shape, encoder, header, options.Overwrite)
             : new GeoTiffWriter(data, shape, encoder, tags, options);
+        return Start(writer, DiskBytes(shape, options), isNew);
+    }
+
+    private static StagedFile Stage(string path, RasterWriteOptions options, bool isNew)
+    {
+        StagedFile data = isNew ? StagedFile.Create(path, options.Overwrite) : StagedFile.Reopen(path, options.Overwrite);
+        data.KeepPartial = !isNew;
+        return data;
+    }
+
+    private static RasterWriter Start(ImageWriter writer, long diskBytes, bool isNew)
+    {
         try
         {
-            DiskSpace.Require(files[0], isNew ? DiskBytes(shape, options) : 0);
+            DiskSpace.Require(writer.Data.Path, isNew ? diskBytes : 0);
             writer.Start(isNew);
             return new RasterWriter(writer);
         }
@@ -183,7 +216,7 @@ public sealed class RasterWriter : IRasterSink, IDisposable
             : options.Int16Scale is { } scale && !(scale > 0 && float.IsNormal((float)scale)) ? "the int16 scale must be a positive number"
             : metadata.Georeference is { Transform.IsUsable: false } ? "the geotransform needs finite terms and pixels with an area"
             : !Enum.IsDefined(options.Compression) ? $"{options.Compression} is not a kind of compression"
-            : options.IsPacked && !IsGeoTiff(path)
+            : options.IsPacked && IsEnvi(path)
                 ? $"{Caller.Names("--compress, --overviews and --cog", "Compression, Overviews and CloudOptimized")} need a GeoTIFF; name the output .tif"
             : null;
         if (fault is not null)

@@ -13,10 +13,7 @@ internal sealed class StagedOutputs(bool overwrite, CancellationToken cancellati
 
     public IReadOnlyList<RasterWriter> Images => _images;
 
-    /// <summary>Names each image whose values did not all fit in int16.</summary>
-    public IEnumerable<string> Warnings => _images.Where(image => image.ClippedValues > 0).Select(image =>
-        $"{image.ClippedValues} values of {image.Data.Path} did not fit in int16 and were clipped; "
-        + $"give a larger {Caller.Names("--output-scale", "Int16Scale")}, or write float32. [int16-clipped]");
+    public IEnumerable<string> Warnings => _images.SelectMany(image => image.Format.Warnings);
 
     public void MakeFolder(string folder)
     {

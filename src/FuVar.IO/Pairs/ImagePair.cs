@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using FuVar.IO.Areas;
 using FuVar.IO.Grids;
 using FuVar.IO.Pairs;
 using FuVar.IO.Sensors;
@@ -24,8 +25,11 @@ public sealed class ImagePair : IDisposable
         }
 
         _overlap = opening.Align(coarse.Image, fine.Image, options, resampled);
+        Georeference? whole = fine.Metadata.Georeference ?? Refine(coarse.Metadata.Georeference, _overlap.Geometry);
+        Part = options.Part?.On(whole, _overlap.FineWindow);
+        _overlap = Part is null ? _overlap : Surroundings.Of(_overlap, Part.Window, (int)Math.Ceiling(options.SearchMargin ?? FusionOptions.DefaultMaxShift));
         RasterWindow cut = _overlap.FineWindow;
-        string? cutNote = _overlap.IsCutLater ? null : DescribeCut(cut);
+        string? cutNote = _overlap.IsCutLater || Part is not null ? null : DescribeCut(cut);
         Notes = [.. coarse.NotesOn(_overlap.CoarseWindow), .. fine.NotesOn(cut), .. resampled.Notes, .. cutNote is null ? [] : new[] { cutNote }];
         Problem = new FusionProblem(_overlap.Coarse, CroppedSource.Of(fine.Image.Source, cut))
         {
@@ -35,7 +39,7 @@ public sealed class ImagePair : IDisposable
             BandResolutions = fine.BandResolutions.ToArray(),
             Wavelengths = coarse.Metadata.Wavelengths.ToArray(),
         };
-        Georeference? place = Crop(fine.Metadata.Georeference ?? Refine(coarse.Metadata.Georeference, _overlap.Geometry), cut);
+        Georeference? place = whole?.Crop(cut);
         FusedMetadata = coarse.Metadata with { Georeference = place };
         MultispectralMetadata = fine.Metadata with { Georeference = place };
         DefaultResponse = fine.Products.Select(product => product.Response).Distinct().ToArray() is [string preset] && Fits(preset) ? preset : null;
@@ -57,7 +61,7 @@ public sealed class ImagePair : IDisposable
     public IReadOnlyList<string> Warnings => [.. Notes.Where(Warning.HasCode)];
 
     /// <summary>Every file that the images, their metadata and their masks are read from.</summary>
-    public IReadOnlyList<string> Files => [.. _coarse.Files, .. _fine.Files];
+    public IReadOnlyList<string> Files => [.. _coarse.Files, .. _fine.Files, .. Part?.Files ?? []];
 
     /// <summary>The preset that the fine image's product names, if <see cref="SpectralResponse.Load"/> can apply it to these bands.</summary>
     public string? DefaultResponse { get; }
@@ -70,6 +74,15 @@ public sealed class ImagePair : IDisposable
         MultispectralNames = MultispectralMetadata.BandNames,
         Selection = _fine.GivenBandNames,
     };
+
+    /// <summary>The area or the plots that were asked for, in the whole multispectral image. The problem then holds only their surroundings.</summary>
+    internal PlacedPart? Part { get; }
+
+    /// <summary>Where the problem's fine image lies in the whole one.</summary>
+    internal RasterWindow FineWindow => _overlap.FineWindow;
+
+    /// <summary>The windows of the problem's fine image that must be solved; null for all of it.</summary>
+    internal RasterWindow[]? Wanted => Part is null ? null : [.. Part.Pixels.Select(window => window.Within(FineWindow))];
 
     internal long ReadingBytes => _coarse.ReadingBytes + _fine.ReadingBytes + _resampled.ReadingBytes + _overlap.MemoryBytes;
 
@@ -95,14 +108,15 @@ public sealed class ImagePair : IDisposable
     public RasterMetadata MetadataOf(SceneModel model)
     {
         ArgumentNullException.ThrowIfNull(model);
-        return FusedMetadata with { Georeference = Crop(FusedMetadata.Georeference, model.Window) };
+        return FusedMetadata with { Georeference = FusedMetadata.Georeference?.Crop(WindowOf(model).Within(FineWindow)) };
     }
 
     /// <summary>A note on which part of the fine image the result shows; null if it shows all, or <see cref="Notes"/> has said so.</summary>
     public string? DescribeCut(SceneModel model)
     {
         ArgumentNullException.ThrowIfNull(model);
-        return Problem.CutToCoverage ? DescribeCut(WindowOf(model)) : null;
+        RasterWindow window = WindowOf(model);
+        return Part is not null ? Part.DescribeCut(window) : Problem.CutToCoverage ? DescribeCut(window) : null;
     }
 
     /// <summary>Closes the files.</summary>
@@ -118,7 +132,10 @@ public sealed class ImagePair : IDisposable
 
     /// <summary>Where the result lies in the whole multispectral image.</summary>
     internal RasterWindow WindowOf(SceneModel model) =>
-        model.Window with { Row = _overlap.FineWindow.Row + model.Window.Row, Column = _overlap.FineWindow.Column + model.Window.Column };
+        model.Window.From(FineWindow).Intersect(Part?.Window ?? _fine.Shape.Extent) is { IsEmpty: false } window ? window : throw Surroundings.Uncovered();
+
+    /// <summary>The same pixels in the model's result, which for a part holds its surroundings too.</summary>
+    internal RasterWindow ShownOf(SceneModel model) => WindowOf(model).Within(model.Window.From(FineWindow));
 
     internal static ImagePair From(ImageInput hyperspectral, ImageInput multispectral, AlignmentOptions alignment, Opening opening)
     {
@@ -148,9 +165,6 @@ public sealed class ImagePair : IDisposable
             throw;
         }
     }
-
-    private static Georeference? Crop(Georeference? place, RasterWindow window) =>
-        place is null ? null : place with { Transform = place.Transform.Crop(window) };
 
     // Where only the coarse image is georeferenced, the two share a corner and the result takes its place from that one.
     private static Georeference? Refine(Georeference? place, GridGeometry? geometry) =>

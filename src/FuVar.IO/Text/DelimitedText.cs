@@ -5,6 +5,22 @@ namespace FuVar.IO.Text;
 /// <summary>Splits a row of CSV or its kin. A cell that starts with a quote runs to the closing one, and doubles those inside it.</summary>
 internal static class DelimitedText
 {
+    // Beyond this, a quote was more likely left open than meant.
+    private const int MostLinesInARow = 100;
+
+    /// <summary>The cells of the row that starts at a line, which runs on while a quote is open; null if that is never closed.</summary>
+    public static string[]? TakeRow(string[] lines, ref int next, char separator)
+    {
+        int first = next;
+        string[]? cells = null;
+        while (cells is null && next < Math.Min(lines.Length, first + MostLinesInARow))
+        {
+            cells = Split(string.Join('\n', lines[first..++next]), separator);
+        }
+
+        return cells;
+    }
+
     /// <summary>Trimmed cells; null if a quote is left open or text follows one. A space as the separator stands for any run of white space.</summary>
     public static string[]? Split(ReadOnlySpan<char> row, char separator)
     {

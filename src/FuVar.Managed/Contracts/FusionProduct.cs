@@ -29,4 +29,11 @@ public enum FusionProduct
 }
 
 /// <summary>A product and where it goes.</summary>
-public readonly record struct FusionOutput(FusionProduct Product, IRasterSink Sink);
+public readonly record struct FusionOutput(FusionProduct Product, IRasterSink Sink)
+{
+    /// <summary>The pixels of the result that the sink takes, counted from their own corner. Null for all.</summary>
+    internal RasterWindow? Window { get; init; }
+
+    /// <summary>The bands that it takes, in rising order and numbered anew. Null for all.</summary>
+    internal int[]? Bands { get; init; }
+}

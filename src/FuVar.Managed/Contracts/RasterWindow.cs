@@ -22,6 +22,12 @@ public readonly record struct RasterWindow(int Row, int Column, int Rows, int Co
         return both.IsEmpty ? new RasterWindow(row, column, 0, 0) : both;
     }
 
+    /// <summary>This window, which is counted from another's corner, in the coordinates of that other.</summary>
+    internal RasterWindow From(RasterWindow outer) => this with { Row = outer.Row + Row, Column = outer.Column + Column };
+
+    /// <summary>This window, counted from another's corner.</summary>
+    internal RasterWindow Within(RasterWindow outer) => this with { Row = Row - outer.Row, Column = Column - outer.Column };
+
     /// <summary>The row-major index, in this window, of one of the scene's pixels.</summary>
     internal int IndexOf(int row, int column) => ((row - Row) * Columns) + column - Column;
 

@@ -40,6 +40,12 @@ internal sealed class Expansion
 
     public void SetWeight(int band, int factor, double weight) => _byBand.Row(band)[factor] = _byFactor.Row(factor)[band] = (float)weight;
 
+    /// <summary>A sum's weight for each leading factor; NaN for a band that was dropped.</summary>
+    public ReadOnlySpan<float> WeightsOf(int band) => _byBand.Row(band);
+
+    /// <summary>The leading factors that some bands, in rising order, need. Null means all.</summary>
+    public int FactorsFor(int[]? bands) => bands is null || _firstCopied < 0 ? FactorsNeeded : _firstCopied + bands[^1] + 1;
+
     /// <summary>Sums of spectra that are rows over the selected bands and in their scale.</summary>
     public void SetSpectra(FittedScene fitted, Table<double> spectra) => SetSpectra(fitted, spectra.Values);
 
@@ -54,7 +60,20 @@ internal sealed class Expansion
         }
     }
 
-    /// <summary>Expands some bands of a window, band after band.</summary>
+    /// <summary>Expands the listed bands of a window, band after band.</summary>
+    public void ToPlanes(FactorPlanes factors, RasterWindow window, ReadOnlySpan<int> bands, Span<float> destination)
+    {
+        for (int first = 0, end = 1; first < bands.Length; end++)
+        {
+            if (end == bands.Length || bands[end] != bands[end - 1] + 1)
+            {
+                ToPlanes(factors, window, bands[first], end - first, destination[(first * window.Rows * window.Columns)..]);
+                first = end;
+            }
+        }
+    }
+
+    /// <summary>Expands a run of bands of a window, band after band.</summary>
     public void ToPlanes(FactorPlanes factors, RasterWindow window, int firstBand, int bands, Span<float> destination)
     {
         // Whole rows are one run in both source and destination.

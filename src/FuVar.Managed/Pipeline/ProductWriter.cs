@@ -23,7 +23,7 @@ internal readonly struct ProductWriter
         for (int i = 0; i < outputs.Count; i++)
         {
             ArgumentNullException.ThrowIfNull(outputs[i].Sink, nameof(outputs));
-            FactorsNeeded = Math.Max(FactorsNeeded, products.Require(method, outputs[i].Product).FactorsNeeded);
+            FactorsNeeded = Math.Max(FactorsNeeded, products.Require(method, outputs[i].Product).FactorsFor(outputs[i].Bands));
         }
     }
 
@@ -32,7 +32,7 @@ internal readonly struct ProductWriter
         (_products, _outputs, _strip) = (all._products, all._outputs, strip);
         for (int i = 0; i < _outputs.Count; i++)
         {
-            FactorsNeeded = Math.Max(FactorsNeeded, Serves(_outputs[i]) ? _products[_outputs[i].Product].FactorsNeeded : 0);
+            FactorsNeeded = Math.Max(FactorsNeeded, Serves(_outputs[i]) ? _products[_outputs[i].Product].FactorsFor(_outputs[i].Bands) : 0);
         }
     }
 
@@ -60,7 +60,7 @@ internal readonly struct ProductWriter
                 worker.ThrowIfCancelled();
                 if (Serves(_outputs[i]))
                 {
-                    Write(_products[_outputs[i].Product], _outputs[i].Sink, factors, window, buffer);
+                    Write(_products[_outputs[i].Product], _outputs[i], factors, window, buffer);
                 }
             }
         }
@@ -68,21 +68,29 @@ internal readonly struct ProductWriter
 
     private bool Serves(FusionOutput output) => _strip is not { } strip || output.Sink is not ISampledSink sampled || sampled.Wants(strip);
 
-    private static void Write(Expansion expansion, IRasterSink sink, FactorPlanes factors, RasterWindow window, Span<float> buffer)
+    private static void Write(Expansion expansion, FusionOutput output, FactorPlanes factors, RasterWindow rows, Span<float> buffer)
     {
-        int pixels = window.Rows * window.Columns;
-        for (int first = 0; first < expansion.Bands; first += ChunkBands)
+        RasterWindow window = rows.Intersect(output.Window ?? rows), inSink = window.Within(output.Window ?? default);
+        int pixels = window.Rows * window.Columns, count = output.Bands?.Length ?? expansion.Bands;
+        for (int first = 0; first < count && pixels > 0; first += ChunkBands)
         {
-            int bands = Math.Min(ChunkBands, expansion.Bands - first);
+            int bands = Math.Min(ChunkBands, count - first);
             using (Telemetry.Measure(Stage.Expand))
             {
-                expansion.ToPlanes(factors, window, first, bands, buffer);
+                if (output.Bands is null)
+                {
+                    expansion.ToPlanes(factors, window, first, bands, buffer);
+                }
+                else
+                {
+                    expansion.ToPlanes(factors, window, output.Bands.AsSpan(first, bands), buffer);
+                }
             }
 
             using var stage = Telemetry.Measure(Stage.Write);
             for (int band = 0; band < bands; band++)
             {
-                sink.Write(window, first + band, buffer.Slice(band * pixels, pixels));
+                output.Sink.Write(inSink, first + band, buffer.Slice(band * pixels, pixels));
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using FuVar.Calibration.Placement;
 using FuVar.Compute;
 using FuVar.Diagnostics;
@@ -12,8 +13,8 @@ namespace FuVar.Pipeline;
 
 /// <summary>
 /// Streams a scene through the solver in blocks, each a run of tiles in one strip. In one step the threads share the
-/// writing of the previous block, the tiles of this one and the reading of the next. The few fine bands are read between
-/// steps, which saves a second buffer. Blocks are as wide as memory allows, so that reads and writes are long.
+/// writing of the previous block, the tiles of this one and the reading of the next. Blocks are as wide as memory allows,
+/// so that reads and writes are long.
 /// </summary>
 internal readonly struct StripPipeline
 {
@@ -22,29 +23,26 @@ internal readonly struct StripPipeline
     private readonly GridReader _coarseReader;
     private readonly PixelReader _fineReader;
     private readonly ProductWriter _writer;
-    private readonly IReadOnlyList<int>? _strips;
+    private readonly Slab<TileRun> _runs;
     private readonly Slab<Buffers> _buffers;
-    private readonly Slab<float> _fineValues;
-    private readonly int _blocksPerStrip, _blocks;
 
-    /// <summary>Null strips mean all.</summary>
     public StripPipeline(
-        Worker worker, Aligner images, in CubePlacement placement, FittedScene fitted, ProductWriter writer, IReadOnlyList<int>? strips, int tilesPerBlock)
+        Worker worker, Aligner images, in CubePlacement placement, FittedScene fitted, ProductWriter writer, in TileChoice tiles, int tilesPerBlock)
     {
         Arena arena = worker.Arena;
-        (_grid, _writer, _strips, _solver) = (fitted.Grid, writer, strips, new TileSolver(worker, fitted));
+        (_grid, _writer) = (fitted.Grid, writer);
+        _solver = new TileSolver(worker, fitted);
         _coarseReader = images.Cube(
             arena, placement, Frame, new BandSelection(fitted.CoarseBands.ToSlab(arena), fitted.CoarseScales.ToSlab(arena)), _solver.Projection);
         _fineReader = new PixelReader(images.Fine, new BandSelection(fitted.FineBands.ToSlab(arena), fitted.FineScales.ToSlab(arena)));
-        _blocksPerStrip = (_grid.TilesPerStrip + tilesPerBlock - 1) / tilesPerBlock;
-        _blocks = _blocksPerStrip * (strips?.Count ?? _grid.Strips);
-        _buffers = arena.Take<Buffers>(Math.Min(_blocks, 2));
+        _runs = tiles.Runs(arena, tilesPerBlock);
+        _buffers = arena.Take<Buffers>(Math.Min(_runs.Length, 2));
         (RasterWindow loaded, RasterWindow core) = (_grid.LargestSurroundings(tilesPerBlock), _grid.LargestCore(tilesPerBlock));
-        _fineValues = arena.TakeUncleared<float>(checked((int)(Frame.LargestFine(loaded.Rows, loaded.Columns).PixelCount * Frame.Fine.Bands)));
         foreach (ref Buffers buffers in _buffers.Span)
         {
             buffers = new Buffers(
                 MaskedImage.Take(arena, loaded, _coarseReader.Channels),
+                arena.TakeUncleared<float>(checked((int)(Frame.LargestFine(loaded.Rows, loaded.Columns).PixelCount * Frame.Fine.Bands))),
                 arena.TakeUncleared<float>(checked((int)(Frame.LargestFine(core.Rows, core.Columns).PixelCount * writer.FactorsNeeded))));
         }
     }
@@ -55,35 +53,31 @@ internal readonly struct StripPipeline
     {
         (RasterWindow loaded, RasterWindow core) = (grid.LargestSurroundings(tilesPerBlock), grid.LargestCore(tilesPerBlock));
         long buffers = MaskedImage.Bytes(loaded.PixelCount, coarseChannels)
+            + (grid.Frame.LargestFine(loaded.Rows, loaded.Columns).PixelCount * grid.Frame.Fine.Bands * sizeof(float))
             + (grid.Frame.LargestFine(core.Rows, core.Columns).PixelCount * factors * sizeof(float));
-        return ((grid.IsSingle ? 1 : 2) * buffers) + (grid.Frame.LargestFine(loaded.Rows, loaded.Columns).PixelCount * grid.Frame.Fine.Bands * sizeof(float));
+        return ((grid.IsSingle ? 1 : 2) * buffers) + ((long)grid.Strips * grid.TilesPerStrip * Unsafe.SizeOf<TileRun>());
     }
 
     public void Run(Worker worker, Action<int>? stripWritten, IProgress<FusionProgress>? progress)
     {
         long total = 0, done = 0;
-        for (int index = 0; index < _blocks; index++)
+        for (int index = 0; index < _runs.Length; index++)
         {
             total += BlockAt(index).FineCore.PixelCount;
         }
 
         progress?.Report(new FusionProgress(FusionStage.Solving, 0, total));
-        for (int index = -1; index <= _blocks; index++)
+        for (int index = -1; index <= _runs.Length; index++)
         {
-            if (BlockAt(index) is { Tiles: > 0 } solving)
-            {
-                worker.For(FineOf(solving).Chunks.Count, new FineReading(FineOf(solving)));
-            }
-
             var step = new Step(this, BlockAt(index - 1), BlockAt(index), BlockAt(index + 1), worker.Threads);
             worker.For(step.Count, step);
+            if (index > 0 && _runs[index - 1].EndsStrip)
+            {
+                stripWritten?.Invoke(_runs[index - 1].Strip);
+            }
+
             if (BlockAt(index - 1) is { Tiles: > 0 } written)
             {
-                if (index % _blocksPerStrip == 0)
-                {
-                    stripWritten?.Invoke(written.Strip);
-                }
-
                 progress?.Report(new FusionProgress(FusionStage.Solving, done += written.FineCore.PixelCount, total));
             }
         }
@@ -92,44 +86,34 @@ internal readonly struct StripPipeline
     /// <summary>An empty block where the index is past either end.</summary>
     private Block BlockAt(int index)
     {
-        if (index < 0 || index >= _blocks)
+        if (index < 0 || index >= _runs.Length || _runs[index].Tiles == 0)
         {
             return default;
         }
 
-        (int place, int part) = Math.DivRem(index, _blocksPerStrip);
-        int strip = _strips?[place] ?? place, first = (int)((long)_grid.TilesPerStrip * part / _blocksPerStrip),
-            tiles = (int)((long)_grid.TilesPerStrip * (part + 1) / _blocksPerStrip) - first;
+        (int strip, int first, int tiles) = _runs[index];
         RasterWindow loaded = _grid.Surroundings(strip, first, tiles);
         Buffers buffers = _buffers[index % 2];
         return new Block(strip, first, tiles, loaded, _grid.Shown(strip, first, tiles), buffers with { Coarse = buffers.Coarse.Reshaped(loaded) });
     }
 
-    private RawWindow FineOf(in Block block) => new(_fineReader, Frame.FineOf(block.Loaded), _fineValues);
+    private RawWindow FineOf(in Block block) => new(_fineReader, Frame.FineOf(block.Loaded), block.Memory.Fine);
 
     private FactorPlanes PlanesOf(in Block block, RasterWindow window) => new(block.Memory.Factors, window, _writer.ForStrip(block.Strip).FactorsNeeded);
 
-    private readonly record struct Buffers(MaskedImage Coarse, Slab<float> Factors);
+    private readonly record struct Buffers(MaskedImage Coarse, Slab<float> Fine, Slab<float> Factors);
 
     private readonly record struct Block(int Strip, int FirstTile, int Tiles, RasterWindow Loaded, RasterWindow FineCore, Buffers Memory);
-
-    private readonly struct FineReading(RawWindow window) : IJob
-    {
-        public void Run(int item, Worker worker)
-        {
-            using var stage = Telemetry.Measure(Stage.Read);
-            window.ReadChunk(worker, item);
-        }
-    }
 
     /// <summary>Long items come first and short ones last, so that the threads finish together.</summary>
     private readonly struct Step(StripPipeline pipeline, Block writing, Block solving, Block reading, int threads) : IJob
     {
         // Writes to one file take turns in the kernel, so few threads write while there are tiles for the others.
         private readonly int _writes = writing.Tiles == 0 ? 0 : solving.Tiles == 0 ? threads : (threads + 3) / 4;
+        private readonly int _fineReads = reading.Tiles == 0 ? 0 : pipeline.FineOf(reading).Chunks.Count;
         private readonly int _reads = reading.Tiles == 0 ? 0 : pipeline._coarseReader.Parts(reading.Loaded);
 
-        public int Count => _writes + solving.Tiles + _reads;
+        public int Count => _writes + solving.Tiles + _fineReads + _reads;
 
         public void Run(int item, Worker worker)
         {
@@ -144,8 +128,20 @@ internal readonly struct StripPipeline
             }
             else
             {
-                using var stage = Telemetry.Measure(Stage.Read);
-                pipeline._coarseReader.ReadPart(worker, reading.Loaded, item - _writes - solving.Tiles, reading.Memory.Coarse);
+                Read(item - _writes - solving.Tiles, worker);
+            }
+        }
+
+        private void Read(int part, Worker worker)
+        {
+            using var stage = Telemetry.Measure(Stage.Read);
+            if (part < _fineReads)
+            {
+                pipeline.FineOf(reading).ReadChunk(worker, part);
+            }
+            else
+            {
+                pipeline._coarseReader.ReadPart(worker, reading.Loaded, part - _fineReads, reading.Memory.Coarse);
             }
         }
     }

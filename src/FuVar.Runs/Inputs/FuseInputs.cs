@@ -1,4 +1,5 @@
 using FuVar.IO;
+using FuVar.IO.Areas;
 using FuVar.IO.Envi;
 using FuVar.IO.Files;
 using FuVar.IO.Pairs;
@@ -60,7 +61,8 @@ internal sealed class FuseInputs : IDisposable
 
     public static FuseInputs Open(InputRequest request, FusionOptions method, SharedCube? cube, CancellationToken cancellation)
     {
-        AlignmentOptions alignment = request.Alignment with { SearchMargin = method.MaxShift };
+        ScenePart? part = ScenePart.Read(request.Area, request.Points, request.AreaCrs);
+        AlignmentOptions alignment = request.Alignment with { SearchMargin = method.MaxShift, Part = part };
         ImageInput fine = request.MultispectralBands.Count > 0 ? request.Multispectral with { BandNames = request.MultispectralBands } : request.Multispectral;
         ImagePair pair = request.OpensAsVersion1
             ? ImagePair.From(request.Hyperspectral, fine, alignment, Version1Opening.Instance)

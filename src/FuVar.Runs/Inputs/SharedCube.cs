@@ -9,7 +9,7 @@ internal sealed class SharedCube : IDisposable
     private InputImage? _cube;
     private InputWatch? _watch;
     private string _opening = "";
-    private (Georeference? Place, RasterShape Fine, RasterShape Coarse, GridGeometry? Geometry) _placing;
+    private (Georeference? Place, RasterWindow Fine, RasterShape Coarse, GridGeometry? Geometry) _placing;
 
     /// <summary>The survey of the part of the cube that the latest pair reads.</summary>
     public CubeSurveyMemo Survey { get; private set; } = new();
@@ -28,8 +28,7 @@ internal sealed class SharedCube : IDisposable
 
         // Another fine grid may cut another window of the same size out of the cube.
         var pair = ImagePair.WithCube(_cube, multispectral, alignment);
-        var placing =
-            (pair.FusedMetadata.Georeference, pair.Problem.Multispectral.Shape with { Bands = 1 }, pair.Problem.Hyperspectral.Shape, pair.Problem.Geometry);
+        var placing = (pair.FusedMetadata.Georeference, pair.FineWindow, pair.Problem.Hyperspectral.Shape, pair.Problem.Geometry);
         (Survey, _placing) = (placing == _placing ? Survey : new(), placing);
         return pair;
     }

@@ -15,6 +15,7 @@ internal static class JobWork
         using FuseInputs inputs = job.OpenInputs(log.Cancellation);
         var budget = MemoryBudget.Of(machine, inputs.Pair.ReadingBytes);
         using FusionWorkspace workspace = budget.CreateWorkspace(job.Run.Request.Method, LoadBackend(job), machine.Threads);
+        workspace.Wanted = inputs.Pair.Wanted;
         var store = new StripStore(job);
         int[] strips = shard.StripsOf(job.Model.StripCount);
         int[] Unsolved() =>

@@ -31,6 +31,8 @@ internal sealed class StripDrafts(StripStore store, CancellationToken cancellati
         string path = store.PathOf(strip);
         using (SafeFileHandle file = FileOf(strip))
         {
+            // Tiles that no area or plot touches were not solved, and stay zero.
+            RandomAccess.SetLength(file, store.BodyBytes(strip));
             StagedFile.Write(file, path, 0, store.HeaderOf(strip));
             StagedFile.Write(file, path, store.BodyBytes(strip), Encoding.ASCII.GetBytes(Checksum.Of(file, path, store.BodyBytes(strip), cancellation)));
 

@@ -9,7 +9,7 @@ internal static class EndmemberTable
     public static string Format(ReadOnlySpan<double> spectra, IReadOnlyList<string> names, IReadOnlyList<double> wavelengths)
     {
         int bands = spectra.Length / names.Count;
-        var text = new StringBuilder(wavelengths.Count > 0 ? "wavelength_nm," : "band,").AppendJoin(',', names.Select(Cell)).Append('\n');
+        var text = new StringBuilder(wavelengths.Count > 0 ? "wavelength_nm," : "band,").AppendJoin(',', names.Select(CsvCell.Of)).Append('\n');
         for (int band = 0; band < bands; band++)
         {
             text.Append(CultureInfo.InvariantCulture, $"{(wavelengths.Count > 0 ? wavelengths[band] : band + 1)}");
@@ -22,12 +22,5 @@ internal static class EndmemberTable
         }
 
         return text.ToString();
-    }
-
-    // A spreadsheet would run a name that starts as a formula does, unless an apostrophe leads it.
-    private static string Cell(string name)
-    {
-        string text = (name is ['=' or '+' or '-' or '@', ..] ? "'" : "") + name.ReplaceLineEndings(" ");
-        return text.All(letter => char.IsLetterOrDigit(letter) || letter == '_') ? text : $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
     }
 }

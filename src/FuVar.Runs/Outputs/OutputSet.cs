@@ -1,4 +1,6 @@
 using FuVar.IO;
+using FuVar.IO.Areas;
+using FuVar.Methods;
 
 namespace FuVar.Runs.Outputs;
 
@@ -6,6 +8,7 @@ namespace FuVar.Runs.Outputs;
 internal sealed class OutputSet : IDisposable
 {
     private readonly SceneModel _model;
+    private readonly List<PlotTable> _tables = [];
 
     /// <param name="plan">What to write.</param>
     /// <param name="model">Gives the images' sizes, and the tables.</param>
@@ -17,7 +20,12 @@ internal sealed class OutputSet : IDisposable
         Staged = new StagedOutputs(plan.Request.Overwrite, cancellation);
         try
         {
-            Sinks = [.. plan.Images.Select(image => Open(image, reopen))];
+            RasterWindow shown = plan.Inputs.Pair.ShownOf(model);
+            Sinks =
+            [
+                .. plan.Images.SelectMany(image => OutputRequest.IsTable(image.Path) ? OpenTable(image) : [OpenRaster(image, reopen)])
+                    .Select(output => output with { Window = shown }),
+            ];
         }
         catch
         {
@@ -34,6 +42,15 @@ internal sealed class OutputSet : IDisposable
 
     public IReadOnlyList<RasterWriter> Writers => Staged.Images;
 
+    public IEnumerable<string> Warnings =>
+    [
+        .. Staged.Warnings, .. _tables.Take(1).SelectMany(table => table.Warnings),
+        .. IsEmptyArea ? [$"{Plan.Request.Fused} is nodata, or nearly so: the area is masked, or outside the cube. [empty-area]"] : Array.Empty<string>(),
+    ];
+
+    private bool IsEmptyArea => Plan.Inputs.Pair.Part is not null && Writers is [RasterWriter cube, ..]
+        && !Enumerable.Range(0, Plan.ShapeOf(Plan.Images[0], _model).Bands).Any(band => cube.Format.Sample(band).Any(float.IsFinite));
+
     /// <summary>Adds what is written once every pixel is there: the tables, the report and the cubes' styles.</summary>
     public void Complete(string report)
     {
@@ -43,6 +60,11 @@ internal sealed class OutputSet : IDisposable
         Stage(request.Endmembers, () => EndmemberTable.Format(_model.Endmembers, names, wavelengths));
         Stage(request.Scaling, () => EndmemberTable.Format(_model.Scaling, names, wavelengths));
         Stage(request.Report, () => report);
+        foreach ((ImageOutput image, PlotTable table) in Plan.Images.Zip(_tables))
+        {
+            Staged.Add(image.Path, table.Format(Plan.MetadataOf(image, _model)));
+        }
+
         foreach ((ImageOutput image, RasterWriter writer) in Plan.Images.Zip(Writers))
         {
             Staged.AddStyle(writer, Plan.MetadataOf(image, _model));
@@ -51,12 +73,32 @@ internal sealed class OutputSet : IDisposable
 
     public void Dispose() => Staged.Dispose();
 
-    private FusionOutput Open(ImageOutput image, bool reopen)
+    private FusionOutput OpenRaster(ImageOutput image, bool reopen)
     {
-        RasterShape shape = _model.ShapeOf(image.Product);
+        RasterShape shape = Plan.ShapeOf(image, _model);
         RasterMetadata metadata = Plan.MetadataOf(image, _model);
-        return new FusionOutput(image.Product, Staged.Add(
-            reopen ? RasterWriter.Reopen(image.Path, shape, metadata, image.Options) : RasterWriter.Create(image.Path, shape, metadata, image.Options)));
+        if (image.IsFactors)
+        {
+            Expansion cube = _model.ExpansionOf(image.Product);
+            float[][] weights = [.. (Plan.Bands ?? Enumerable.Range(0, cube.Bands)).Select(band => cube.WeightsOf(band).ToArray())];
+            RasterWriter factors = Staged.Add(RasterWriter.OfFactors(image.Path, shape, weights, metadata, image.Options, isNew: !reopen));
+            return new FusionOutput(FusionProduct.Factors, factors) { Bands = [.. Enumerable.Range(0, cube.FactorsNeeded)] };
+        }
+
+        RasterWriter writer = Staged.Add(
+            reopen ? RasterWriter.Reopen(image.Path, shape, metadata, image.Options) : RasterWriter.Create(image.Path, shape, metadata, image.Options));
+        return new FusionOutput(image.Product, writer) { Bands = Plan.BandsOf(image) };
+    }
+
+    private FusionOutput[] OpenTable(ImageOutput image)
+    {
+        IReadOnlyList<Plot> plots = Plan.Inputs.Pair.Part!.Plots;
+        RasterWindow window = Plan.Inputs.Pair.WindowOf(_model);
+        bool hasErrors = image.Product == FusionProduct.Fused && SceneModel.Gives(_model.Method, FusionProduct.Uncertainty);
+        var table = new PlotTable(plots, new PlotMeans(plots, window, Plan.ShapeOf(image, _model).Bands), hasErrors ? new PlotMeans(plots, window, 1) : null);
+        _tables.Add(table);
+        var values = new FusionOutput(image.Product, table.Values) { Bands = Plan.BandsOf(image) };
+        return table.Errors is null ? [values] : [values, new FusionOutput(FusionProduct.Uncertainty, table.Errors)];
     }
 
     private void Stage(string? path, Func<string> text)

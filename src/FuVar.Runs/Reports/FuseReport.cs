@@ -25,6 +25,9 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
     /// <summary>The expected error as a share of the cube's mean value; null if it was not measured.</summary>
     public double? RelativeError { get; init; }
 
+    /// <summary>The bands of the cubes that are given; null for all.</summary>
+    public int[]? Bands { get; init; } = Outputs?.Bands;
+
     public IReadOnlyList<string> Summary => field ??= [.. new RunSummary(Inputs, Model).Lines(RelativeError)];
 
     public string ToJson()
@@ -134,11 +137,11 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
 
     private JsonObject DescribeOutput(ImageOutput image)
     {
-        RasterShape shape = Model.ShapeOf(image.Product);
+        RasterShape shape = Outputs!.ShapeOf(image, Model);
         return new JsonObject
         {
             ["product"] = JsonNamingPolicy.CamelCase.ConvertName(image.Product.ToString()),
-            ["file"] = RasterWriter.FilesOf(image.Path)[0],
+            ["file"] = OutputRequest.FilesOf(image.Path)[0],
             ["rows"] = shape.Rows,
             ["columns"] = shape.Columns,
             ["bands"] = shape.Bands,

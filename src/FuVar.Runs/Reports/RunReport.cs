@@ -1,4 +1,5 @@
 using FuVar.IO;
+using FuVar.Runs.Outputs;
 using FuVar.Runs.Reports;
 
 namespace FuVar.Runs;
@@ -12,7 +13,10 @@ public sealed class RunReport
     {
         (Model, Backend, Stages, _json) = (report.Model, report.Backend, report.Stages ?? [], report.ToJson());
         (Notes, Warnings, Files) = ([.. report.Log.Notes], [.. report.Log.Warnings], report.Outputs?.Request.Files() ?? []);
-        (Metadata, Window) = (report.Inputs.MetadataOf(Model), report.Inputs.Pair.WindowOf(Model));
+        Metadata = OutputBands.Describe(report.Inputs.MetadataOf(Model), report.Bands);
+        Window = report.Inputs.Pair.WindowOf(Model);
+        Bands = report.Bands ?? [.. Enumerable.Range(0, Model.ShapeOf(FusionProduct.Fused).Bands)];
+        PlotCount = report.Inputs.Pair.Part?.Plots.Count ?? 0;
         Summary = report.Summary;
         NamedFiles = [.. report.Outputs?.Request.Asked().Select(output => output.Path) ?? []];
         Elapsed = TimeSpan.FromSeconds(report.Seconds[^1].Seconds);
@@ -39,6 +43,9 @@ public sealed class RunReport
     /// <summary>Where the result lies in the whole multispectral image.</summary>
     public RasterWindow Window { get; }
 
+    /// <summary>The hyperspectral bands that the result holds, counted from zero: all, unless <see cref="OutputRequest.Bands"/> lists some.</summary>
+    public IReadOnlyList<int> Bands { get; }
+
     /// <summary>The backend that ran; never <c>auto</c>.</summary>
     public string Backend { get; }
 
@@ -47,6 +54,9 @@ public sealed class RunReport
 
     /// <summary>The stages, longest first; empty without <see cref="RunOptions.Profile"/>.</summary>
     public IReadOnlyList<StageTime> Stages { get; }
+
+    /// <summary>The rows of a table of points; zero for a cube.</summary>
+    internal int PlotCount { get; }
 
     /// <summary>The outputs as the request names them, without the files that lie beside them.</summary>
     internal IReadOnlyList<string> NamedFiles { get; }

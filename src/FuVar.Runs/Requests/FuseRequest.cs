@@ -57,8 +57,8 @@ public sealed record FuseRequest(InputRequest Inputs, OutputRequest Outputs)
         string? fault = Inputs.Hyperspectral.Paths.Count == 0 ? $"'{Caller.Names("--hs", "hs")}' is required: it names the hyperspectral image."
             : Inputs.Multispectral.Paths.Count == 0 ? $"'{Caller.Names("--ms", "ms")}' is required: it names the multispectral image."
             : Outputs.Fused.Length == 0 ? $"'{Caller.Names("--output", "output")}' is required: it names the fused cube."
-            : Outputs is { Int16Scale: not null, AsInt16: false }
-                ? $"{Caller.Names("--output-scale", "Int16Scale")} is the step of int16 values, and needs {Caller.Names("--output-type int16", "AsInt16")}."
+            : Outputs.Asked().FirstOrDefault(output => output.Kind.Image is not null && OutputRequest.IsTable(output.Path) == (Inputs.Points is null))
+                is (not null, string misnamed) ? TableFault(misnamed)
             : Method.Threads is not null || Method.MaxMemoryBytes is not null || Method.Backend != ComputeBackend.Managed
                 ? "A request holds no backend, threads or memory limit. Set them in RunOptions."
             : null;
@@ -66,5 +66,11 @@ public sealed record FuseRequest(InputRequest Inputs, OutputRequest Outputs)
         {
             throw new FusionInputException(fault);
         }
+
+        Outputs.RequireStepHasType();
     }
+
+    private string TableFault(string output) => Inputs.Points is null
+        ? $"{output}: a table of spectra needs {Caller.Names("--points", "Points")}. For a cube, use .img, .tif or .vrt."
+        : $"{Caller.Names("--points", "Points")} writes a table in place of each image, so every such output must be a file that ends in .csv.";
 }

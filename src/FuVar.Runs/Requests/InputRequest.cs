@@ -25,6 +25,15 @@ public sealed record InputRequest(ImageInput Hyperspectral, ImageInput Multispec
     /// <summary>As <see cref="FusionProblem.BandResolutions"/>. Left out, the files' grids give them, or they are detected.</summary>
     public IReadOnlyList<double> MultispectralResolutions { get; init; } = [];
 
+    /// <summary>The only ground to fuse: <c>WEST,SOUTH,EAST,NORTH</c> in the fine image's coordinates, or a vector file, whose extent is taken.</summary>
+    public string? Area { get; init; }
+
+    /// <summary>A table or vector file of points and plots. The outputs are then tables of their spectra, and no cube is written.</summary>
+    public string? Points { get; init; }
+
+    /// <summary>The coordinate system of the area or the points, if it is not the image's or their file's: <c>degrees</c> or <c>EPSG:N</c>.</summary>
+    public string? AreaCrs { get; init; }
+
     /// <summary>For a host that holds its sensors as arrays: whatever this sets, but for its images, replaces what is named above.</summary>
     internal FusionProblem? Known { get; init; }
 

@@ -2,7 +2,7 @@ using FuVar.IO;
 
 namespace FuVar.Runs;
 
-/// <summary>What to write, and where. An image's extension picks its format: .img for ENVI, .tif for GeoTIFF.</summary>
+/// <summary>What to write, and where. An image's extension picks its format: .img for ENVI, .tif for GeoTIFF, .vrt for factors.</summary>
 /// <param name="Fused">Zh, the fused cube.</param>
 public sealed record OutputRequest(string Fused)
 {
@@ -27,6 +27,9 @@ public sealed record OutputRequest(string Fused)
     /// <summary>The report, as JSON.</summary>
     public string? Report { get; init; }
 
+    /// <summary>The only bands of the cubes to write, as in <c>1-50,60</c> or <c>400-1300nm</c>. All bands are still fused.</summary>
+    public string? Bands { get; init; }
+
     /// <summary>Stores the cubes as int16 instead of float32.</summary>
     public bool AsInt16 { get; init; }
 
@@ -48,7 +51,7 @@ public sealed record OutputRequest(string Fused)
     /// <summary>Each file that a run can write. Flags, manifests, checks and stored paths all follow this table.</summary>
     internal static IReadOnlyList<OutputKind> Kinds { get; } =
     [
-        new("--output", nameof(Fused), "The fused cube (Zh): .img for ENVI or .tif for GeoTIFF.",
+        new("--output", nameof(Fused), "The fused cube (Zh): .img for ENVI, .tif for GeoTIFF, .vrt for compact factors, or .csv with --points.",
             asked => asked.Fused, (asked, path) => asked with { Fused = path }) { Image = FusionProduct.Fused },
         new("--ms-date-output", nameof(MultispectralDate), "Also write the cube on the multispectral image's date (Zm).",
             asked => asked.MultispectralDate, (asked, path) => asked with { MultispectralDate = path }) { Image = FusionProduct.MultispectralDate },
@@ -66,11 +69,28 @@ public sealed record OutputRequest(string Fused)
             asked => asked.Report, (asked, path) => asked with { Report = path }) { Label = "FILE.json" },
     ];
 
+    /// <summary>How an image is stored, but for its int16 step.</summary>
+    internal RasterWriteOptions Storage => new() { Overwrite = Overwrite, Compression = Compression, Overviews = Overviews, CloudOptimized = CloudOptimized };
+
     internal IEnumerable<(OutputKind Kind, string Path)> Asked() =>
         Kinds.Where(kind => kind.PathIn(this) is not null).Select(kind => (kind, kind.PathIn(this)!));
 
     /// <summary>Every file that is written, the fused cube's first.</summary>
-    internal string[] Files() => [.. Asked().SelectMany(output => output.Kind.Image is null ? [output.Path] : RasterWriter.FilesOf(output.Path))];
+    internal string[] Files() => [.. Asked().SelectMany(output => output.Kind.Image is null ? [output.Path] : FilesOf(output.Path))];
+
+    internal void RequireStepHasType()
+    {
+        if (Int16Scale is not null && !AsInt16)
+        {
+            throw new FusionInputException(
+                $"{Caller.Names("--output-scale", "Int16Scale")} is the step of int16 values, and needs {Caller.Names("--output-type int16", "AsInt16")}.");
+        }
+    }
+
+    internal static bool IsTable(string path) => Path.GetExtension(path).Equals(".csv", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The files of one of the images, which for points is a table.</summary>
+    internal static string[] FilesOf(string path) => IsTable(path) ? [path] : RasterWriter.FilesOf(path);
 }
 
 /// <summary>A row of <see cref="OutputRequest.Kinds"/>.</summary>

@@ -53,6 +53,8 @@ internal static class RequestPaths
                 Response = Table(inputs.Response),
                 PointSpread = Table(inputs.PointSpread),
                 Endmembers = Read(inputs.Endmembers),
+                Area = Table(inputs.Area),
+                Points = Read(inputs.Points),
             },
             Outputs = request.Outputs.Asked().Aggregate(request.Outputs, (outputs, asked) => asked.Kind.WithPath(outputs, output(asked.Path))),
         };

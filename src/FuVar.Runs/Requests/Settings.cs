@@ -60,6 +60,14 @@ internal static class Settings
     [
         .. OutputRequest.Kinds.Select(
             kind => Output.Value(kind.Flag, Text(kind.Label, PathRole.Output), kind.Help, (asked, path) => kind.WithPath(asked, path!))),
+        Input.Value("--area", Text("WEST,SOUTH,EAST,NORTH|FILE", PathRole.InputOrWord),
+            "Write only this box, in the fine image's coordinates, or the extent of a vector file.", (inputs, area) => inputs with { Area = area }),
+        Input.Value("--points", ValueKind.File, "Write the spectra of the points or plots in a CSV or vector file to --output FILE.csv, and no cube.",
+            (inputs, file) => inputs with { Points = file }),
+        Input.Value("--area-crs", Text("degrees|EPSG:N"), "The coordinate system of --area or --points, if it is not the image's or their file's.",
+            (inputs, crs) => inputs with { AreaCrs = crs }),
+        Output.Value("--output-bands", Text("LIST"), "Write only these bands, such as 1-50,60 or 400-1300nm. All are still fused.",
+            (asked, list) => asked with { Bands = list }),
         Output.Value("--output-type", Choice("float32", "int16"), "How the cubes are stored; float32 if left out.",
             (asked, type) => asked with { AsInt16 = type == "int16" }),
         Output.Value("--output-scale", Number, "The step of int16 cubes, such as 0.0001. Chosen from the inputs' range if left out.",
@@ -115,6 +123,13 @@ internal static class Settings
 
     /// <summary>Those that decide a fusion's files.</summary>
     public static IReadOnlyList<Setting> All { get; } = [.. Inputs, .. Outputs, .. Method, .. InputDetails];
+
+    /// <summary>Those that apply to the expansion of a factor file.</summary>
+    public static IReadOnlyList<Setting> Expanding { get; } =
+    [
+        Named("--output") with { Help = "The cube: .img for ENVI or .tif for GeoTIFF." },
+        .. Outputs.Where(setting => setting.Flag != "--points" && !OutputRequest.Kinds.Any(kind => kind.Flag == setting.Flag)),
+    ];
 
     /// <summary>For a command that reads one image: the flags that replace what its file declares, set on the hyperspectral input.</summary>
     public static IReadOnlyList<Setting> OneImage => Reading("--", Coarse);

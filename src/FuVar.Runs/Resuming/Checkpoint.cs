@@ -33,7 +33,7 @@ internal sealed class Checkpoint : IDisposable
     public Checkpoint(string output, FuseInputs inputs, bool resume, RunLog log)
     {
         // The journal is about to be created, so what would make that fail or do harm is refused first.
-        OutputPaths.Require([RasterWriter.FilesOf(output)[0], Journal.PathOf(output)], inputs.Files, overwrite: true);
+        OutputPaths.Require([OutputRequest.FilesOf(output)[0], Journal.PathOf(output)], inputs.Files, overwrite: true);
         (_journal, _inputs, _resume, _log) = (Journal.Open(output), inputs, resume, log);
     }
 
@@ -135,6 +135,13 @@ internal sealed class Checkpoint : IDisposable
     {
         _inputs.Watch.RequireUnchanged();
         IReadOnlyList<RasterWriter> writers = _files!.Writers;
+
+        // The sums of plots are only in memory, so a run that writes no image keeps no strips.
+        if (writers.Count == 0)
+        {
+            return;
+        }
+
         if (!_marked)
         {
             _journal.Append(new JournalEntry { Mark = PartialImages.Mark(writers) });
@@ -152,7 +159,7 @@ internal sealed class Checkpoint : IDisposable
     public RunReport Commit(FuseReport facts)
     {
         _inputs.Watch.RequireUnchanged();
-        _log.Warn(_files!.Staged.Warnings);
+        _log.Warn(_files!.Warnings);
         var report = new RunReport(facts);
         _files.Complete(report.ToJson());
         _files.Staged.AddSidecar(RunRecord.PathOf(_files.Plan.Request.Fused), KeepsRecord ? RunRecord.Compose(_run!) : null);

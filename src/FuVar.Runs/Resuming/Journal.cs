@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Json;
-using FuVar.IO;
 using FuVar.IO.Files;
 using FuVar.Runs.Inputs;
 using Microsoft.Win32.SafeHandles;
@@ -76,7 +75,7 @@ internal sealed class Journal : IDisposable
         return journal is { Entries: [{ Version: 1, Run: var run }, ..] } && journal.Entries.Any(entry => entry.Model is not null) ? run : null;
     }
 
-    public static string PathOf(string output) => FileIdentity.Resolve(RasterWriter.FilesOf(output)[0]) + ".resume";
+    public static string PathOf(string output) => FileIdentity.Resolve(OutputRequest.FilesOf(output)[0]) + ".resume";
 
     public void Append(JournalEntry entry)
     {

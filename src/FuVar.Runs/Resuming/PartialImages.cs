@@ -33,12 +33,12 @@ internal static class PartialImages
         }
     }
 
-    public static bool AllBear(OutputPlan outputs, string mark) => outputs.Images.All(image => Bears(PartialPath(RasterWriter.FilesOf(image.Path)[0]), mark));
+    public static bool AllBear(OutputPlan outputs, string mark) => outputs.Rasters.All(image => Bears(PartialPath(RasterWriter.FilesOf(image.Path)[0]), mark));
 
     /// <summary>Frees the room that an earlier run's partial images take. One that a live run holds is refused.</summary>
     public static void Delete(OutputPlan outputs)
     {
-        foreach (string path in outputs.Images.SelectMany(image => RasterWriter.FilesOf(image.Path)).Where(path => File.Exists(PartialPath(path))))
+        foreach (string path in outputs.Rasters.SelectMany(image => RasterWriter.FilesOf(image.Path)).Where(path => File.Exists(PartialPath(path))))
         {
             StagedFile.Reopen(path, overwrite: true).Dispose();
             Array.ForEach(RasterWriter.ScratchFilesOf(path), File.Delete);

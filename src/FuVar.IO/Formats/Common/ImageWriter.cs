@@ -30,6 +30,13 @@ internal abstract class ImageWriter(StagedFile data, RasterShape shape, SampleEn
     /// <summary>A bound on the pieces that <see cref="Finish"/> has yet to share out.</summary>
     public virtual long CompressionSteps => 0;
 
+    /// <summary>What the format has lost of the values, once it is finished.</summary>
+    public virtual IEnumerable<string> Warnings => encoder.Clipped == 0 ? [] :
+    [
+        $"{encoder.Clipped} values of {data.Path} did not fit in int16 and were clipped; "
+            + $"give a larger {Caller.Names("--output-scale", "Int16Scale")}, or write float32. [int16-clipped]",
+    ];
+
     /// <summary>Lays out a new file, or takes up one that was laid out before.</summary>
     public abstract void Start(bool isNew);
 

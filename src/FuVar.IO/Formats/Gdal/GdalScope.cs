@@ -40,6 +40,9 @@ internal readonly unsafe ref struct GdalScope
     /// <summary>The drivers that may open an input. None of them is a client of a web service. GDAL's lists end with null.</summary>
     public static string?[] Drivers { get; } = ["GTiff", "JP2OpenJPEG", "VRT", "netCDF", "HDF5", "HDF5Image", "ENVI", "EHdr", "HFA", "PNG", "JPEG", null];
 
+    /// <summary>Likewise for areas and points.</summary>
+    public static string?[] VectorDrivers { get; } = ["GPKG", "ESRI Shapefile", "GeoJSON", "KML", "FlatGeobuf", null];
+
     public static bool IsAvailable => NativeLibraries.Gdal != 0;
 
     public static string LastError =>
@@ -131,7 +134,7 @@ internal readonly unsafe ref struct GdalScope
         for (int index = GDALGetDriverCount() - 1; index >= 0; index--)
         {
             nint driver = GDALGetDriver(index);
-            if (Text(GDALGetDescription(driver)) is var name && name is not ("MEM" or "Zarr") && !Drivers.Contains(name))
+            if (Text(GDALGetDescription(driver)) is var name && name is not ("MEM" or "Zarr") && !Drivers.Contains(name) && !VectorDrivers.Contains(name))
             {
                 GDALDeregisterDriver(driver);
             }

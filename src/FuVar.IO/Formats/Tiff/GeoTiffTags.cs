@@ -30,15 +30,11 @@ internal static class GeoTiffTags
         for (int band = 0; band < bands; band++)
         {
             string sample = FormattableString.Invariant($" sample=\"{band}\"");
-            string? centre = metadata.Wavelengths.Count > 0 ? Number(metadata.Wavelengths[band]) : null;
-            Add(xml, "wavelength", sample, centre);
-            Add(xml, "wavelength_units", sample, centre is null ? null : "Nanometers");
-            Add(xml, "fwhm", sample, metadata.Widths.Count > 0 ? Number(metadata.Widths[band]) : null);
-            Add(xml, "bbl", sample, metadata.BadBands.Count == 0 ? null : metadata.BadBands[band] ? "0" : "1");
+            (string? description, (string Key, string? Value)[] items) = Describe(metadata, band);
+            Array.ForEach(items, item => Add(xml, item.Key, sample, item.Value));
             Add(xml, "OFFSET", sample + " role=\"offset\"", encoder.Scale == 1 ? null : "0");
             Add(xml, "SCALE", sample + " role=\"scale\"", encoder.Scale == 1 ? null : Number(encoder.Scale));
-            Add(xml, "DESCRIPTION", sample + " role=\"description\"", metadata.BandNames.ElementAtOrDefault(band)
-                ?? (centre is null ? null : $"{centre} Nanometers"));
+            Add(xml, "DESCRIPTION", sample + " role=\"description\"", description);
 
             // Left alone, the first band would be called grey, and be shown instead of the colours.
             string? colour = Array.IndexOf(shown, band) is >= 0 and int place ? Colours[place] : band == 0 && shown.Length > 0 ? "Undefined" : null;
@@ -48,6 +44,22 @@ internal static class GeoTiffTags
         return new() { [TiffTag.GdalMetadata] = TiffField.Of($"{xml}</GDALMetadata>\n"), [TiffTag.GdalNoData] = TiffField.Of(Number(encoder.NoData)) };
     }
 
+    /// <summary>A band's name, and its items of metadata as GDAL calls them. What is not known is null.</summary>
+    public static (string? Description, (string Key, string? Value)[] Items) Describe(RasterMetadata metadata, int band)
+    {
+        string? centre = metadata.Wavelengths.Count > 0 ? Number(metadata.Wavelengths[band]) : null;
+        string? name = metadata.BandNames.ElementAtOrDefault(band) is { } given
+            ? string.Concat(given.Select(letter => char.IsControl(letter) || letter >= '\uFFFE' ? ' ' : letter))
+            : null;
+        return (name ?? (centre is null ? null : $"{centre} Nanometers"),
+        [
+            ("wavelength", centre),
+            ("wavelength_units", centre is null ? null : "Nanometers"),
+            ("fwhm", metadata.Widths.Count > 0 ? Number(metadata.Widths[band]) : null),
+            ("bbl", metadata.BadBands.Count == 0 ? null : metadata.BadBands[band] ? "0" : "1"),
+        ]);
+    }
+
     private static string Number(double value) => value.ToString(CultureInfo.InvariantCulture);
 
     // GDAL unescapes a value again after parsing the XML.
@@ -55,7 +67,7 @@ internal static class GeoTiffTags
     {
         if (!string.IsNullOrWhiteSpace(value))
         {
-            string text = SecurityElement.Escape(SecurityElement.Escape(string.Concat(value.Select(letter => char.IsControl(letter) ? ' ' : letter))));
+            string text = SecurityElement.Escape(SecurityElement.Escape(value));
             xml.Append(CultureInfo.InvariantCulture, $"  <Item name=\"{name}\"{attributes}>{text}</Item>\n");
         }
     }

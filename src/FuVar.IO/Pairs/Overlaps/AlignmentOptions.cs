@@ -20,4 +20,7 @@ public sealed record AlignmentOptions
 
     /// <summary>The coarse pixels that are kept around the overlap for the search. Left out, <see cref="FusionOptions.DefaultMaxShift"/>.</summary>
     public double? SearchMargin { get; init; }
+
+    /// <summary>Narrows the pair to the surroundings of an area or of some points.</summary>
+    internal Areas.ScenePart? Part { get; init; }
 }
