@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 # Members of fuvar_status.
 INVALID_INPUT, INVALID_ARGUMENT, CANCELLED, IO_FAILED = 2, 3, 4, 10
 
@@ -27,6 +29,12 @@ class FileError(FuVarError, OSError):
 
 class FuVarWarning(UserWarning):
     """A reason to distrust a result."""
+
+    @property
+    def code(self) -> str | None:
+        """The stable name in brackets at its end, which docs/warnings.md explains."""
+        ending = re.search(r" \[([a-z][a-z0-9-]*)\]$", str(self))
+        return ending[1] if ending else None
 
 
 def error_of(status: int, message: str) -> FuVarError:

@@ -22,6 +22,7 @@ class Image:
     wavelengths: Any = None
     widths: Any = None
     names: Sequence[str] | None = None
+    time: str | None = None
 
 
 def axis_of(band_axis: object) -> int:

@@ -1,14 +1,17 @@
-"""xarray objects in and out. The package never imports xarray itself: a caller who passes one has done so."""
+"""xarray objects in and out. The package does not depend on xarray: a caller who passes one has imported it."""
 
 from __future__ import annotations
 
+import importlib
 import re
 import sys
 from typing import Any, Sequence
 
 import numpy as np
 
-from ._images import Floats, Image, axis_of, to_crs, to_cube, to_floats
+from ._band_names import band_names
+from ._cf import crs_of, decoded, grid_mapping, labels_corners, stamps_of, time_axis
+from ._images import Floats, Image, axis_of, to_crs, to_cube
 
 _ROWS = ("y", "lat", "latitude", "northing", "row", "rows", "line", "lines", "downtrack")
 _COLUMNS = ("x", "lon", "longitude", "easting", "column", "columns", "col", "sample", "samples", "crosstrack")
@@ -31,17 +34,19 @@ class Labelled:
 
     def __init__(self, image: Any, name: str, band_axis: object, *, decode: bool) -> None:
         self.name = name
+        self.warnings: list[str] = []
+        self._source = image.encoding.get("source")
         if isinstance(image, sys.modules["xarray"].Dataset):
-            image = _from_dataset(image, name, decode)
+            image = _from_dataset(image, name, self.warnings if decode else None)
         elif decode:
-            image = _decoded(image, name)
+            image = decoded(image, name, self.warnings)
         self.y, self.x, self.band = _dimensions(image, name, band_axis)
         self.order = [dimension for dimension in image.dims if dimension in (self.y, self.x, self.band)]
         image = image.squeeze([dimension for dimension in image.dims if dimension not in self.order])
         image = image if self.band in image.dims else image.expand_dims(self.band)
         self.array = image.transpose(self.y, self.x, self.band)
-        self.mapping = _grid_mapping(image)
-        self.crs = to_crs(_crs(image, self.mapping))
+        self.mapping = grid_mapping(image)
+        self.crs = to_crs(crs_of(image, self.mapping, self.y))
         self.flips = {
             dimension: slice(None, None, -1)
             for dimension, sign in ((self.y, -1), (self.x, 1))
@@ -49,27 +54,24 @@ class Labelled:
         }
         self.array = self.array.isel(self.flips)
 
-    def to_image(self) -> Image:
+    def to_image(self, *, needs_names: bool) -> Image:
         values = to_cube(self.array.values, self.name)
         good = self._per_band(_GOOD_BANDS)
         if good is not None and not good.all():
             values = np.where(good != 0, values, np.float32("nan"))
-        names = self._names()
-        return Image(values, self._transform(), self.crs, self._wavelengths(names), self._per_band(_WIDTHS), names)
+        needs_names = needs_names and (self.name == "ms" or self._wavelengths(None) is None)
+        names = band_names(self.array, self._source, self.name, self.warnings) if needs_names else None
+        time = next((stamp for stamp in stamps_of(self.array) if not stamp.startswith("NaT")), None)
+        time = time or self.array.attrs.get("time_coverage_start")
+        return Image(values, self.transform(), self.crs, self._wavelengths(names), self._per_band(_WIDTHS), names, time)
 
     def turned_like(self, mask: Any) -> Any:
         """A mask that is laid out as the caller's image is, as [row, column] or [row, column, band] of this one."""
         if not is_labelled(mask):
             order = [dimension for dimension in self.order if np.ndim(mask) == 3 or dimension != self.band]
-            mask = sys.modules["xarray"].DataArray(mask, dims=order)
+            mask = sys.modules["xarray"].DataArray(np.asarray(mask), dims=order)
         mask = mask.squeeze([dimension for dimension in mask.dims if mask.sizes[dimension] == 1])
-        mask = mask.transpose(self.y, self.x, ...)
-        if all(dimension in mask.coords and dimension in self.array.coords for dimension in (self.y, self.x)):
-            try:
-                return mask.sel({self.y: self.array[self.y], self.x: self.array[self.x]}).values
-            except KeyError as error:
-                raise ValueError(f"{self.name}_mask does not have the coordinates of {self.name}.") from error
-        return mask.isel(self.flips).values
+        return mask.transpose(self.y, self.x, ...).isel(self.flips).values
 
     def _step(self, dimension: str) -> float | None:
         """The spacing on the map; None if the coordinates are missing or merely count the pixels."""
@@ -92,11 +94,12 @@ class Labelled:
             for first in (0, 0.5, 1)
         )
 
-    def _transform(self) -> Sequence[float] | None:
+    def transform(self) -> Sequence[float] | None:
         down, across = self._step(self.y), self._step(self.x)
         if down and across:
-            left, top = float(self.array[self.x][0]) - across / 2, float(self.array[self.y][0]) - down / 2
-            return left, across, 0, top, 0, down
+            left, top = float(self.array[self.x][0]), float(self.array[self.y][0])
+            to_edge = 0 if labels_corners(self.array, left, top, across) else 0.5
+            return left - to_edge * across, across, 0, top - to_edge * down, 0, down
         planes = [name for name, values in self.array.coords.items() if {self.y, self.x} <= set(values.dims)]
         if "xc" in planes and "yc" in planes:  # rioxarray's form of a rotated grid.
             x, y = (self.array[name].transpose(self.y, self.x).values for name in ("xc", "yc"))
@@ -120,22 +123,6 @@ class Labelled:
         found = [match[1] for name in names or [] if (match := _CENTRE_IN_NAME.search(name))]
         return np.asarray(found, np.float64) if centres is None and len(found) == labels.size else centres
 
-    def _names(self) -> Sequence[str] | None:
-        labels, described = self.array[self.band].values, self.array.attrs.get("long_name")
-        if labels.dtype.kind in "OUS":
-            return list(labels.astype(str))
-        if not isinstance(described, (list, tuple)):
-            return None
-
-        # Choosing or reordering bands leaves rioxarray's long_name whole, and the bands' numbers say which remain.
-        if (
-            self.band in self.array.coords
-            and labels.dtype.kind in "iu"
-            and 1 <= labels.min() <= labels.max() <= len(described)
-        ):
-            return [str(described[number - 1] or "") for number in labels]
-        return [str(name or "") for name in described] if len(described) == labels.size else None
-
 
 def _plane(centres: Any) -> tuple[float, float, float]:
     """A coordinate at the first corner, and its steps per column and per row."""
@@ -144,32 +131,20 @@ def _plane(centres: Any) -> tuple[float, float, float]:
     return centres[0, 0] - (across + down) / 2, across, down
 
 
-def _decoded(array: Any, name: str) -> Any:
-    """xarray and rioxarray leave these attributes in place exactly when they have not applied them."""
-    attributes = dict(array.attrs)
-    fills = [attributes.pop(key) for key in ("_FillValue", "missing_value", "nodata") if key in attributes]
-    scale, offset = attributes.pop("scale_factor", 1), attributes.pop("add_offset", 0)
-    stored = array.values
-    values = to_floats(stored, name)
-    if scale != 1 or offset != 0:
-        values = (values * np.float64(scale) + offset).astype(np.float32)
-    if fills:
-        values = to_floats(np.ma.masked_array(values, np.isin(stored, fills)), name)
-    decoded = array.copy(deep=False, data=values)
-    decoded.attrs = attributes
-    return decoded
-
-
-def _from_dataset(dataset: Any, name: str, decode: bool) -> Any:
-    """Its one cube, or else its planes as bands."""
+def _from_dataset(dataset: Any, name: str, warnings: list[str] | None) -> Any:
+    """Its one cube, or else its planes as bands. They are decoded if there is a list for the warnings."""
     small = [key for key, variable in dataset.data_vars.items() if variable.squeeze().ndim < 2]
     dataset = dataset.set_coords(small)
     cubes = [key for key, variable in dataset.data_vars.items() if variable.squeeze().ndim > 2]
     if len(cubes) > 1 or not dataset.data_vars:
         raise ValueError(f"{name} holds {len(cubes)} cubes. Pass one variable, of {list(dataset.data_vars)}.")
-    parts = {key: _decoded(dataset[key], name) if decode else dataset[key] for key in cubes or dataset.data_vars}
+    parts = {key: dataset[key] for key in cubes or dataset.data_vars}
+    if warnings is not None:
+        parts = {key: decoded(part, name, warnings) for key, part in parts.items()}
     array = parts[cubes[0]] if cubes else sys.modules["xarray"].Dataset(parts).squeeze(drop=True).to_array("band")
-    array.attrs = {**dataset.attrs, **array.attrs}
+    first = next(iter(parts.values())).attrs
+    of_grid = {key: first[key] for key in ("crs", "transform", "grid_mapping") if key in first}
+    array.attrs = {**dataset.attrs, **of_grid, **array.attrs}
     return (
         array if cubes else array.assign_coords({key: value for key, value in dataset.coords.items() if not value.dims})
     )
@@ -192,19 +167,9 @@ def _dimensions(array: Any, name: str, band_axis: object) -> tuple[str, str, str
         y, x = (each for each in array.dims if each != band)
         return y, x, band
     others = [each for each in array.dims if each not in (y, x) and array.sizes[each] > 1]
-    if len(others) > 1 or others == ["time"]:
-        raise ValueError(f"{name} has {others} besides {y} and {x}. Select one image, as with .isel(time=0).")
+    if len(others) > 1 or others == [time_axis(array)]:
+        raise ValueError(f"{name} has {others} besides {y} and {x}. Select one image, as with {name}_time or .isel.")
     return y, x, others[0] if others else "band"
-
-
-def _grid_mapping(array: Any) -> str | None:
-    stated = array.encoding.get("grid_mapping") or array.attrs.get("grid_mapping")
-    return next((name for name in (stated, "spatial_ref", "crs") if name in array.coords), None)
-
-
-def _crs(array: Any, mapping: str | None) -> Any:
-    attributes = array[mapping].attrs if mapping else {}
-    return attributes.get("crs_wkt") or attributes.get("spatial_ref") or array.attrs.get("crs")
 
 
 def label(values: Floats, name: str, bands: str | None, hs: Labelled | None, ms: Labelled | None, place: Any) -> Any:
@@ -218,10 +183,13 @@ def label(values: Floats, name: str, bands: str | None, hs: Labelled | None, ms:
     third = (hs.band if hs else "band") if bands == "spectral" else bands
     coordinates = _grid_coordinates(grid, ms is not None, place, values.shape)
     attributes = {"crs": grid.array.attrs["crs"]} if "crs" in grid.array.attrs else {}
+    if ms and "transform" in ms.array.attrs and place.transform:
+        left, across, row_step, top, column_step, down = place.transform
+        attributes["transform"] = (across, row_step, left, column_step, down, top)
     if bands == "spectral":
         if hs:
             coordinates.update({key: each.variable for key, each in hs.array.coords.items() if each.dims == (hs.band,)})
-        if place.wavelengths is not None and not any(str(key).lower() in _WAVELENGTHS for key in coordinates):
+        if place.wavelengths is not None and "wavelength" not in coordinates:
             coordinates["wavelength"] = (third, place.wavelengths, {"units": "nm"})
     dated = ms if name == "ms_date" else hs
     if dated and bands == "spectral":
@@ -229,14 +197,16 @@ def label(values: Floats, name: str, bands: str | None, hs: Labelled | None, ms:
         attributes.update({"units": dated.array.attrs["units"]} if "units" in dated.array.attrs else {})
 
     dimensions = (grid.y, grid.x, third) if third else (grid.y, grid.x)
-    array = sys.modules["xarray"].DataArray(
-        values if third else values[..., 0], coordinates, dimensions, name, attributes
-    )
+    needs_selector = "wavelength" in coordinates and third != "wavelength"
+    module = importlib.import_module("._spectra", __package__) if needs_selector else sys.modules["xarray"]
+    array = module.DataArray(values if third else values[..., 0], coordinates, dimensions, name, attributes)
     if grid.mapping:
         array.encoding["grid_mapping"] = grid.mapping
     roles = {model.y: grid.y, model.x: grid.x, model.band: third}
     array = array.isel(ms.flips) if ms else array
-    return array.transpose(*(roles[each] for each in model.order if roles[each]), ...)
+    array = array.transpose(*(roles[each] for each in model.order if roles[each]), ...)
+    array.encoding["_FillValue"] = np.float32("nan")
+    return array
 
 
 def _grid_coordinates(grid: Labelled, is_fine: bool, place: Any, shape: tuple[int, ...]) -> dict[str, Any]:
@@ -251,6 +221,8 @@ def _grid_coordinates(grid: Labelled, is_fine: bool, place: Any, shape: tuple[in
     if transform and transform[2] == transform[4] == 0:
         coordinates.setdefault(grid.y, transform[3] + transform[5] * (np.arange(shape[0]) + 0.5))
         coordinates.setdefault(grid.x, transform[0] + transform[1] * (np.arange(shape[1]) + 0.5))
+    if "epsg" in grid.array.coords:
+        coordinates["epsg"] = grid.array["epsg"].variable
     if grid.mapping:
         # The stored transform is the input's, before cutting. rioxarray prefers it for a rotated grid.
         mapping = coordinates[grid.mapping] = grid.array[grid.mapping].variable.copy()

@@ -12,7 +12,7 @@ Method = enum.IntEnum("Method", "FUVAR FUVAR_PAPER GUIDED HYSURE CNMF GLP_HS", s
 Product = enum.IntEnum("Product", {"FUSED": 0, "MULTISPECTRAL_DATE": 1, "ABUNDANCES": 2, "CHANGE": 3, "UNCERTAINTY": 5})
 Table = enum.IntEnum("Table", "ENDMEMBERS SCALING RESPONSE PSF HISTORY GEOMETRY WINDOW TRANSFORM WAVELENGTHS", start=0)
 Stage = enum.IntEnum("Stage", "SURVEYING FITTING SOLVING COMPRESSING", start=0)
-Text = enum.IntEnum("Text", "NOTES WARNINGS REPORT", start=0)
+Text = enum.IntEnum("Text", "NOTES WARNINGS REPORT PAGE", start=0)
 
 BAND_SEQUENTIAL, PIXEL_INTERLEAVED = 0, 1
 WEIGHTS = ("tolerance", "lambda_a", "lambda_1", "lambda_2", "anchor", "rho", "max_shift")
@@ -71,6 +71,8 @@ class CProblem(ctypes.Structure):
         ("cut_to_coverage", c_int64),
         ("hyperspectral_grid", POINTER(CGrid)),
         ("multispectral_grid", POINTER(CGrid)),
+        ("hyperspectral_time", c_char_p),
+        ("multispectral_time", c_char_p),
     ]
 
 

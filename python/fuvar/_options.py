@@ -82,7 +82,7 @@ class ArrayOptions(_Options, total=False):
     ms_crs: Any
 
 
-class FileOptions(_Options, total=False):
+class SaveOptions(TypedDict, total=False):
     ms_date_output: File | None
     abundances: File | None
     change_map: File | None
@@ -96,6 +96,9 @@ class FileOptions(_Options, total=False):
     overviews: bool
     cog: bool
     overwrite: bool
+
+
+class FileOptions(_Options, SaveOptions, total=False):
     resume: bool
 
 

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ._cf import holds_stored_numbers, on_date, time_axis
 from ._images import Floats, Image, axis_of, to_crs, to_cube, to_transform
 from ._labelled import Labelled, is_labelled, label
+from ._masks import as_stored, marks_of, on_grid
 from ._options import is_path
 from ._problem import Problem
 
@@ -22,12 +24,16 @@ class _Side:
         self.band_axis = options.pop(f"{name}_band_axis", band_axis)
         self.is_masked = np.ma.isMaskedArray(given)
         self.labelled = None
+        self._date = options.pop(f"{name}_time", None) if is_labelled(given) else None
         if is_labelled(given):
+            given = given if self._date is None else on_date(given, self._date, name)
             stated = any(f"{name}_{term}" in options for term in ("scale", "offset", "nodata"))
             if stated:
                 _keep_declared_coding(given, name, options)
             self.labelled = Labelled(given, name, self.band_axis, decode=not stated)
-        image = self.labelled.to_image() if self.labelled else Image(to_cube(given, name, self.band_axis))
+            image = self.labelled.to_image(needs_names=("wavelengths" if name == "hs" else "ms_bands") not in options)
+        else:
+            image = Image(to_cube(given, name, self.band_axis))
 
         if f"{name}_transform" in options:
             if self.labelled and image.transform:
@@ -40,29 +46,40 @@ class _Side:
             if image.transform is None:
                 raise ValueError(f"{name}_crs needs {name}_transform, or coordinates.")
         if not is_path(options.get(f"{name}_mask", "")):
-            hidden = self._hidden(name, options, image.values)
+            hidden = self._hidden(name, options, image)
             image = dataclasses.replace(image, values=np.where(hidden, np.float32("nan"), image.values))
         self.image = image
 
-    def _hidden(self, name: str, options: dict[str, Any], values: Floats) -> Any:
-        mask, marks, bits = (options.pop(f"{name}_{term}", None) for term in ("mask", "mask_values", "mask_bits"))
-        if isinstance(marks, str) or isinstance(bits, str):
+    def _hidden(self, name: str, options: dict[str, Any], image: Image) -> Any:
+        mask, values, bits = (options.pop(f"{name}_{term}", None) for term in ("mask", "mask_values", "mask_bits"))
+        if isinstance(values, str) or isinstance(bits, str):
             raise ValueError(f"With an array as {name}_mask, its values and bits are lists of numbers.")
 
-        # Masks often declare their clear value as nodata, which readers turn into NaN.
-        classes = np.nan_to_num(np.asarray(self.labelled.turned_like(mask) if self.labelled else mask))
-        marked = classes != 0 if marks is None and bits is None else np.isin(classes, [] if marks is None else marks)
-        for bit in np.atleast_1d([] if bits is None else bits):
-            marked |= (classes.astype(np.int64) >> bit) & 1 == 1
-        hidden = to_cube(marked, f"{name}_mask", None if self.labelled else self.band_axis)
-        if hidden.shape not in (values.shape, (*values.shape[:2], 1)):
-            raise ValueError(f"As [row, column, band], {name}_mask is {hidden.shape}, and {name} is {values.shape}.")
-        return hidden != 0
+        layer, shape = getattr(mask, "name", None), image.values.shape
+        if is_labelled(mask):
+            mask = as_stored(on_date(mask, self._date, f"{name}_mask") if self._date and time_axis(mask) else mask)
+            own = Labelled(mask, f"{name}_mask", self.band_axis, decode=False)
+            place = own.transform()
+            if place and image.transform and not any((*place[2::2], *image.transform[2::2])):
+                if str(own.crs).startswith("EPSG") and str(image.crs).startswith("EPSG") and own.crs != image.crs:
+                    raise ValueError(f"{name}_mask is in {own.crs} and {name} in {image.crs}. Reproject the mask.")
+                mask = on_grid(marks_of(own.array.values, layer, values, bits), place, image.transform, shape, name)
+                return _fitting(mask, shape, name)
+        classes = np.asarray(self.labelled.turned_like(mask) if self.labelled else mask)
+        marked = marks_of(classes, layer, values, bits)
+        return _fitting(to_cube(marked, f"{name}_mask", None if self.labelled else self.band_axis) != 0, shape, name)
+
+
+def _fitting(hidden: Any, shape: tuple[int, ...], name: str) -> Any:
+    if hidden.shape not in (shape, (*shape[:2], 1)):
+        raise ValueError(f"As [row, column, band], {name}_mask is {hidden.shape}, and {name} is {shape}.")
+    return hidden
 
 
 def _keep_declared_coding(image: Any, name: str, options: dict[str, Any]) -> None:
     """A keyword replaces one term of what the image declares, as a flag does for a file. The others still hold."""
-    attributes = next(iter(image.data_vars.values()), image).attrs if hasattr(image, "data_vars") else image.attrs
+    array = next(iter(image.data_vars.values()), image) if hasattr(image, "data_vars") else image
+    attributes = array.attrs if hasattr(array, "dtype") and holds_stored_numbers(array) else {}
     for term, attribute in (("scale", "scale_factor"), ("offset", "add_offset"), ("nodata", "_FillValue")):
         if attribute in attributes:
             options.setdefault(f"{name}_{term}", float(attributes[attribute]))
@@ -78,6 +95,7 @@ class Form:
             (hs.labelled.order + [hs.labelled.band]).index(hs.labelled.band) if hs.labelled else axis_of(hs.band_axis)
         )
         self.crs = ms.image.crs or hs.image.crs
+        self.warnings = list(dict.fromkeys(each for side in (self._hs, self._ms) if side for each in side.warnings))
 
         # With no map to say where a smaller result lies, it keeps the fine image's size.
         unplaced = hs.image.transform is None and ms.image.transform is None

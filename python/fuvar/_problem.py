@@ -71,10 +71,11 @@ class Problem:
             struct.positions = self._image(positions)
         if ms.names is not None:
             struct.band_names = strings(list(ms.names))
-        for member, image in (("hyperspectral_grid", hs), ("multispectral_grid", ms)):
+        for side, image in (("hyperspectral", hs), ("multispectral", ms)):
+            setattr(struct, f"{side}_time", encode(str(image.time)) if image.time else None)
             if image.transform is not None:
                 grid = CGrid(tuple(image.transform), encode(image.crs) if image.crs else None)
-                setattr(struct, member, ctypes.pointer(grid))
+                setattr(struct, f"{side}_grid", ctypes.pointer(grid))
 
     def _image(self, cube: Floats) -> CImage:
         """Copies nothing if the cube's memory is in either layout."""

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import html
 import json
 from functools import cached_property
-from typing import Any, Generic, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._library import Product, Table, Text
+from ._options import File, SaveOptions, given, to_settings
 from ._pair import Form
 from ._problem import Gaussian
 from ._workspace import Workspace
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Array = TypeVar("Array")
 
@@ -48,9 +53,17 @@ class Assessment(_Told):
         self.gain_db: float | None = self.report["gainDb"]
         self.verdict: str = self.report["verdict"]
         self.summary: str = self.report["summary"]
+        self.page = workspace._text(Text.PAGE)
+        """The HTML that `fuvar assess --output` writes."""
 
     def __repr__(self) -> str:
         return f"<fuvar.Assessment: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        """For notebooks. The frame keeps the page's styles apart from theirs, and some viewers drop it."""
+        frame = f'<iframe sandbox srcdoc="{html.escape(self.page)}" style="width:100%;height:40em;border:0"></iframe>'
+        lines = [f"{self.verdict.capitalize()}. {self.summary}", *self.warnings]
+        return "".join(f"<p>{html.escape(line)}</p>" for line in lines) + frame
 
 
 class Run(_Told):
@@ -58,6 +71,7 @@ class Run(_Told):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
+        self.summary: str = "\n".join(self.report["summary"])
         self.endmembers: NDArray[np.float64] = workspace.table(Table.ENDMEMBERS)
         self.scaling: NDArray[np.float64] = workspace.table(Table.SCALING)
         self.response: NDArray[np.float64] = workspace.table(Table.RESPONSE)
@@ -108,6 +122,13 @@ class Result(Run, Generic[Array]):
     def uncertainty(self) -> Array:
         """[row, column]: the expected root mean square error of the fused cube, in its units."""
         return self._expand(Product.UNCERTAINTY, "uncertainty", None)
+
+    def save(self, output: File, **options: Unpack[SaveOptions]) -> None:
+        """Writes the fused cube as fuse_files does: .tif or .img, with wavelengths, nodata, time and map position.
+
+        options name further outputs, such as uncertainty="error.tif", and their form, such as compress="deflate".
+        """
+        self._workspace._save(to_settings({**given(options), "output": output}))
 
     def __reduce__(self) -> Any:
         raise TypeError("A Result lives in this process's library. Pickle its products, such as result.fused.")

@@ -46,10 +46,10 @@ def fuse(hs: Any, ms: Any, *, progress: Progress | None = None, **options: Unpac
     """
     flags = given(options)
     for name in flags.keys() & (FileOptions.__optional_keys__ - ArrayOptions.__optional_keys__ | {"output"}):
-        raise ValueError(f"fuse writes no file, and takes no {name}. Use the result's products, or fuse_files.")
+        raise ValueError(f"fuse writes no file, and takes no {name}. Use the result's save, or fuse_files.")
     problem, form = take_pair(hs, ms, flags)
     workspace = Workspace()
-    workspace._run(library.fuvar_run, to_settings(flags), problem, progress)
+    workspace._run(library.fuvar_run, to_settings(flags), problem, progress, form.warnings)
     return Result(workspace, form)
 
 
@@ -80,10 +80,12 @@ def assess(hs: Any, ms: Any, *, progress: Progress | None = None, **options: Unp
     hs and ms are both files or both arrays. output names a page to write; the other options are as for fuse.
     """
     flags = given(options)
+    warnings: list[str] = []
     if is_path(hs) and is_path(ms):
         problem, flags = None, {**flags, "hs": hs, "ms": ms}
     else:
-        problem, _ = take_pair(hs, ms, flags)
+        problem, form = take_pair(hs, ms, flags)
+        warnings = form.warnings
     with Workspace() as workspace:
-        workspace._run(library.fuvar_assess, to_settings(flags), problem, progress)
+        workspace._run(library.fuvar_assess, to_settings(flags), problem, progress, warnings)
         return Assessment(workspace)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import sys
 import warnings
 import weakref
 from ctypes import byref, c_double, c_int32, c_size_t, c_void_p
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._calls import Progress, call
 from ._errors import FuVarWarning
+from ._gdal import prepare_gdal
 from ._images import Floats, Image, to_cube
 from ._library import (
     BAND_SEQUENTIAL,
@@ -34,14 +34,6 @@ from ._problem import Gaussian, Geometry, Problem
 _LARGEST_READ = 2**31 - 1
 
 
-def _let_rasterio_start_gdal() -> None:
-    """Where the library is the first to start GDAL, it switches off the network and shrinks the cache, for the whole
-    process. rasterio may share that GDAL, and starts it only when it is first used."""
-    if rasterio := sys.modules.get("rasterio"):
-        with rasterio.Env():
-            pass
-
-
 class Workspace:
     """Fuses pair after pair with the same threads and memory, and holds the latest result.
 
@@ -54,6 +46,7 @@ class Workspace:
             if not hasattr(options, name):
                 raise TypeError(f"There is no option named {name}.")
             setattr(options, name, ctypes.pointer(c_double(value)) if name in WEIGHTS else value)
+        self._own_warnings: list[str] = []
         self._handle = c_void_p()
         check(library.fuvar_create(byref(options), byref(self._handle)))
         self._release = weakref.finalize(self, library.fuvar_destroy, self._handle)
@@ -108,7 +101,7 @@ class Workspace:
     @property
     def warnings(self) -> list[str]:
         """Reasons to distrust the latest result."""
-        return self._lines(Text.WARNINGS)
+        return self._own_warnings + self._lines(Text.WARNINGS)
 
     def product(self, product: Product = Product.FUSED, *, by_band: bool = False) -> Floats:
         """[row, column, band]. by_band keeps each band together in memory, where one read can take the product."""
@@ -138,13 +131,25 @@ class Workspace:
         check(library.fuvar_read_product(self._handle, product, window, layout, *room))
         return values
 
-    def _run(self, function: Any, settings: list[str], problem: Problem | None, progress: Progress | None) -> None:
-        _let_rasterio_start_gdal()
+    def _run(
+        self, function: Any, settings: list[str], problem: Problem | None, progress: Progress | None,
+        own_warnings: Sequence[str] = (),
+    ) -> None:
+        """own_warnings come from reading the arrays. They are issued first, as they may explain a failure."""
+        self._own_warnings = list(own_warnings)
+        for sentence in own_warnings:
+            warnings.warn(sentence, FuVarWarning, stacklevel=3)
+        prepare_gdal()
         call(function, self._handle, (strings(settings), byref(problem.struct) if problem else None), progress)
         self._warn(stacklevel=4)
 
-    def _warn(self, stacklevel: int) -> None:
-        for sentence in self._lines(Text.WARNINGS):
+    def _save(self, settings: list[str]) -> None:
+        before = len(self._lines(Text.WARNINGS))
+        call(library.fuvar_save, self._handle, (strings(settings),), None)
+        self._warn(stacklevel=4, skip=before)
+
+    def _warn(self, stacklevel: int, skip: int = 0) -> None:
+        for sentence in self._lines(Text.WARNINGS)[skip:]:
             warnings.warn(sentence, FuVarWarning, stacklevel)
 
     def _lines(self, text: Text) -> list[str]:

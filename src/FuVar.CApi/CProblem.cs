@@ -25,6 +25,7 @@ internal readonly unsafe struct CProblem
     private readonly CImage _positions;
     private readonly long _cutToCoverage;
     private readonly CGrid* _hyperspectralGrid, _multispectralGrid;
+    private readonly nint _hyperspectralTime, _multispectralTime;
 
     /// <summary>Whether <see cref="AddTo"/> makes up a map to express the geometry.</summary>
     public bool HasGeometry => _geometry is not null;
@@ -52,7 +53,8 @@ internal readonly unsafe struct CProblem
 
         FusionProblem known = WithPixels();
         (Georeference? coarse, Georeference? fine) = HasGeometry ? _geometry->OnMap() : (CGrid.Read(_hyperspectralGrid), CGrid.Read(_multispectralGrid));
-        RasterMetadata cube = CubeBands(notes) with { Georeference = coarse }, image = new() { BandNames = BandNames(), Georeference = fine };
+        RasterMetadata cube = CubeBands(notes) with { Georeference = coarse, AcquisitionTime = TimeOf(_hyperspectralTime) };
+        RasterMetadata image = new() { BandNames = BandNames(), Georeference = fine, AcquisitionTime = TimeOf(_multispectralTime) };
         return request with
         {
             Hyperspectral = ImageInput.FromMemory("hs", known.Hyperspectral, cube),
@@ -61,6 +63,8 @@ internal readonly unsafe struct CProblem
             Known = known,
         };
     }
+
+    private static DateTimeOffset? TimeOf(nint text) => Timestamps.Parse(Marshal.PtrToStringUTF8(text));
 
     private FusionProblem WithPixels() =>
         WithSensors(_hyperspectral.ToSource(_hyperspectralSource, "hyperspectral"), _multispectral.ToSource(_multispectralSource, "multispectral"));

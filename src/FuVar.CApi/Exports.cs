@@ -30,6 +30,8 @@ internal static unsafe class Exports
             (nint)(delegate* unmanaged<byte*, nint, Table, nint, Status>)&TableShape,
             (nint)(delegate* unmanaged<byte*, nint, Table, nint, nuint, Status>)&ReadTable,
             (nint)(delegate* unmanaged<byte*, nint, Text, nint, nuint, nint, Status>)&ReadText,
+            (nint)(delegate* unmanaged<byte*, nint, nint, nint, nint, Status>)&Save,
+            (nint)(delegate* unmanaged<byte*, nint, Status>)&PreferGdal,
         ];
         void* table = NativeMemory.Alloc((nuint)functions.Length, (nuint)sizeof(nint));
         functions.CopyTo(new Span<nint>(table, functions.Length));
@@ -166,6 +168,18 @@ internal static unsafe class Exports
                 throw new ArgumentException($"The text takes {text.Length} bytes with its closing zero; the buffer holds {call.room}.");
             }
         });
+
+    [UnmanagedCallersOnly]
+    private static Status Save(byte* error, nint workspace, nint settings, nint progress, nint context) =>
+        Guarded.Run(error, (workspace, settings, progress, context), static call =>
+        {
+            using var use = HandleUse.ToChange(call.workspace);
+            NamedRun.Execute(use, Strings(call.settings), null, ProgressCallback.Of(call.progress, call.context), static run => run.Save());
+        });
+
+    [UnmanagedCallersOnly]
+    private static Status PreferGdal(byte* error, nint path) =>
+        Guarded.Run(error, path, static path => IO.Files.NativeLibraries.PreferredGdal = Marshal.PtrToStringUTF8(path));
 
     private static Status RunNamed(byte* error, nint workspace, nint settings, nint images, (nint Function, nint Context) progress, Action<NamedRun> work) =>
         Guarded.Run(error, (workspace, settings, images, progress, work), static call =>

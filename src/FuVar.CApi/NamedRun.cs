@@ -3,7 +3,7 @@ using FuVar.Runs.Requests;
 
 namespace FuVar.CApi;
 
-/// <summary>fuvar_run and fuvar_assess. Their settings are those of FuVar.Runs by name, so a new option needs nothing here.</summary>
+/// <summary>fuvar_run, fuvar_save and fuvar_assess. Their settings are those of FuVar.Runs by name, so a new option needs nothing here.</summary>
 internal sealed class NamedRun
 {
     private readonly List<(string Name, string[] Values)> _settings = [];
@@ -68,13 +68,24 @@ internal sealed class NamedRun
         bool mapIsMadeUp = _images is { HasGeometry: true };
         _outcome.Keep(report.Model, held?.Result, report.Window, mapIsMadeUp ? report.Metadata with { Georeference = null } : report.Metadata);
         _outcome.Report = report.ToJson();
+        _outcome.Held = held;
+    }
+
+    public void Save()
+    {
+        MemoryRun held = _outcome.Held ?? throw new ArgumentException("There is nothing to save: that needs a fuvar_run without an output.");
+        FuseRequest request = _settings.Aggregate(FuseRequest.Empty, (built, setting) => Settings.Outputs.Contains(Settings.Named(setting.Name))
+            ? built.With(setting.Name, setting.Values)
+            : throw new FusionInputException($"{setting.Name} is an option of a fusion, and saving takes only those of its outputs."));
+        _outcome.Warnings.AddRange(held.Save(request.Outputs, _machine.Progress, _cancellation));
     }
 
     public void Assess()
     {
         AssessRequest request = _settings.Aggregate(
             AssessRequest.Empty with { Inputs = Inputs(), Method = _method }, (built, setting) => built.With(setting.Name, setting.Values));
-        _outcome.Report = FileAssessment.Run(request, _machine, _cancellation).ToJson();
+        _outcome.Assessment = FileAssessment.Run(request, _machine, _cancellation);
+        _outcome.Report = _outcome.Assessment.ToJson();
     }
 
     private InputRequest Inputs() => _images?.AddTo(FuseRequest.Empty.Inputs, _outcome.Notes) ?? FuseRequest.Empty.Inputs;

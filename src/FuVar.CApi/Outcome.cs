@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using FuVar.IO;
+using FuVar.Runs;
 
 namespace FuVar.CApi;
 
@@ -23,6 +24,7 @@ internal enum Text
     Notes,
     Warnings,
     Report,
+    Page,
 }
 
 /// <summary>What a workspace's latest fusion left to be read. A call that fails leaves only its notes and warnings.</summary>
@@ -30,6 +32,7 @@ internal sealed class Outcome
 {
     private SceneModel? _model;
     private FusionResult? _result;
+    private string? _page;
     private RasterWindow _window;
     private RasterMetadata _metadata = new();
 
@@ -38,6 +41,12 @@ internal sealed class Outcome
     public List<string> Warnings { get; } = [];
 
     public string Report { get; set; } = "";
+
+    /// <summary>Its page is drawn only if it is read.</summary>
+    public AssessmentReport? Assessment { get; set; }
+
+    /// <summary>What fuvar_save writes.</summary>
+    public MemoryRun? Held { get; set; }
 
     /// <summary>The Gaussian that stood in for a PSF that was neither given nor found. Programs of release 1.0 count on its row.</summary>
     public GaussianSpread? AssumedSpread { get; set; }
@@ -60,6 +69,7 @@ internal sealed class Outcome
         Text.Notes => Lines(Notes),
         Text.Warnings => Lines(Warnings),
         Text.Report => Report,
+        Text.Page => _page ??= Assessment?.ToHtml() ?? "",
         _ => throw new ArgumentException($"{(int)text} is not a fuvar_text."),
     };
 

@@ -10,7 +10,27 @@ namespace FuVar.Runs;
 /// <summary>A fusion that is held in memory, and what its run did.</summary>
 /// <param name="Result">The products, on the grid of <see cref="RunReport.Metadata"/>.</param>
 /// <param name="Report">The notes, the warnings and the model. It names no file.</param>
-public sealed record MemoryRun(FusionResult Result, RunReport Report);
+public sealed record MemoryRun(FusionResult Result, RunReport Report)
+{
+    /// <summary>The inputs, closed: they still give the outputs their bands, times and place.</summary>
+    internal FuseInputs? Inputs { get; init; }
+
+    internal int Threads { get; init; }
+
+    /// <summary>Writes the files that <see cref="FileFusion"/> would have, and returns the warnings on them.</summary>
+    internal string[] Save(OutputRequest request, IProgress<FusionProgress>? progress, CancellationToken cancellation)
+    {
+        (FuseRequest.Empty with { Inputs = Inputs!.Request, Outputs = request }).RequireComplete();
+        OutputPlan plan = OutputPlan.Check(request, Result.Model.Method, Inputs).For(Result.Model, cancellation);
+        using var files = new OutputSet(plan, Result.Model, reopen: false, cancellation);
+        using var workspace = new FusionWorkspace(new FusionOptions { Threads = Threads });
+        workspace.Expand(Result.AsSource(FusionProduct.Factors), Result.Model, files.Sinks, progress, cancellation);
+        files.Staged.Finish(Threads, progress);
+        files.Complete(Report.ToJson());
+        files.Staged.Commit();
+        return [.. files.Staged.Warnings];
+    }
+}
 
 /// <summary>Masks, aligns and fuses a pair as <see cref="FileFusion"/> does, and keeps the result instead of writing it.</summary>
 public static class MemoryFusion
@@ -62,6 +82,10 @@ public static class MemoryFusion
             Seconds = [("solve", Stopwatch.GetElapsedTime(solving).TotalSeconds), ("total", Stopwatch.GetElapsedTime(started).TotalSeconds)],
             Stages = profile?.Totals,
             RelativeError = ErrorTally.Of(result),
-        }));
+        }))
+        {
+            Inputs = opened,
+            Threads = plan.Threads,
+        };
     }
 }

@@ -159,7 +159,7 @@ static void texts_are_measured_and_copied(void)
     OK(fuvar_read_text(workspace, FUVAR_TEXT_NOTES, NULL, 0, &length));
     CHECK(length > sizeof few);
     REFUSED(fuvar_read_text(workspace, FUVAR_TEXT_NOTES, few, sizeof few, NULL), FUVAR_INVALID_ARGUMENT, "holds 4");
-    REFUSED(fuvar_read_text(workspace, 3, NULL, 0, &length), FUVAR_INVALID_ARGUMENT, "fuvar_text");
+    REFUSED(fuvar_read_text(workspace, 99, NULL, 0, &length), FUVAR_INVALID_ARGUMENT, "fuvar_text");
 }
 
 static void a_run_writes_the_command_s_bytes(void)
@@ -202,6 +202,18 @@ static void a_run_places_images_by_their_grids(void)
     CHECK(fabs(spectrum[20] - truth[(20 * SIDE + 40) * SIDE + 48]) < 0.05);
 }
 
+static void a_held_result_is_saved_as_the_command_writes_it(void)
+{
+    OK(fuvar_run(workspace, SETTINGS("hs=hs.img", "ms=ms.img", "ms_mask=clouds.img", "ms_mask_values=8,9"), NULL, NULL, NULL));
+    OK(fuvar_save(workspace, SETTINGS("output=saved.img"), NULL, NULL));
+    load("by-command.img", expected, sizeof expected);
+    load("saved.img", fused, sizeof fused);
+    CHECK(isfinite(fused[VALUES - 1]) && SAME(fused, expected));
+    REFUSED(fuvar_save(workspace, NULL, NULL, NULL), FUVAR_INVALID_INPUT, "output");
+    OK(fuvar_fuse(workspace, &problem, NULL, NULL));
+    REFUSED(fuvar_save(workspace, SETTINGS("output=other.img"), NULL, NULL), FUVAR_INVALID_ARGUMENT, "nothing to save");
+}
+
 static void an_assessment_leaves_its_report(void)
 {
     OK(fuvar_assess(workspace, SETTINGS("hs=hs.img", "ms=ms.img"), NULL, NULL, NULL));
@@ -226,6 +238,7 @@ int main(void)
     texts_are_measured_and_copied();
     a_run_writes_the_command_s_bytes();
     a_run_places_images_by_their_grids();
+    a_held_result_is_saved_as_the_command_writes_it();
     an_assessment_leaves_its_report();
     OK(fuvar_destroy(workspace));
     return failures == 0 ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -76,3 +76,28 @@ def test_the_sample_runs_on_a_processor_without_avx(tmp_path):
     subprocess.run(
         ["qemu-x86_64", "-cpu", "Nehalem", sys.executable, tmp_path / "fuse.py"], env=environment, check=True
     )
+
+
+@pytest.mark.parametrize("carrier", ["rasterio", "conda", "nothing"])
+def test_the_environment_s_gdal_is_used_or_the_error_says_what_to_install(scene, tmp_path, carrier):
+    """The environments are imitations, each with a copy of the system's GDAL where its own would lie."""
+    system = re.search(r"/\S*/libgdal\.so\S*", Path("/proc/self/maps").read_text())[0]
+    own = tmp_path / ("rasterio.libs/libgdal-1a2b3c4d.so.32.3.6.2" if carrier == "rasterio" else "lib/libgdal.so.32")
+    own.parent.mkdir()
+    shutil.copy(system, own)
+    if carrier == "rasterio":
+        (tmp_path / "rasterio").mkdir()
+        (tmp_path / "rasterio/__init__.py").write_text("from contextlib import nullcontext as Env\n")
+    else:
+        (tmp_path / "conda-meta").mkdir()
+    program = (
+        "import sys, fuvar; sys.base_prefix = '.'; fuvar.fuse_files(*sys.argv[1:], 'fused.tif', method='guided');"
+        "print(open('/proc/self/maps').read())"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", program, scene.hs_tif, scene.ms_tif], cwd=tmp_path, capture_output=True, text=True,
+        env={**os.environ, **({"FUVAR_GDAL_LIBRARY": "/none"} if carrier == "nothing" else {})})
+    if carrier == "nothing":
+        assert "pip install rasterio" in done.stderr
+    else:
+        assert str(own) in done.stdout and system not in done.stdout, done.stderr

@@ -1,3 +1,7 @@
+import datetime
+import html
+import pickle
+
 import numpy as np
 import pytest
 import rasterio
@@ -123,3 +127,79 @@ def test_a_mask_follows_its_image_s_orientation(pair):
 def test_an_image_that_cannot_be_placed_is_refused(pair, spoil, phrase):
     with pytest.raises(ValueError, match=phrase):
         fuvar.fuse(pair[0], spoil(pair[1]))
+
+
+def test_attributes_that_arithmetic_has_kept_are_not_applied_again(scene, pair, tmp_path):
+    stored = np.round(scene.hs * 10000).astype(np.int16)
+    stored[:2] = 9999
+    hs = rioxarray.open_rasterio(write_tiff(tmp_path / "hs.tif", stored, 40, [""] * BANDS, scale=1e-4, nodata=9999))
+    with xr.set_options(keep_attrs=True):
+        divided = hs.assign_attrs(valid_range=[1, 10000]) / 1e4
+    with pytest.warns(fuvar.FuVarWarning, match="scaled already") as caught:
+        result = fuvar.fuse(divided, pair[1])
+    assert caught[0].message.code == "stale-attributes" and str(caught[0].message) in result.warnings
+    assert np.isnan(result.fused[:, 0]).all() and psnr(pixels(result.fused)[12:], scene.truth[12:]) > 35
+    assert psnr(pixels(fuvar.fuse(divided[:, 2:], pair[1], hs_scale=1).fused)[4:], scene.truth[12:]) > 35
+
+
+@pytest.mark.parametrize("chosen", [np.s_[:60], np.s_[40:], np.s_[::2]])
+def test_bands_that_were_numbered_anew_keep_their_wavelengths_or_get_none(pair, chosen):
+    hs = pair[0].isel(band=chosen)
+    hs = hs.assign_coords(band=np.arange(hs.sizes["band"]) + 1)
+    assert fuvar.fuse(hs, pair[1], method="guided").wavelengths == pytest.approx(WAVELENGTHS[chosen])
+
+    hs.encoding = {}
+    with pytest.warns(fuvar.FuVarWarning, match="band-names-unknown"):
+        assert fuvar.fuse(hs, pair[1], method="guided").wavelengths is None
+
+
+def test_a_result_is_selected_by_wavelength_and_still_computes_with_others(pair, fused):
+    assert_same(fused.sel(wavelength=660, method="nearest"), fused[12])
+    assert fused.sel(wavelength=slice(400, 700)).sizes["band"] == 14 and fused.sel(band=3).wavelength == WAVELENGTHS[2]
+    assert (fused - pair[0].mean(["y", "x"])).shape == fused.shape
+    overlapping = pickle.loads(pickle.dumps(fused[np.r_[:20, 30:40, 20:30]]))
+    assert overlapping.sel(wavelength=[660, 900], x=WEST, method="nearest").band.values.tolist() == [13, 24]
+
+
+@pytest.mark.parametrize("extension", ["tif", "img"])
+def test_save_writes_what_fuse_files_writes(scene, pair, tmp_path, extension):
+    def outputs(folder):
+        (tmp_path / folder).mkdir()
+        return tmp_path / folder / f"fused.{extension}", {"uncertainty": tmp_path / folder / f"error.{extension}"}
+
+    (saved, beside_saved), (direct, beside_direct) = outputs("saved"), outputs("direct")
+    result = fuvar.fuse(*pair)
+    result.save(saved, output_type="int16", **beside_saved)
+    fuvar.fuse_files(scene.hs_tif, scene.ms_tif, direct, output_type="int16", **beside_direct)
+    assert {path.name for path in saved.parent.iterdir()} == {path.name for path in direct.parent.iterdir()}
+    assert beside_saved["uncertainty"].read_bytes() == beside_direct["uncertainty"].read_bytes()
+    with rasterio.open(saved) as one, rasterio.open(direct) as other:
+        assert (one.profile, one.scales, one.nodata) == (other.profile, other.scales, -32768)
+        assert [float(one.tags(band)["wavelength"]) for band in one.indexes] == pytest.approx(WAVELENGTHS)
+        assert_same(one.read(), other.read())
+
+    with pytest.raises(ValueError, match="already exists; pass overwrite"):
+        result.save(saved)
+    with pytest.raises(ValueError, match="saving takes only"):
+        result.save(tmp_path / "other.tif", method="guided")
+    with pytest.warns(fuvar.FuVarWarning, match="clipped"):
+        result.save(saved, overwrite=True, output_type="int16", output_scale=1e-6)
+
+
+def test_a_date_is_picked_for_the_image_and_its_mask_and_is_saved(pair, fused, tmp_path):
+    times = xr.DataArray(np.array(["2023-06-01", "2023-06-06T10:20:31"], "M8[ns]"), dims="time")
+    series = xr.concat([pair[1] * 0, pair[1]], times)
+    classes = xr.where(series.isel(band=0, drop=True) == 0, 9, 4).rename("scl")
+    for date in ("2023-06-06", datetime.date(2023, 6, 6), np.datetime64("2023-06-06T10:20:31"), 2):
+        result = fuvar.fuse(pair[0], series, ms_time=date, ms_mask=classes)
+        assert_same(result.fused, fused)
+    result.save(tmp_path / "fused.img", ms_date_output=tmp_path / "later.img")
+    assert "2023-06-06T10:20:31" in (tmp_path / "later.hdr").read_text() and "2023-06-06" in result.summary
+    with pytest.raises(ValueError, match="2023-06-01T00:00:00Z.*matches several"):
+        fuvar.fuse(pair[0], series, ms_time="2023-06")
+
+
+def test_an_assessment_shows_itself_in_a_notebook(pair):
+    found = pickle.loads(pickle.dumps(fuvar.assess(*pair)))
+    shown = found._repr_html_()
+    assert html.escape(found.summary) in shown and "data:image/png" in shown and "<style" not in shown

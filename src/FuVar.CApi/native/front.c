@@ -150,3 +150,13 @@ fuvar_status fuvar_read_text(fuvar_workspace *workspace, fuvar_text text, char *
 {
     FORWARD(read_text, workspace, text, buffer, room, length);
 }
+
+fuvar_status fuvar_save(fuvar_workspace *workspace, const char *const *settings, fuvar_progress progress, void *context)
+{
+    FORWARD(save, workspace, settings, progress, context);
+}
+
+fuvar_status fuvar_prefer_gdal(const char *path)
+{
+    FORWARD(prefer_gdal, path);
+}

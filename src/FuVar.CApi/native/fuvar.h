@@ -90,8 +90,9 @@ enum {
 typedef int32_t fuvar_text;
 enum {
     FUVAR_TEXT_NOTES = 0,     /* What was assumed, estimated or left out: a line each. */
-    FUVAR_TEXT_WARNINGS = 1,  /* Reasons to doubt the result, such as images that do not match. Show them. */
-    FUVAR_TEXT_REPORT = 2     /* The JSON of the command's --report after fuvar_run, and of its --json after fuvar_assess. */
+    FUVAR_TEXT_WARNINGS = 1,  /* Reasons to doubt the result, such as images that do not match. Show them. Each ends in its [code]. */
+    FUVAR_TEXT_REPORT = 2,    /* The JSON of the command's --report after fuvar_run, and of its --json after fuvar_assess. */
+    FUVAR_TEXT_PAGE = 3       /* The HTML page after fuvar_assess. */
 };
 
 typedef int32_t fuvar_stage;
@@ -214,6 +215,9 @@ typedef struct fuvar_problem {
 
     /* Only for fuvar_run and fuvar_assess. Instead of geometry: the images' places on the map. */
     const fuvar_grid *hyperspectral_grid, *multispectral_grid;
+
+    /* Likewise: when the images were taken, as in "2023-06-06T10:20:31Z". Any other text counts as unknown. */
+    const char *hyperspectral_time, *multispectral_time;
 } fuvar_problem;
 
 /* The caller sets size. The library fills the rest up to there, with zeros in members that it does not know. */
@@ -236,6 +240,9 @@ const char *fuvar_last_error(void);
 
 /* The vector width that the library computes with. Also the cheapest way to learn whether it can run here. */
 fuvar_status fuvar_vector_bits(int32_t *bits);
+
+/* Names a GDAL library to try before the system's. Call it before any file needs GDAL. FUVAR_GDAL_LIBRARY overrides it. */
+fuvar_status fuvar_prefer_gdal(const char *path);
 
 /* Checks and copies the options, which may be NULL. On failure *workspace is NULL. */
 fuvar_status fuvar_create(const fuvar_options *options, fuvar_workspace **workspace);
@@ -266,6 +273,10 @@ fuvar_status fuvar_solve(
  * They override the workspace's options. The backend is "auto" unless one of the two names it. If images is not NULL,
  * it takes the place of hs and ms. Without an output nothing is written, and the workspace holds the result. */
 fuvar_status fuvar_run(fuvar_workspace *workspace, const char *const *settings, const fuvar_problem *images, fuvar_progress progress, void *context);
+
+/* Writes the result that fuvar_run left in the workspace. Settings are those of the outputs, such as "output=fused.tif",
+ * "uncertainty=error.tif" and "compress=deflate". It can be repeated, and adds to the warnings. */
+fuvar_status fuvar_save(fuvar_workspace *workspace, const char *const *settings, fuvar_progress progress, void *context);
 
 /* Does what `fuvar assess` does, with settings and images as above. The workspace then holds only texts. */
 fuvar_status fuvar_assess(fuvar_workspace *workspace, const char *const *settings, const fuvar_problem *images, fuvar_progress progress, void *context);

@@ -22,6 +22,8 @@ typedef struct managed {
     fuvar_status (*table_shape)(char *, fuvar_workspace *, fuvar_table, fuvar_shape *);
     fuvar_status (*read_table)(char *, fuvar_workspace *, fuvar_table, double *, size_t);
     fuvar_status (*read_text)(char *, fuvar_workspace *, fuvar_text, char *, size_t, size_t *);
+    fuvar_status (*save)(char *, fuvar_workspace *, const char *const *, fuvar_progress, void *);
+    fuvar_status (*prefer_gdal)(char *, const char *);
 } managed;
 
 /* Each starts its copy. They are weak, as a build may leave levels out. */

@@ -6,13 +6,16 @@ namespace FuVar.IO.Files;
 internal static class NativeLibraries
 {
     // GDAL 3.4 (.so.30) is the first with all that is bound here; matio's variable structure is unchanged since 1.5.18 (.so.11).
-    private static readonly Lazy<nint> GdalHandle = new(() => Load("gdal", "FUVAR_GDAL_LIBRARY", 30, 48));
+    private static readonly Lazy<nint> GdalHandle = new(() => Load("gdal", "FUVAR_GDAL_LIBRARY", 30, 48, PreferredGdal));
     private static readonly Lazy<nint> MatioHandle = new(() => Load("matio", "FUVAR_MATIO_LIBRARY", 11, 16));
 
     private static string? _gdalFolder;
 
     static NativeLibraries() => NativeLibrary.SetDllImportResolver(
         typeof(NativeLibraries).Assembly, (name, _, _) => name switch { "gdal" => Gdal, "matio" => Matio, _ => 0 });
+
+    /// <summary>A host's own GDAL, which is tried before the system's.</summary>
+    public static string? PreferredGdal { get; set; }
 
     /// <summary>The library's handle; zero if it is not installed.</summary>
     public static nint Gdal => GdalHandle.Value;
@@ -36,14 +39,15 @@ internal static class NativeLibraries
         }
     }
 
-    private static nint Load(string name, string variable, int oldest, int newest)
+    private static nint Load(string name, string variable, int oldest, int newest, string? preferred = null)
     {
         IEnumerable<int> versions = Enumerable.Range(oldest, newest - oldest + 1).Reverse();
-        IEnumerable<string> candidates = Environment.GetEnvironmentVariable(variable) is { Length: > 0 } path ? [path]
+        string? named = Environment.GetEnvironmentVariable(variable) is { Length: > 0 } path ? path : null;
+        IEnumerable<string> candidates = named is not null ? [named]
             : OperatingSystem.IsWindows() ? [$"{name}.dll", $"lib{name}.dll", .. WindowsInstallations.Find(name, Environment.GetEnvironmentVariable)]
             : OperatingSystem.IsMacOS() ? [$"lib{name}.dylib", $"/opt/homebrew/lib/lib{name}.dylib"]
             : versions.Select(version => $"lib{name}.so.{version}").Append($"lib{name}.so");
-        foreach (string candidate in candidates)
+        foreach (string candidate in named is null && preferred is not null ? candidates.Prepend(preferred) : candidates)
         {
             if (NativeLibrary.TryLoad(candidate, out nint handle))
             {

@@ -56,7 +56,9 @@ internal readonly unsafe ref struct GdalScope
         ? new GdalScope([.. Settings, .. settings])
         : throw new FusionInputException(
             $"{purpose} needs GDAL, which was not found. Install it "
-            + (OperatingSystem.IsWindows() ? "(with conda, OSGeo4W or QGIS)" : "(on Debian 12: apt-get install libgdal32)")
+            + (OperatingSystem.IsWindows() ? "(with conda, OSGeo4W or QGIS)"
+                : Caller.Spelling == Spelling.Keywords ? "(for Python: pip install rasterio, or conda install gdal; on Debian 12: apt-get install libgdal32)"
+                : "(on Debian 12: apt-get install libgdal32)")
             + ", or set FUVAR_GDAL_LIBRARY to its library file. ENVI files need no GDAL."
             + (AddressSpace.Free() is long free and < MappedBytes
                 ? $" The limit on address space (ulimit -v) leaves only {free >> 20} MiB, which may be too little to load it."
