@@ -8,35 +8,16 @@ source scripts/native.sh
 
 output=$PWD/artifacts/dist
 platforms=("$@")
-(($# > 0)) || platforms=(linux-x64 linux-arm64 win-x64)
+(($# > 0)) || platforms=("${all_platforms[@]}")
 stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
-
-build() {
-    local platform=$1 folder=$2
-    case $platform in
-        linux-x64)
-            [[ $(uname -sm) == "Linux x86_64" ]] || { say "The linux-x64 command is built on x86-64 Linux." && exit 2; }
-            FUVAR_INSTRUCTION_SET=all link_levels "$folder/fuvar" -pie scripts/portable/main.c
-            rm "$folder/fuvar.dbg"
-            ;;
-        linux-arm64 | win-x64)
-            # Native AOT needs the target's own linker. These carry the runtime instead, whose compiler picks the vector width.
-            dotnet publish src/FuVar.Cli --configuration Release --runtime "$platform" --self-contained --output "$folder" \
-                -p:PublishReadyToRun=true -p:PublishDocumentationFile=false -p:PublishReferencesDocumentationFiles=false --verbosity quiet >&2
-            rm -f "$folder"/*.pdb
-            ;;
-        *) say "There is no platform named '$platform'." && exit 2 ;;
-    esac
-}
 
 install_packages gcc libc6-dev zip
 rm -rf "$output"
 mkdir -p "$output"
 for platform in "${platforms[@]}"; do
-    say "Building the command for $platform."
     name=fuvar-$(project_version)-$platform
-    build "$platform" "$stage/$name"
+    build_command "$platform" "$stage/$name"
     cp -R README.md LICENSE docs "$stage/$name"
     copy_runtime_notices "$stage/$name"
     if [[ $platform == win-* ]]; then

@@ -3,6 +3,8 @@
 # The compiler fixes the vector width, so one compilation cannot serve both old and new processors.
 
 native_sources=src/FuVar.CApi/native
+# shellcheck disable=SC2034 # The tasks that source this file use it.
+all_platforms=(linux-x64 linux-arm64 win-x64)
 
 # The levels to build: all of x86-64's, or the one that FUVAR_INSTRUCTION_SET names.
 processor_levels() {
@@ -48,6 +50,26 @@ link_levels() {
         -pthread -ldl -lrt -lm -Wl,--as-needed,--gc-sections,--eh-frame-hdr,--build-id,-z,relro,-z,now,-z,noexecstack -o "$output" &&
         objcopy --only-keep-debug "$output" "$output.dbg" &&
         objcopy --strip-unneeded --add-gnu-debuglink="$output.dbg" "$output"
+}
+
+# Writes a command that needs no .NET: build_command PLATFORM FOLDER.
+build_command() {
+    local platform=$1 folder=$2
+    say "Building the command for $platform."
+    case $platform in
+        linux-x64)
+            [[ $(uname -sm) == "Linux x86_64" ]] || { say "The linux-x64 command is built on x86-64 Linux." && exit 2; }
+            FUVAR_INSTRUCTION_SET=all link_levels "$folder/fuvar" -pie scripts/portable/main.c
+            rm "$folder/fuvar.dbg"
+            ;;
+        linux-arm64 | win-x64)
+            # Native AOT needs the target's own linker. These carry the runtime instead, whose compiler picks the vector width.
+            dotnet publish src/FuVar.Cli --configuration Release --runtime "$platform" --self-contained --output "$folder" \
+                -p:PublishReadyToRun=true -p:PublishDocumentationFile=false -p:PublishReferencesDocumentationFiles=false --verbosity quiet >&2
+            rm -f "$folder"/*.pdb
+            ;;
+        *) say "There is no platform named '$platform'." && exit 2 ;;
+    esac
 }
 
 # The .NET runtime's licence asks that these go wherever its code does.
