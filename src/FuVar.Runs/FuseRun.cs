@@ -46,7 +46,8 @@ internal sealed class FuseRun(FuseInputs inputs, OutputPlan outputs, FusionWorks
             outputs.RequireDiskSpace();
         }
 
-        log.Note([.. inputs.Notes, .. request.IdleParameters()]);
+        ModelNotes.TellInputs(inputs, log);
+        log.Note(request.IdleParameters());
         var run = new FuseRun(inputs, outputs, workspace, checkpoint, log, started);
         long inputBytes = (inputs.Problem.Hyperspectral.Shape.ValueCount + inputs.Problem.Multispectral.Shape.ValueCount) * sizeof(float);
         bool fits = inputBytes < int.MaxValue && inputBytes + plan.WorkingBytes + plan.ResultBytes <= workspace.Options.MaxMemoryBytes;

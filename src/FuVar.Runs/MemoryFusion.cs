@@ -17,14 +17,17 @@ public sealed record MemoryRun(FusionResult Result, RunReport Report)
 
     internal int Threads { get; init; }
 
+    /// <summary>The bands that the result shows, and that are saved unless others are named.</summary>
+    internal string? Bands { get; init; }
+
     /// <summary>Writes the files that <see cref="FileFusion"/> would have, and returns the warnings on them.</summary>
     internal string[] Save(OutputRequest request, IProgress<FusionProgress>? progress, CancellationToken cancellation)
     {
         (FuseRequest.Empty with { Inputs = Inputs!.Request, Outputs = request }).RequireComplete();
-        OutputPlan plan = OutputPlan.Check(request, Result.Model.Method, Inputs).For(Result.Model, cancellation);
+        OutputPlan plan = OutputPlan.Check(request with { Bands = request.Bands ?? Bands }, Result.Model.Method, Inputs).For(Result.Model, cancellation);
         using var files = new OutputSet(plan, Result.Model, reopen: false, cancellation);
         using var workspace = new FusionWorkspace(new FusionOptions { Threads = Threads });
-        workspace.Expand(Result.AsSource(FusionProduct.Factors), Result.Model, files.Sinks, progress, cancellation);
+        workspace.Expand(Result.AllFactors, Result.Model, files.Sinks, progress, cancellation);
         files.Staged.Finish(Threads, progress);
         files.Complete(Report.ToJson());
         files.Staged.Commit();
@@ -67,7 +70,8 @@ public static class MemoryFusion
         workspace.Wanted = opened.Pair.Wanted;
         int[]? chosen = OutputBands.Choose(bands, opened.Pair.FusedMetadata, opened.Problem.Hyperspectral.Shape.Bands);
         FusionPlan plan = budget.Plan(workspace, opened.Problem);
-        log.Note([.. opened.Notes, .. request.IdleParameters()]);
+        ModelNotes.TellInputs(opened, log);
+        log.Note(request.IdleParameters());
 
         long solving = Stopwatch.GetTimestamp();
         FusionResult result = workspace.Fuse(opened.Problem, log.Progress, cancellation);
@@ -85,6 +89,7 @@ public static class MemoryFusion
         }))
         {
             Inputs = opened,
+            Bands = bands,
             Threads = plan.Threads,
         };
     }

@@ -84,6 +84,13 @@ public sealed class ImagePair : IDisposable
     /// <summary>The windows of the problem's fine image that must be solved; null for all of it.</summary>
     internal RasterWindow[]? Wanted => Part is null ? null : [.. Part.Pixels.Select(window => window.Within(FineWindow))];
 
+    /// <summary>Those of the <see cref="Notes"/> that every such pair has.</summary>
+    internal IEnumerable<string> Details => _coarse.Details.Concat(_fine.Details);
+
+    /// <summary>The kinds of product that the two are, such as <c>EnMAP L2A</c>; null for plain files.</summary>
+    internal (string? Coarse, string? Fine) Kinds =>
+        (_coarse.Products is [var cube, ..] ? cube.Kind : null, _fine.Products is [var image, ..] ? image.Kind : null);
+
     internal long ReadingBytes => _coarse.ReadingBytes + _fine.ReadingBytes + _resampled.ReadingBytes + _overlap.MemoryBytes;
 
     /// <summary>Opens two files, or two products by their folders, archives or metadata files. <see cref="MetadataOf"/> places the result.</summary>

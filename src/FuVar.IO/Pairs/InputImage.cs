@@ -76,6 +76,8 @@ public sealed class InputImage : IRasterSource, IDisposable
 
     internal IReadOnlyList<string> GivenBandNames { get; }
 
+    internal IReadOnlyList<string> Details => _files.Details;
+
     internal long ReadingBytes => _files.ReadingBytes;
 
     /// <summary>Whether a name is a delivered product's folder, archive or one of its files.</summary>

@@ -26,7 +26,7 @@ public static class FileAssessment
         using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, cancellation);
         OutputPaths.Require(request.Page is null ? [] : [request.Page], inputs.Files, request.Overwrite);
         FusionOptions method = WithinLimits(request, inputs, log.Options);
-        log.Note(inputs.Notes);
+        ModelNotes.TellInputs(inputs, log);
         var found = FusionAssessment.Run(inputs.Problem, method, request.OtherMethods, log.Progress, cancellation);
         ModelNotes.Tell(found.Model, inputs, log);
         log.Note(found.Notes);

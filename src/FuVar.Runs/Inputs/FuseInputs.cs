@@ -11,7 +11,7 @@ namespace FuVar.Runs.Inputs;
 /// <summary>A request's images, opened and laid on each other, with its response, point spread and endmembers.</summary>
 internal sealed class FuseInputs : IDisposable
 {
-    private readonly List<string> _notes;
+    private readonly List<string> _notes, _details = [];
     private IReadOnlyList<string> _endmemberNames = [];
 
     private FuseInputs(InputRequest request, ImagePair pair, CancellationToken cancellation)
@@ -44,6 +44,9 @@ internal sealed class FuseInputs : IDisposable
     public FusionProblem Problem { get; }
 
     public IReadOnlyList<string> Notes => _notes;
+
+    /// <summary>Those of the notes that every such pair has.</summary>
+    public IEnumerable<string> Details => Pair.Details.Concat(_details);
 
     /// <summary>The file or preset that the response comes from; null if it is estimated, or a host gave its numbers.</summary>
     public string? Response { get; }
@@ -100,8 +103,8 @@ internal sealed class FuseInputs : IDisposable
     private ReadOnlyMemory<double> LoadResponse(string source)
     {
         var response = SpectralResponse.Load(source, Pair.Bands);
-        _notes.AddRange(Request.Response is null ? [$"The response is the preset {source}, which the product names."] : []);
-        _notes.AddRange(response.Notes);
+        _details.AddRange(Request.Response is null ? [$"The response is the preset {source}, which the product names.", .. response.Notes] : []);
+        _notes.AddRange(Request.Response is null ? _details : response.Notes);
         return response.Weights;
     }
 

@@ -51,7 +51,7 @@ internal static class JobAssembly
         checkpoint.Restart(job.Run with { Request = request.InFull() }, outputs, ownsOutputs);
         outputs.RequireDiskSpace();
         OutputSet images = checkpoint.OpenOutputs(outputs, job.Model);
-        log.Note(inputs.Notes);
+        ModelNotes.TellInputs(inputs, log);
         ModelNotes.Tell(job.Model, inputs, log);
         workspace.Expand(store, job.Model, images.Sinks, log.Progress, log.Cancellation);
         int threads = workspace.Workers.Length;

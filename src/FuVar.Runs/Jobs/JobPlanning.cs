@@ -26,7 +26,8 @@ internal static class JobPlanning
         using FusionWorkspace workspace = budget.CreateWorkspace(request.Method, NativeBackends.Load(machine.Backend), machine.Threads);
         FusionPlan plan = budget.Plan(workspace, inputs.Problem);
         outputs.RequireDiskSpace();
-        log.Note([.. inputs.Notes, .. request.IdleParameters()]);
+        ModelNotes.TellInputs(inputs, log);
+        log.Note(request.IdleParameters());
 
         var run = RunIdentity.Of(request, inputs, workspace.Options.Backend.Name, hashLargeFiles: true, log.Cancellation);
         SceneModel model = workspace.Fit(inputs.Problem, log.Progress, log.Cancellation);

@@ -4,9 +4,24 @@ using FuVar.Runs.Machine;
 
 namespace FuVar.Runs.Reports;
 
-/// <summary>What a fit found out about the inputs, as sentences for the user.</summary>
+/// <summary>What opening and fitting found out about the inputs, as sentences for the user.</summary>
 internal static class ModelNotes
 {
+    public static void TellInputs(FuseInputs inputs, RunLog log)
+    {
+        foreach (string note in inputs.Notes)
+        {
+            if (inputs.Details.Contains(note) && !IO.Warning.HasCode(note))
+            {
+                log.Detail(note);
+            }
+            else
+            {
+                log.Note(note);
+            }
+        }
+    }
+
     public static void Tell(SceneModel model, FuseInputs inputs, RunLog log)
     {
         log.Note(inputs.Pair.DescribeCut(model) is { } cut ? [cut] : []);

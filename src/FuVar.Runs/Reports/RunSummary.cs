@@ -36,8 +36,10 @@ internal sealed class RunSummary(FuseInputs inputs, SceneModel model)
 
     private static string Date(RasterMetadata image) => image.AcquisitionTime is { } time ? Invariant($", {time.UtcDateTime:yyyy-MM-dd}") : "";
 
-    private static string Toward(double length, string unit, string positive, string negative) =>
-        $"{Rounded(Math.Abs(length))} {unit} {(length < 0 ? negative : positive)}";
+    // A part that is a tenth of the other adds nothing to the distance.
+    private static string Toward(string unit, params (double Length, string Positive, string Negative)[] parts) => string.Join(" and ", parts
+        .Where(part => Math.Abs(part.Length) >= 0.1 * parts.Max(other => Math.Abs(other.Length)))
+        .Select(part => $"{Rounded(Math.Abs(part.Length))} {unit} {(part.Length < 0 ? part.Negative : part.Positive)}"));
 
     private string Read()
     {
@@ -46,7 +48,7 @@ internal sealed class RunSummary(FuseInputs inputs, SceneModel model)
         string fineSize = _ground is null ? "" : $" at {Length(1)}";
         string coarse = Bands(inputs.Problem.Hyperspectral.Shape.Bands, model.DroppedHyperspectralBands.Length) + coarseSize + Date(inputs.Pair.FusedMetadata);
         string fine = Bands(inputs.Problem.Multispectral.Shape.Bands, model.DroppedMultispectralBands.Length) + fineSize + Date(inputs.Pair.MultispectralMetadata);
-        return $"Read a hyperspectral cube ({coarse}) and a multispectral image ({fine}).";
+        return $"Read {inputs.Pair.Kinds.Coarse ?? "a hyperspectral cube"} ({coarse}) and {inputs.Pair.Kinds.Fine ?? "a multispectral image"} ({fine}).";
     }
 
     private string? Placed(AlignmentReport found)
@@ -64,8 +66,8 @@ internal sealed class RunSummary(FuseInputs inputs, SceneModel model)
 
         (double east, double north) = _ground?.ToMetres(found.OffsetY, found.OffsetX) ?? default;
         string shift = _ground is null
-            ? $"{Toward(found.OffsetX, "fine pixels", "right", "left")} and {Toward(found.OffsetY, "fine pixels", "down", "up")}"
-            : $"{Toward(east, "m", "east", "west")} and {Toward(north, "m", "north", "south")}";
+            ? Toward("fine pixels", (found.OffsetX, "right", "left"), (found.OffsetY, "down", "up"))
+            : Toward("m", (east, "east", "west"), (north, "north", "south"));
 
         // A PSF that is estimated takes up whatever offset was not moved. One that is given keeps its own centre.
         return found.IsMoved || found.IsRegridded || model.EstimatedSpread is not null

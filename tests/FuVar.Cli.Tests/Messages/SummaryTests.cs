@@ -28,6 +28,22 @@ public sealed class SummaryTests : IDisposable
         Assert.Empty(notes.Select(note => $"note: {note}").Except(Lines(_pair.Fuse("--verbose --report report.json --overwrite"))));
     }
 
+    [SkippableFact]
+    public void AProductIsNamedInTheSummaryAndItsScaleAndPresetAreDetails()
+    {
+        Directory.CreateDirectory(_pair["hls"]);
+        foreach ((int index, string band) in "B02 B03 B04 B08".Split(' ').Index())
+        {
+            GdalTools.Translate(
+                _pair["ms.img"], _pair[$"hls/HLS.S30.T33UUU.2023157T101601.v2.0.{band}.tif"], $"-b {index + 1} -ot Int16 -scale 0 1 0 10000");
+        }
+
+        string said = _pair.Fuse($"--ms {_pair["hls"]}").AssertDone().Error;
+        Assert.Matches(@"and HLS[^(]* \(4 bands at 10 m, 2023-06-06\)", said);
+        Assert.DoesNotMatch("scale 0.0001|preset", said);
+        Assert.Matches("(?s)scale 0.0001.*preset", _pair.Fuse($"--ms {_pair["hls"]} --verbose --overwrite").AssertDone().Error);
+    }
+
     [Fact]
     public void AShiftIsToldInMetresAndByTheCompass()
     {

@@ -70,6 +70,7 @@ internal sealed class ImageParts
         string others = whole || layers.Length == paths.Length ? "" : $" The other {paths.Length - layers.Length} files repeat these bands or hold no light.";
         _files.Notes.Add(
             $"{name}: {layout.Kind}{time}, {bands}, with {CodingNotes.Describe(_products.Opened.Skip(before).SelectMany(file => file.Codings))}.{others}");
+        _files.Details.Add(_files.Notes[^1]);
         _files.Notes.AddRange(layout.Notes.Select(note => $"{name}: {note}"));
         return true;
     }

@@ -10,6 +10,9 @@ internal sealed class OpenFiles : IDisposable
 
     public List<string> Notes { get; } = [];
 
+    /// <summary>Those of the notes that every such input has.</summary>
+    public List<string> Details { get; } = [];
+
     /// <summary>Files besides the images that were read, such as a product's metadata.</summary>
     public List<string> OtherFiles { get; } = [];
 
