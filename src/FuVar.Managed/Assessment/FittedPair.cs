@@ -85,7 +85,7 @@ internal sealed class FittedPair : IDisposable
         + (Model.EstimatedSpread is { } spread ? new Place(spread.ShiftY, spread.ShiftX) : default);
 
     /// <summary>A window of <see cref="Cube"/> that holds every pixel which lies in a fine one.</summary>
-    public RasterWindow CubeAround(RasterWindow fine) => Reaching(fine).Intersect(_cubePart).From(_cubePart);
+    public RasterWindow CubeAround(RasterWindow fine) => Reaching(fine).Intersect(_cubePart).Within(_cubePart);
 
     /// <summary>What a sample's pixels would record of an image that covers <paramref name="extent"/> of the result's grid.</summary>
     public Cube See(IRasterSource image, RasterWindow extent, CubeSample sample)
@@ -103,7 +103,7 @@ internal sealed class FittedPair : IDisposable
             using var blockScope = Arena.Scope();
             RasterWindow read = Windows.Around(block.Select(pixel => pixel.Item), reach).Intersect(extent);
             Place[] centres = [.. block.Select(pixel => pixel.Item - new Place(read.Row, read.Column))];
-            Image line = AroundGaps.Resample(Arena, image.ToImage(Arena, read.From(extent)), LeastSeen, ground => Record(ground, centres));
+            Image line = AroundGaps.Resample(Arena, image.ToImage(Arena, read.Within(extent)), LeastSeen, ground => Record(ground, centres));
             foreach ((int i, (int index, _)) in block.Index())
             {
                 line.Pixel(i).CopyTo(seen.Pixel(index));

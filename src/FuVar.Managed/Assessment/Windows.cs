@@ -22,10 +22,6 @@ internal static class Windows
             Math.Clamp((int)centre.X - (columns / 2), extent.Column, extent.EndColumn - columns), rows, columns);
     }
 
-    /// <summary>The same window, counted from the other's corner.</summary>
-    public static RasterWindow From(this RasterWindow window, RasterWindow other) =>
-        window with { Row = window.Row - other.Row, Column = window.Column - other.Column };
-
     public static float[] ValuesIn(this IRasterSource image, RasterWindow window)
     {
         var values = new float[window.PixelCount * image.Shape.Bands];
