@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FuVar.IO.Files;
+using FuVar.IO.Gdal;
 using FuVar.Kernels;
 using FuVar.Native;
 using FuVar.Native.Libraries;
@@ -55,6 +56,11 @@ internal static class DoctorCommand
         output.WriteLine("Formats");
         Row(output, "ENVI", "built in");
         Row(output, "GDAL", Describe(LibraryVersions.Gdal(), "GeoTIFF, JPEG 2000, netCDF and HDF5", "libgdal32", "FUVAR_GDAL_LIBRARY"));
+        foreach (string absence in GdalScope.IsAvailable ? GdalDrivers.DescribeMissing() : [])
+        {
+            Row(output, "", absence);
+        }
+
         Row(output, "matio", Describe(LibraryVersions.Matio(), "MAT files", "libmatio11", "FUVAR_MATIO_LIBRARY"));
     }
 

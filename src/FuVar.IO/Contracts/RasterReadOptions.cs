@@ -36,4 +36,10 @@ public sealed record RasterReadOptions
 
     /// <summary>Stored numbers from this one up are missing.</summary>
     internal double? Saturated { get; init; }
+
+    /// <summary>Whether the numbers are classes or flags, which a colour table only displays.</summary>
+    internal bool IgnoresColourTable { get; init; }
+
+    /// <summary>Whether a product named the file, rather than the user. It may then refer to no other file.</summary>
+    internal bool IsProductMember { get; init; }
 }

@@ -51,6 +51,11 @@ public sealed class RasterFile : IRasterSource, IDecodesAhead, IDisposable
     /// <summary>A bound on the memory that reading holds, apart from the caller's buffers.</summary>
     internal long ReadingBytes => _reader.ReadingBytes;
 
+    internal IReadOnlyList<DecoderMemory> Decoders => _reader.Decoders;
+
+    /// <summary>The numbers as they are stored, with no scale and no nodata.</summary>
+    internal IRasterSource Stored => new StoredNumbers(_reader);
+
     /// <summary>
     /// Opens ENVI (by header or data file), <c>file.mat:variable</c>, or GeoTIFF, JPEG 2000, JPEG, VRT, netCDF, HDF5 and Zarr
     /// through GDAL. A member of a zip or tar archive is named as in <c>product.zip/folder/image.tif</c>.
@@ -124,5 +129,14 @@ public sealed class RasterFile : IRasterSource, IDecodesAhead, IDisposable
                     $"{Path}: values are stored × scale + offset, so with a scale of {coding.Scale} an offset of {coding.Offset} swamps them. ")
                 + FormattableString.Invariant($"Did you mean an offset of {coding.Offset * coding.Scale:G6}?"))
             : coding;
+    }
+
+    private sealed class StoredNumbers(ImageReader reader) : IRasterSource
+    {
+        private readonly BandCoding[] _unchanged = [.. Enumerable.Repeat(new BandCoding(1, 0, null), reader.Shape.Bands)];
+
+        public RasterShape Shape => reader.Shape;
+
+        public void Read(RasterWindow window, Span<float> destination) => reader.Read(window, _unchanged, destination);
     }
 }

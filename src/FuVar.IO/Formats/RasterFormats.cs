@@ -36,11 +36,12 @@ internal static class RasterFormats
                 : throw new FusionInputException($"{path}: a MAT file is not read from an archive; unpack it first."),
             _ when variable is not null || options.BandAxis is not null => throw new FusionInputException(
                 $"{name}: only MAT, netCDF, HDF5 and Zarr hold named variables or need a band axis, and {path} is none of them."),
-            Kind.Image when Factors.FactorRaster.TryOpen(path) is { } factors => factors,
-            Kind.Image => GdalRaster.Open(path),
+            Kind.Image when !options.IsProductMember && Factors.FactorRaster.TryOpen(path) is { } factors => factors,
+            Kind.Image => GdalRaster.Open(path, options),
 
             // ENVI also writes headers for TIFF files, to hold their wavelengths.
-            _ when EnviFiles.IsHeader(path) => EnviFiles.DataCandidates(path) is [string only] && IsImage(only) ? GdalRaster.Open(only) : EnviRaster.Open(path),
+            _ when EnviFiles.IsHeader(path) =>
+                EnviFiles.DataCandidates(path) is [string only] && IsImage(only) ? GdalRaster.Open(only, options) : EnviRaster.Open(path),
             _ when EnviFiles.FindHeader(path) is not null => EnviRaster.Open(path),
             _ when Archive.HasArchiveName(path) => throw new FusionInputException($"{path} is an archive; name an image in it, as in {path}/folder/image.tif."),
             _ => throw new FusionInputException(

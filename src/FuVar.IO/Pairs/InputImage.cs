@@ -21,10 +21,11 @@ public sealed class InputImage : IRasterSource, IDisposable
         {
             var parts = new ImageParts(input, _files, _masks, isFine, opening.FindProduct);
             (Products, Codings) = (parts.Products, parts.Codings);
-            PlacedImage image = opening.Join(parts, input, _files);
+            PlacedImage image = opening.Join(parts, input, _files, _masks);
             RasterMetadata metadata = input.Wavelengths is null
                 ? image.Metadata
                 : WavelengthTable.Apply(input.Wavelengths, image.Metadata, image.Shape.Bands, _files.Notes);
+            metadata = isFine ? metadata : FileOrder.Respect(image, metadata, input.Wavelengths, _files.Notes);
             metadata = metadata with { BadBands = BandSelection.LeftOut(input.Bands, metadata, image.Shape.Bands, image.Name, _files.Notes) };
             image = Masked(image with { Metadata = metadata }, input, opening);
             bool[] unused = isFine ? Unused(image, input.BandNames, opening) : [];
@@ -101,7 +102,7 @@ public sealed class InputImage : IRasterSource, IDisposable
     /// <summary>The notes, with the masks' shares measured in a window.</summary>
     internal IReadOnlyList<string> NotesOn(RasterWindow window) => [.. _files.Notes, .. _masks.Describe(Image, window)];
 
-    // Classifications and quality layers are often stacked with the bands, and no method should take them for light.
+    // Classifications and quality layers are often stacked with the bands, and no method should take them for bands.
     private bool[] Unused(PlacedImage image, IReadOnlyList<string> given, Opening opening)
     {
         if (given.Count > 0 && given.Count != image.Shape.Bands)
@@ -121,7 +122,7 @@ public sealed class InputImage : IRasterSource, IDisposable
 
         if (given.Count == 0 && unused.Contains(true))
         {
-            _files.Notes.Add($"{image.Name}: Left out as layers that hold no light: {string.Join(", ", names.Where((_, band) => unused[band]))}.");
+            _files.Notes.Add($"{image.Name}: Left out as no spectral bands: {string.Join(", ", names.Where((_, band) => unused[band]))}.");
         }
 
         return unused;

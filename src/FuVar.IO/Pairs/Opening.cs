@@ -10,8 +10,13 @@ internal class Opening
 
     public virtual ProductMatch? FindProduct(string path, RasterReadOptions? reading) => ProductCatalog.Find(path);
 
-    public virtual PlacedImage Join(ImageParts parts, ImageInput input, OpenFiles files) =>
-        FileArrangement.Join(parts.Name, parts.Images, input.BandNames.Count, files);
+    public virtual PlacedImage Join(ImageParts parts, ImageInput input, OpenFiles files, ImageMasks masks)
+    {
+        IEnumerable<PlacedImage> images = parts.Images
+            .Select(image => input.AutomaticMasks ? OtherLayers.AsMasks(image, input.BandNames, masks) : image)
+            .Select(image => parts.IsFine ? image : OtherLayers.Without(image, files.Notes));
+        return new FileArrangement([.. images], files, input.AutomaticMasks ? masks : null).Join(parts.Name, input.BandNames.Count);
+    }
 
     /// <summary>Applies <see cref="ImageInput.Mask"/>.</summary>
     public virtual PlacedImage Mask(PlacedImage image, ImageMask mask, ImageMasks masks) => masks.Apply(image, mask);

@@ -15,8 +15,8 @@ internal sealed class Version1Opening : Opening
     public override ProductMatch? FindProduct(string path, RasterReadOptions? reading) =>
         base.FindProduct(path, reading) is { } product && !OpensAlone(path, reading) ? product : null;
 
-    public override PlacedImage Join(ImageParts parts, ImageInput input, OpenFiles files) =>
-        parts.Products.Count > 0 ? base.Join(parts, input, files) : BandStack.Join(parts.Name, parts.Images, files, Regridding.Cubic);
+    public override PlacedImage Join(ImageParts parts, ImageInput input, OpenFiles files, ImageMasks masks) =>
+        parts.Products.Count > 0 ? base.Join(parts, input, files, masks) : BandStack.Join(parts.Name, parts.Images, files, Regridding.Cubic);
 
     public override PlacedImage Mask(PlacedImage image, ImageMask mask, ImageMasks masks) => masks.ApplyAsGiven(image, mask);
 

@@ -27,7 +27,15 @@ internal sealed partial class DlrReader : IProductReader
         var xml = MetadataFields.FromXml(key);
         string stem = key[..Member().Match(key).Index];
         string? Image(string part) => MetadataFields.FirstFile($"{stem}-{part}", ImageEndings);
-        QualityLayer[] Layer(string meaning, string part, MaskRule rule) => Image(part) is { } path ? [new(meaning, path, rule)] : [];
+        List<string> absent = [];
+        QualityLayer[] Layer(string meaning, string part, MaskRule rule)
+        {
+            string? path = Image(part);
+            absent.AddRange(path is null ? [part] : []);
+            return path is null ? [] : [new(meaning, path, rule)];
+        }
+
+        bool IsListed(string part) => xml.All("name").Any(name => name.Element.Value.Contains($"-{part}.", StringComparison.OrdinalIgnoreCase));
 
         MetadataFields table = xml.Require("bandCharacterisation");
         bool isEnmap = table.Find("bandID") is not null;
@@ -57,11 +65,13 @@ internal sealed partial class DlrReader : IProductReader
             ? [.. Layer("saturation", "QL_QUALITY_TESTFLAGS", new() { Bits = MaskRule.BitsOf(4, 5) }),
                .. Layer("defects", "QL_PIXELMASK", MaskRule.One.BandForBand())]
             : Layer("defects", "QL_QUALITY", MaskRule.One.BandForBand());
+        string clouds = isEnmap ? "QL_QUALITY_CLOUD" : "QL_QUALITY-2";
         return new ProductLayout($"{(isEnmap ? "EnMAP" : "DESIS")} {xml.Text("level")}".Trim(), key, [cube])
         {
             Quality = [.. sky, .. defects],
             Time = Timestamps.Parse(xml.Find("temporalCoverage")?.Text("startTime")),
-            Notes = sky.Length > 0 ? [] : ["No cloud layer lies beside the image, so clouds are not masked."],
+            AbsentClouds = absent.Contains(clouds) ? clouds : null,
+            AbsentQuality = [.. absent.Where(part => part != clouds && IsListed(part))],
         };
     }
 

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using FuVar.IO.Files;
 using FuVar.IO.Gdal;
 using FuVar.IO.Text;
@@ -5,7 +6,7 @@ using FuVar.IO.Text;
 namespace FuVar.IO.Products;
 
 /// <summary>EMIT Level 2A: a swath with a latitude and longitude for each pixel, and its masks in a second file. Its lookup table is not used.</summary>
-internal sealed class EmitReader() : ArrayProductReader("/reflectance")
+internal sealed partial class EmitReader() : ArrayProductReader("/reflectance")
 {
     private const string BandTable = "/sensor_band_parameters/";
 
@@ -24,15 +25,28 @@ internal sealed class EmitReader() : ArrayProductReader("/reflectance")
                 BadBands = [.. Numbers(file, BandTable + "good_wavelengths").Select(good => good == 0)],
             },
         };
-        string masks = Path.Join(Path.GetDirectoryName(path), Path.GetFileName(path).Replace("_RFL_", "_MASK_", StringComparison.Ordinal));
-        bool hasMasks = masks != path && InputFile.Exists(masks);
+        string[] masks = MaskFiles(path);
         return new ProductLayout("EMIT L2A", path, [layer])
         {
-            Quality = hasMasks ? [KnownQualityLayers.EmitFlags(masks), .. Interpolated(masks)] : [],
+            Quality = masks is [string newest, ..] ? [KnownQualityLayers.EmitFlags(newest), .. masks.SelectMany(Interpolated).Take(1)] : [],
             Time = Timestamps.Parse(file.AttributeText("/", "time_coverage_start")),
-            Notes = hasMasks ? [] : ["No EMIT_L2A_MASK file lies beside it, so clouds are not masked."],
+            AbsentClouds = masks.Length == 0 ? "an EMIT_L2A_MASK file of the same time" : null,
         };
     }
+
+    /// <summary>The newest first. Masks have version numbers of their own, so only the time is common to the names.</summary>
+    private static string[] MaskFiles(string path)
+    {
+        string own = Path.GetFileName(path), time = StartTime().Match(own).Value;
+        bool IsMask(string name) => name != own && (name == own.Replace("_RFL_", "_MASK_", StringComparison.Ordinal)
+            || (time.Length > 0 && StartTime().Match(name).Value == time && name.Contains("_MASK_", StringComparison.Ordinal)
+                && name.EndsWith(".nc", StringComparison.OrdinalIgnoreCase)));
+        return [.. InputFile.Neighbours(path).Where(IsMask).OrderDescending(StringComparer.Ordinal)
+            .Select(name => Path.Join(Path.GetDirectoryName(path), name))];
+    }
+
+    [GeneratedRegex("[0-9]{8}T[0-9]{6}")]
+    private static partial Regex StartTime();
 
     // A bit for each band, eight to a byte, the first band in the highest.
     private static QualityLayer[] Interpolated(string masks)

@@ -35,7 +35,8 @@ internal sealed partial class HlsReader : IProductReader
             Quality = File("Fmask") is { } mask ? [KnownQualityLayers.Fmask(mask)] : [],
             Time = time,
             Response = isSentinel ? "hls-s30" : "landsat-8",
-            Notes = File("Fmask") is null ? ["It lacks Fmask, so clouds are not masked."] : [],
+            AbsentBands = [.. usual.Split(' ').Where(band => File(band) is null)],
+            AbsentClouds = File("Fmask") is null ? "Fmask" : null,
         };
     }
 

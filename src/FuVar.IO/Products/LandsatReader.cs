@@ -50,11 +50,9 @@ internal sealed partial class LandsatReader : IProductReader
             Quality = pixels is null ? [] : [KnownQualityLayers.LandsatPixel(pixels)],
             Time = mtl.Text("DATE_ACQUIRED") is { } date ? Timestamps.Parse($"{date}T{mtl.Text("SCENE_CENTER_TIME") ?? "00:00:00Z"}") : null,
             Response = spacecraft,
-            Notes =
-            [
-                .. absent.Length > 0 ? [$"It lacks the files of {string.Join(", ", absent)}."] : Array.Empty<string>(),
-                .. pixels is null ? ["It lacks QA_PIXEL, so clouds are not masked."] : Array.Empty<string>(),
-            ],
+            AbsentBands = absent,
+            AbsentClouds = pixels is null ? "QA_PIXEL" : null,
+            AbsentQuality = saturation is null && contents.Find("FILE_NAME_QUALITY_L1_RADIOMETRIC_SATURATION") is not null ? ["QA_RADSAT"] : [],
         };
     }
 

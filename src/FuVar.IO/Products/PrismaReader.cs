@@ -11,16 +11,21 @@ internal sealed class PrismaReader() : ArrayProductReader(Cubes + "VNIR_Cube")
 {
     private const string Cubes = "/PRS_L2D_HCO/Data Fields/", Pan = "/PRS_L2D_PCO/Data Fields/";
 
-    // Invalid in Level 1, and saturated. A value that came out negative (2) was set to 0, which is close to the truth.
-    private static readonly MaskRule Errors = new() { Values = [1, 3] };
+    // Flags: 1 is invalid in Level 1, and 4 saturated. A value that came out negative (2) was set to 0, which is close to the truth.
+    private static readonly MaskRule Errors = new() { Bits = MaskRule.BitsOf(0, 2) };
 
     protected override ProductLayout Read(string path, ArrayFile file, string cube, bool isFine)
     {
         double Root(string name) => Attribute(path, file, "/", name);
         string Required(string ending) => Variable(file, ending) ?? throw Lacks(path, ending[1..]);
         BandCoding Coding(string part) => new((Root($"L2Scale{part}Max") - Root($"L2Scale{part}Min")) / ushort.MaxValue, Root($"L2Scale{part}Min"), null);
-        QualityLayer[] Defects(string ending, MaskRule rule, BandAxis? axis) =>
-            Variable(file, ending) is { } name ? [new("defects and saturation", $"{path}:{name}", rule, axis)] : [];
+        List<string> absent = [];
+        QualityLayer[] Defects(string ending, MaskRule rule, BandAxis? axis)
+        {
+            string? name = Variable(file, ending);
+            absent.AddRange(name is null ? [ending.Split('/')[^1]] : []);
+            return name is null ? [] : [new("defects and saturation", $"{path}:{name}", rule, axis)];
+        }
 
         // The corners are the centres of the cube's corner pixels.
         long[] sizes = file.Sizes(cube)!;
@@ -58,6 +63,7 @@ internal sealed class PrismaReader() : ArrayProductReader(Cubes + "VNIR_Cube")
             isFine ? "PRISMA L2D, panchromatic" : "PRISMA L2D", path, isFine ? [Panchromatic(Required($"{Pan}Cube"))] : [Detector("Vnir"), Detector("Swir")])
         {
             SortsBands = !isFine,
+            AbsentQuality = absent,
             Time = Timestamps.Parse(file.AttributeText("/", "Product_StartTime")),
             Notes = ["Level 2D has no cloud layer, so clouds are not masked."],
         };

@@ -5,12 +5,12 @@ namespace FuVar.IO.Products;
 /// <summary>Finds the product that a folder, archive or file belongs to. A new product's reader is listed here.</summary>
 internal static class ProductCatalog
 {
-    private const string Kinds = "EnMAP, DESIS, PRISMA L2D, EMIT L2A, NEON, Tanager, Sentinel-2, Landsat Collection 2 or HLS";
+    private const string Kinds = "EnMAP, DESIS, PRISMA L2D, EMIT L2A, NEON, Tanager, Sentinel-2, Landsat Collection 2 or HLS, and no STAC item";
 
     // Readers that go by a name come first, because the others open the file.
     private static readonly IProductReader[] Readers =
     [
-        new DlrReader(), new Sentinel2Reader(), new LandsatReader(), new HlsReader(),
+        new DlrReader(), new Sentinel2Reader(), new LandsatReader(), new HlsReader(), new StacReader(),
         new PrismaReader(), new EmitReader(), new NeonReader(), new TanagerReader(),
     ];
 
@@ -47,6 +47,9 @@ internal static class ProductCatalog
         Bundle bundle = Bundle.Open(path);
         string[] members = [.. bundle.Members.Select(bundle.PathOf)];
         ProductMatch[] found = [.. members.Select(member => Match(member, mayOpen: IsNamedAsArrays(member))).OfType<ProductMatch>()];
+
+        // An item may describe a product that lies beside it, whose own metadata say more.
+        found = found.Any(match => match.Reader is not StacReader) ? [.. found.Where(match => match.Reader is not StacReader)] : found;
         return found.Length > 0 || !mayDescend ? found : [.. members.Where(Bundle.IsBundle).SelectMany(member => Inside(member, mayDescend: false))];
     }
 }

@@ -3,7 +3,7 @@ namespace FuVar.IO.Products;
 /// <summary>Where a product keeps its bands and quality layers, and what its metadata say of them. It opens no image.</summary>
 /// <param name="Kind">The instrument and processing level.</param>
 /// <param name="Path">The file that stands for the product, usually its metadata.</param>
-/// <param name="Layers">The files or variables that hold light. Of several with the same band name, the first is preferred.</param>
+/// <param name="Layers">The files or variables of spectral bands. Of several with the same band name, the first is preferred.</param>
 internal sealed record ProductLayout(string Kind, string Path, IReadOnlyList<BandLayer> Layers)
 {
     /// <summary>Layers that speak for every band.</summary>
@@ -17,7 +17,16 @@ internal sealed record ProductLayout(string Kind, string Path, IReadOnlyList<Ban
     /// <summary>Whether the bands of all layers are put in rising order, and slots without a wavelength dropped.</summary>
     public bool SortsBands { get; init; }
 
-    /// <summary>What the product lacks, as sentences for the user.</summary>
+    /// <summary>The usual bands that it lacks, or has only in a coarser copy.</summary>
+    public IReadOnlyList<string> AbsentBands { get; init; } = [];
+
+    /// <summary>The layer that would mask its clouds, if it lacks that.</summary>
+    public string? AbsentClouds { get; init; }
+
+    /// <summary>The other quality layers that it should have, and lacks.</summary>
+    public IReadOnlyList<string> AbsentQuality { get; init; } = [];
+
+    /// <summary>Notes and warnings for the user.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 }
 
@@ -51,4 +60,8 @@ internal sealed record BandLayer(string Path, IReadOnlyList<BandCoding> Codings)
 /// <param name="Path">As <see cref="RasterFile.Open"/> takes it.</param>
 /// <param name="Rule">Which of its numbers are marks.</param>
 /// <param name="Axis">The bands' axis, in an array.</param>
-internal sealed record QualityLayer(string Meaning, string Path, MaskRule Rule, BandAxis? Axis = null);
+internal sealed record QualityLayer(string Meaning, string Path, MaskRule Rule, BandAxis? Axis = null)
+{
+    /// <summary>Whether these whole numbers can be this layer's. A mask that someone derived from a layer often keeps its name.</summary>
+    public Func<IReadOnlySet<float>, bool>? Fits { get; init; }
+}

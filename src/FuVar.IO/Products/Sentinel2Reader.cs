@@ -46,7 +46,12 @@ internal sealed partial class Sentinel2Reader : IProductReader
             .. Bands.SelectMany((band, id) => FilesOf(band.Name, band.Metres).Select(path =>
                 BandLayer.OfBand(path, band.Name, new(1 / unit, Offset(id) / unit, NoData)) with { Saturated = Saturated, IsOptional = band.Metres == 60 })),
         ];
-        string[] absent = [.. Bands.Where(band => band.Metres < 60 && FilesOf(band.Name, band.Metres).Length == 0).Select(band => band.Name)];
+        IEnumerable<string> Lacking(string band, int metres) => FilesOf(band, metres) switch
+        {
+            [] => [band],
+            [string best, ..] when ImageName().Match(best).Groups["metres"] is { Success: true } size && size.Value != $"{metres}" => [$"{band} at {metres} m"],
+            _ => [],
+        };
         QualityLayer? clouds = FilesOf("SCL", 20) is [string classes, ..] ? KnownQualityLayers.SceneClasses(classes) : Classification(images);
         string spacecraft = xml.Text("SPACECRAFT_NAME") ?? "Sentinel-2";
         return new ProductLayout($"{spacecraft} {(isSurface ? "L2A" : "L1C")}", key, layers)
@@ -54,11 +59,9 @@ internal sealed partial class Sentinel2Reader : IProductReader
             Quality = clouds is null ? [] : [clouds],
             Time = Timestamps.Parse(xml.Text("PRODUCT_START_TIME")),
             Response = spacecraft,
-            Notes =
-            [
-                .. absent.Length > 0 ? [$"It lacks the files of {string.Join(", ", absent)}."] : Array.Empty<string>(),
-                .. clouds is null ? ["It has neither SCL nor MSK_CLASSI, so clouds are not masked."] : Array.Empty<string>(),
-            ],
+            AbsentBands = [.. Bands.Where(band => band.Metres < 60).SelectMany(band => Lacking(band.Name, band.Metres))],
+            AbsentClouds = clouds is not null ? null : isSurface ? "SCL" : "MSK_CLASSI",
+            AbsentQuality = isSurface && clouds is not null ? [.. Lacking("SCL", 20)] : [],
         };
     }
 

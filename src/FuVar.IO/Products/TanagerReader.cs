@@ -27,6 +27,7 @@ internal sealed class TanagerReader() : ArrayProductReader(Fields + "surface_ref
         return new ProductLayout($"Tanager {(isGrid ? "ortho" : "basic")} reflectance", path, [layer])
         {
             Quality = [.. Layer("cloud", "beta_cloud_mask"), .. Layer("cirrus", "beta_cirrus_mask"), .. Layer("no data", "nodata_pixels")],
+            AbsentClouds = Variable(file, Fields + "beta_cloud_mask") is null ? "beta_cloud_mask" : null,
             Time = MetadataFields.ParseTime(string.Concat(Path.GetFileName(path).Take(TimeInName.Length)), TimeInName),
         };
     }

@@ -49,6 +49,8 @@ internal sealed class DecodedBlocks : IDisposable
 
     public long MemoryBytes => _memory.Share + _store.MemoryBytes;
 
+    public DecoderMemory Decoders => _memory;
+
     /// <summary>How much has been decoded.</summary>
     public long StoredBytes => Interlocked.Read(ref _used);
 

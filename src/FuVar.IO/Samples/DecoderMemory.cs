@@ -27,6 +27,14 @@ internal sealed class DecoderMemory : IDisposable
 
     public long Share { get; }
 
+    /// <summary>How much of these files' shares is never drawn, because a thread decodes one block at a time, however many files are open.</summary>
+    public static long Unused(IReadOnlyList<DecoderMemory> files)
+    {
+        const int ThreadsPerProcessor = 2;
+        long drawn = files.Select(file => file._decoderBytes).DefaultIfEmpty().Max() * ThreadsPerProcessor * Environment.ProcessorCount;
+        return Math.Max(0, files.Sum(file => file.Share) - drawn);
+    }
+
     /// <summary>Waits for room. A decoder that reads other files must be serial, so that it never holds their shares.</summary>
     public Admission Admit()
     {

@@ -17,7 +17,7 @@ internal sealed class BandChoice(string source, IReadOnlyList<string> offered, (
         $"Name each of the image's bands, in order, with {SettingNames.BandNames}. The choices are {string.Join(", ", offered.Take(40))} and none.";
 
     /// <summary>An index into the offered bands for each of the image's, and how they were chosen.</summary>
-    public (int[] Bands, string Reason) Choose(SensorBands image, bool isPreset)
+    public (int[] Bands, string Reason) Choose(SensorBands image, bool isPreset, List<string> notes)
     {
         int count = image.MultispectralCount;
         if (image.Selection.Count > 0)
@@ -25,11 +25,32 @@ internal sealed class BandChoice(string source, IReadOnlyList<string> offered, (
             return (Selected(image.Selection, count), $"as {SettingNames.BandNames} says");
         }
 
+        // Quality layers among the bands do not count, unless a table has rows for them.
+        IReadOnlyList<string> names = image.MultispectralNames;
+        string[] spectral = [.. names.Where(name => !BandName.IsAuxiliary(name))];
+        if (names.Count == count && spectral.Length > 0 && spectral.Length < count && (isPreset || count != offered.Count))
+        {
+            (int[] chosen, string reason) = Choose(image with { MultispectralCount = spectral.Length, MultispectralNames = spectral }, isPreset, notes);
+            var remaining = new Queue<int>(chosen);
+            return ([.. names.Select(name => BandName.IsAuxiliary(name) ? None : remaining.Dequeue())], reason);
+        }
+
         (int[] Bands, string Reason)? usual = !isPreset && count == offered.Count ? ([.. Enumerable.Range(0, count)], "in the table's order")
             : UsualStack(count) is { } stack ? (stack, $"the usual stack of {count}; {SettingNames.BandNames} overrides") : null;
-        return Named(image.MultispectralNames, count, usual?.Bands) is { } named ? (named, "from the image's band names")
-            : usual ?? throw new FusionInputException(
-                $"{source} describes {offered.Count} bands, and nothing tells which are the multispectral image's {count}. {Advice}");
+        if (Named(names, count, usual?.Bands) is { } named)
+        {
+            return (named, "from the image's band names");
+        }
+
+        if (usual is not null && BandName.NumericOrderOfWildcard(names) is not null)
+        {
+            notes.Add(
+                $"The multispectral bands seem to be in a wildcard's order ({string.Join(", ", names)}), and take the bands of {source} one by one. "
+                + $"If that is wrong, name the files in order, or give {SettingNames.BandNames}. [band-order]");
+        }
+
+        return usual ?? throw new FusionInputException(
+            $"{source} describes {offered.Count} bands, and nothing tells which are the multispectral image's {count}. {Advice}");
     }
 
     private int[] Selected(IReadOnlyList<string> names, int count)

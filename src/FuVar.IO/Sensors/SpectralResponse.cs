@@ -50,7 +50,7 @@ public sealed class SpectralResponse
     private static double[] FromMatrix(NumericTable matrix, SensorBands bands, string source, List<string> notes)
     {
         IReadOnlyList<string> names = matrix.RowNamesOrPositions;
-        (int[] chosen, string reason) = new BandChoice(source, names, null).Choose(bands, isPreset: false);
+        (int[] chosen, string reason) = new BandChoice(source, names, null).Choose(bands, isPreset: false, notes);
         notes.Add(
             $"Response: the matrix in {source}, bands {string.Join(", ", chosen.Select(band => band == BandChoice.None ? "none" : names[band]))} ({reason}).");
         return [.. chosen.SelectMany(band => band == BandChoice.None ? new double[matrix.Columns] : matrix.Row(band))];
@@ -67,7 +67,8 @@ public sealed class SpectralResponse
         }
 
         var instrument = preset is null ? SensorPreset.Recognise(curves) : (preset, [.. Enumerable.Range(0, curves.Count)]);
-        (int[] chosen, string reason) = new BandChoice(source, [.. curves.Select(curve => curve.Name)], instrument).Choose(bands, preset is not null);
+        (int[] chosen, string reason) = new BandChoice(source, [.. curves.Select(curve => curve.Name)], instrument)
+            .Choose(bands, preset is not null, notes);
         notes.Add(
             $"Response: {source}, bands {string.Join(", ", chosen.Select(band => band == BandChoice.None ? "none" : Describe(curves[band])))} ({reason}).");
 

@@ -64,7 +64,8 @@ internal sealed record NumericTable(double[] Values, int Rows, int Columns)
     }
 
     public NumericTable RequireComplete(string source) => Array.FindIndex(Values, value => !double.IsFinite(value)) is >= 0 and int gap
-        ? throw new FusionInputException($"{source}: row {(gap / Columns) + 1}, column {(gap % Columns) + 1} of the numbers is empty or not finite.")
+        ? throw new FusionInputException(
+            $"{source}: row {(gap / Columns) + 1}, column {(gap % Columns) + 1} of the numbers is empty, #N/A or not finite.")
         : this;
 
     // Without an empty corner to announce it, a short run such as 1, 2, 3 may well be data.

@@ -7,6 +7,9 @@ namespace FuVar.IO.Sensors;
 /// <summary>How one text table separates its cells and spells its numbers. The current culture plays no part.</summary>
 internal static partial class TableDialect
 {
+    /// <summary>What a spreadsheet leaves in a cell that it could not compute, in any of its languages. It starts as a comment does.</summary>
+    public const string ErrorPattern = @"#(N/[ABD]|NV|[¡¿]?[\p{Lu}/0]+[!?]|#{2,}(?=\s*[,;|\t]\s*[-+.0-9]))(?![\p{L}0-9])";
+
     private const int LinesSampled = 400;
 
     // In order of preference. A space stands for any run of white space.
@@ -33,6 +36,10 @@ internal static partial class TableDialect
     ];
 
     public static bool IsNumber(string cell) => Number().IsMatch(cell);
+
+    public static bool StartsWithError(string text) => LeadingError().IsMatch(text);
+
+    public static bool IsUnit(string cell) => Unit().IsMatch(cell);
 
     public static bool IsMissing(string cell) => cell.ToUpperInvariant() is "" or "NA" or "NAN" or "N/A" or "#N/A" or "NULL" or "-";
 
@@ -89,6 +96,14 @@ internal static partial class TableDialect
         value /= number.EndsWith('%') ? 100 : 1;
         return parsed && double.IsFinite(value);
     }
+
+    [GeneratedRegex(@"^\s*(" + ErrorPattern + "|#{3,}$)")]
+    private static partial Regex LeadingError();
+
+    [GeneratedRegex(
+        @"^([\[(].*[\])]|[nuµμ]m|(nano|micro)\p{L}+|[-–%1]?|percent|fraction|relative|(dimension|unit)less|none|a\.?u\.?|reflectance|response|units?)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Unit();
 
     // A plain space groups no digits: "400 500" is two numbers.
     [GeneratedRegex(

@@ -81,6 +81,7 @@ internal sealed partial class TableText
 
     private NumericTable Assemble(Line[] lines)
     {
+        RefuseErrors(lines);
         List<Line> rows = [.. lines.Where(line => line.IsData)];
         if (rows.Count == 0)
         {
@@ -114,7 +115,12 @@ internal sealed partial class TableText
         IEnumerable<string> numbers = rows.SelectMany(row => row.Cells[first..width]).Where(cell => !TableDialect.IsMissing(cell));
         char mark = TableDialect.FindDecimalMark(numbers, _separator, _path);
         double[] values = [.. rows.SelectMany(row => row.Cells[first..width].Select(cell => Value(row, cell, mark)))];
-        string[] header = lines.LastOrDefault(line => line.Number < rows[0].Number && IsHeader(line, first, width))?.Cells ?? [];
+        Line[] headers = [.. lines.Where(line => line.Number < rows[0].Number && IsHeader(line, first, width))];
+
+        // A row of units may stand between the names and the numbers.
+        string[] header = headers is [.., var names, var last] && last.Cells.All(TableDialect.IsUnit) && !names.Cells.All(TableDialect.IsUnit)
+            ? names.Cells
+            : headers.LastOrDefault()?.Cells ?? [];
         return new NumericTable(values, rows.Count, width - first)
         {
             ColumnNames = header.Length == 0 ? [] : header.Length < width ? header : header[first..width],
@@ -138,6 +144,18 @@ internal sealed partial class TableText
 
     private double Value(Line row, string cell, char mark) =>
         TableDialect.IsMissing(cell) ? double.NaN : TableDialect.TryParse(cell, mark, out double value) ? value : throw NotANumber(row, cell);
+
+    // Such a cell would otherwise pass for a name, and its row for a header.
+    private void RefuseErrors(Line[] lines)
+    {
+        foreach (Line line in lines.Where(line => !line.IsComment && line.Cells.Any(TableDialect.IsNumber)))
+        {
+            if (Array.Find(line.Cells, cell => cell is ['#', ..] && !TableDialect.IsMissing(cell) && TableDialect.StartsWithError(cell)) is { } error)
+            {
+                throw NotANumber(line, error);
+            }
+        }
+    }
 
     // Text above and below the numbers is a title or a footer, unless it is a row of numbers with a slip in it.
     private void RefuseStrayText(Line[] lines, int firstRow, int lastRow)
@@ -165,10 +183,10 @@ internal sealed partial class TableText
     private static partial Regex BrokenCell();
 
     // Semicolons before a number are empty cells.
-    [GeneratedRegex(@"^\s*(#+|%+|//|!|;;+(?![; ]*[-+.,0-9])|; (?=\p{L})) *")]
+    [GeneratedRegex(@"^\s*((?!" + TableDialect.ErrorPattern + @")#+|%+|//|!|;;+(?![; ]*[-+.,0-9])|; (?=\p{L})) *")]
     private static partial Regex CommentMarker();
 
-    [GeneratedRegex(@"\s(#(?!N/A)|//).*")]
+    [GeneratedRegex(@"\s((?!" + TableDialect.ErrorPattern + ")#|//).*")]
     private static partial Regex TrailingComment();
 
     [GeneratedRegex(@"[,;|\t]| +")]

@@ -10,5 +10,9 @@ internal static class Timestamps
         text?.Replace("UTC", "", StringComparison.Ordinal).Trim() is [_, _, _, _, '-', ..] trimmed
         && DateTimeOffset.TryParse(trimmed, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) ? time : null;
 
+    /// <summary>Whether a text, of at least a year, is the start of a time in UTC.</summary>
+    public static bool StartsWith(DateTimeOffset time, string text) =>
+        text.Trim().Replace(' ', 'T') is [_, _, _, _, ..] start && Format(time).StartsWith(start, StringComparison.Ordinal);
+
     public static string Format(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'", CultureInfo.InvariantCulture);
 }

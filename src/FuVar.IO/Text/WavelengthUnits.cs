@@ -91,6 +91,8 @@ internal static partial class WavelengthUnits
             : null;
     }
 
-    [GeneratedRegex(@"(?<![0-9.,])([0-9]+(?:\.[0-9]+)?) ?(nm|[uµμ]m|nanomet[a-z]+|micro[a-z]+)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"(?<![0-9.,])([0-9]+(?:\.[0-9]+)?) ?(nm|[uµμ]m|nanomet[a-z]+|micro[a-z]+)(?![a-z0-9])",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex NumberWithUnit();
 }

@@ -1,3 +1,4 @@
+using FuVar.IO.Sensors;
 using FuVar.IO.Text;
 using FuVar.Runs.Requests;
 
@@ -91,11 +92,12 @@ internal static class ManifestTable
     private static string[]? TakeRow(string[] lines, ref int next, char separator)
     {
         int first = next;
+        bool isRemark = lines[first].TrimStart().StartsWith(Remark) && !TableDialect.StartsWithError(lines[first]);
         string[]? cells = null;
         while (cells is null && next < Math.Min(lines.Length, first + MostLinesInARow))
         {
             next++;
-            cells = lines[first].TrimStart().StartsWith(Remark) ? [] : DelimitedText.Split(string.Join('\n', lines[first..next]), separator);
+            cells = isRemark ? [] : DelimitedText.Split(string.Join('\n', lines[first..next]), separator);
         }
 
         return cells;

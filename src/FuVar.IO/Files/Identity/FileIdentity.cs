@@ -16,6 +16,10 @@ internal static class FileIdentity
             : Resolve(Path.GetFullPath(path), ref links);
     }
 
+    /// <summary>Whether a path, with its links followed, lies in a folder or below it.</summary>
+    public static bool LiesIn(string path, string folder) =>
+        Path.GetRelativePath(Resolve(folder), Resolve(path)) is var way && !Path.IsPathRooted(way) && way.Split(Path.DirectorySeparatorChar)[0] != "..";
+
     private static string Resolve(string full, ref int links)
     {
         if (Path.GetDirectoryName(full) is not { } parent)

@@ -30,6 +30,11 @@ internal static class NativeLibraries
 
     public static bool IsMatioLoaded => MatioHandle.IsValueCreated && Matio != 0;
 
+    /// <summary>A library of the same installation as GDAL; zero if there is none.</summary>
+    public static nint LoadBesideGdal(string name) => new[] { $"{name}.dll", $"lib{name}.so", $"lib{name}.dylib" }
+        .Select(file => GdalFolder is { } folder && NativeLibrary.TryLoad(Path.Join(folder, file), out nint handle) ? handle : 0)
+        .FirstOrDefault(handle => handle != 0);
+
     /// <summary>Stops the HDF5 library beneath GDAL or matio from printing its own errors on this thread.</summary>
     public static unsafe void SilenceHdf5(nint library)
     {

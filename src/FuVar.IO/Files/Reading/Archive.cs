@@ -35,7 +35,7 @@ internal sealed class Archive
         {
             isGzip = UnpackedFile.IsGzip(packed);
             _isZip = !isGzip && name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase);
-            _open = isGzip ? () => UnpackedFile.OpenGzip(key + "\0gzip", name, open, LargestUnpacked) : open;
+            _open = isGzip ? () => UnpackedFile.OpenGzip(key + "\0gzip", name, open, LargestUnpacked, () => RequireRoom(name, open)) : open;
             if (isGzip || depth > 1)
             {
                 Interlocked.Exchange(ref _latest, _open())?.Dispose();
@@ -43,10 +43,6 @@ internal sealed class Archive
         }
 
         using InputBytes bytes = _open();
-        if (isGzip && bytes.Length == LargestUnpacked)
-        {
-            throw TooLarge(name);
-        }
 
         try
         {
@@ -127,6 +123,18 @@ internal sealed class Archive
             }
 
             return Remembered.TryGetValue(key, out Archive? archive) ? archive : Remembered[key] = read(key);
+        }
+    }
+
+    private static void RequireRoom(string name, Func<InputBytes> open)
+    {
+        var temporary = new DriveInfo(Path.GetTempPath());
+        long room = Math.Min(LargestUnpacked, temporary.TotalSize > 0 ? temporary.AvailableFreeSpace : long.MaxValue);
+        using InputBytes packed = open();
+        if (UnpackedFile.MeasureGzip(packed, room) >= room)
+        {
+            throw room == LargestUnpacked ? TooLarge(name) : new FusionInputException(
+                $"{name} unpacks to more than the {room >> 20} MiB that are free in {Path.GetTempPath()}. Unpack it first, or set TMPDIR.");
         }
     }
 

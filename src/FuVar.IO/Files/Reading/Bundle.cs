@@ -7,7 +7,14 @@ internal sealed class Bundle
 {
     private const int DeepestFolder = 16;
 
-    private Bundle(string path, IEnumerable<string> members) => (Path, Members) = (path, [.. members.Order(StringComparer.Ordinal)]);
+    private readonly List<string> _links;
+
+    private Bundle(string path, IEnumerable<string> members, List<string> links)
+    {
+        Path = path;
+        Members = [.. members.Order(StringComparer.Ordinal)];
+        _links = links;
+    }
 
     public string Path { get; }
 
@@ -21,10 +28,10 @@ internal sealed class Bundle
     {
         if (!Directory.Exists(path))
         {
-            return new Bundle(path, Archive.Of(path).Members);
+            return new Bundle(path, Archive.Of(path).Members, []);
         }
 
-        List<string> members = [];
+        List<string> members = [], links = [];
         int entries = 0;
         void Walk(DirectoryInfo folder, string prefix, int depth)
         {
@@ -33,6 +40,11 @@ internal sealed class Bundle
                 if (++entries > Archive.MostEntries)
                 {
                     throw new FusionInputException($"{path} holds more than the limit of {Archive.MostEntries} files for a product.");
+                }
+
+                if (item.LinkTarget is not null)
+                {
+                    links.Add(item.FullName);
                 }
 
                 if (item is FileInfo && !item.Name.StartsWith("._", StringComparison.Ordinal))
@@ -47,7 +59,15 @@ internal sealed class Bundle
         }
 
         Walk(new DirectoryInfo(path), "", 0);
-        return new Bundle(path, members);
+        return new Bundle(path, members, links);
+    }
+
+    public void RequireNoLinkOutside()
+    {
+        if (_links.Find(link => !FileIdentity.LiesIn(link, Path)) is { } outside)
+        {
+            throw new FusionInputException($"{outside} is a link that leads out of {Path}. Replace it with a copy of what it names.");
+        }
     }
 
     /// <summary>The name under which any reader opens a member.</summary>

@@ -11,7 +11,7 @@ namespace FuVar.IO.Files;
 /// </summary>
 internal sealed class UnpackedFile : IDisposable
 {
-    private const int PieceBytes = 256 << 10;
+    private const int PieceBytes = 256 << 10, LargestUnchecked = 1 << 30;
 
     private static readonly Dictionary<string, UnpackedFile> InUse = [];
 
@@ -39,7 +39,7 @@ internal sealed class UnpackedFile : IDisposable
     });
 
     /// <summary>A gzip file, of which at most <paramref name="most"/> bytes are taken. Only unpacking it tells its length, so that is done now.</summary>
-    public static InputBytes OpenGzip(string key, string name, Func<InputBytes> open, long most)
+    public static InputBytes OpenGzip(string key, string name, Func<InputBytes> open, long most, Action? beforeUnpackingMuch = null)
     {
         Handle handle = Share(key, name, () =>
         {
@@ -48,6 +48,14 @@ internal sealed class UnpackedFile : IDisposable
         });
         try
         {
+            // Images seldom pack to less than a quarter.
+            long usual = Math.Min((4 * handle.File._packed.Length) + PieceBytes, LargestUnchecked);
+            handle.File.UnpackTo(Math.Min(most, usual));
+            if (Volatile.Read(ref handle.File._available) < handle.Length)
+            {
+                beforeUnpackingMuch?.Invoke();
+            }
+
             handle.File.UnpackTo(most);
             return handle;
         }
@@ -56,6 +64,27 @@ internal sealed class UnpackedFile : IDisposable
             handle.Dispose();
             throw;
         }
+    }
+
+    /// <summary>The unpacked length of a gzip file, up to a limit, found without keeping any of it.</summary>
+    public static long MeasureGzip(InputBytes packed, long most)
+    {
+        using var stream = new GZipStream(new ByteStream(packed), CompressionMode.Decompress);
+        byte[] piece = new byte[PieceBytes];
+        long length = 0;
+        try
+        {
+            while (length < most && stream.Read(piece) is > 0 and int count)
+            {
+                length += count;
+            }
+        }
+        catch (InvalidDataException)
+        {
+            // Unpacking meets the same damage, and words it.
+        }
+
+        return length;
     }
 
     public void Dispose()

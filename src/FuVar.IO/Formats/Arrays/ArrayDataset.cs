@@ -21,15 +21,22 @@ internal static class ArrayDataset
     {
         if (InputFile.IsZarr(path))
         {
+            Bundle.Open(path).RequireNoLinkOutside();
             return (OpenWith(path, Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)), "Zarr"), null);
         }
 
         using InputBytes bytes = InputBytes.Open(path);
-        bool isNetCdf = bytes.ReadStart(stackalloc byte[3]).SequenceEqual("CDF"u8) || Path.GetExtension(path).ToLowerInvariant() is ".nc" or ".nc4" or ".cdf";
-        if ((!isNetCdf || GDALGetDriverByName("netCDF") == 0) && !WouldAbort(bytes))
+        bool isClassic = bytes.ReadStart(stackalloc byte[3]).SequenceEqual("CDF"u8);
+        bool isNetCdf = isClassic || Path.GetExtension(path).ToLowerInvariant() is ".nc" or ".nc4" or ".cdf";
+
+        // netCDF-4 is HDF5, so that driver can stand in.
+        bool hasStandIn = !isClassic && GDALGetDriverByName("netCDF") == 0 && GDALGetDriverByName("HDF5") != 0;
+        if ((!isNetCdf || hasStandIn) && !WouldAbort(bytes))
         {
             return (OpenWith(path, GdalFiles.NameOf(path), "HDF5"), null);
         }
+
+        GdalDrivers.Require(path, "netCDF");
 
         // The netCDF library reads only real files. Where the system allows it, the copy loses its name as soon as it is open.
         string? copy = File.Exists(path) ? null : Copy(bytes);
@@ -83,10 +90,13 @@ internal static class ArrayDataset
         return texts;
     }
 
-    private static nint OpenWith(string path, string name, string driver) =>
-        GDALGetDriverByName(driver) == 0 ? throw new FusionInputException($"Reading {path} needs GDAL's {driver} driver, which this GDAL lacks.")
-        : GDALOpenEx(name, Multidimensional | VerboseErrors, [driver, null], 0, 0) is not 0 and nint dataset ? dataset
-        : throw GdalFiles.Damaged(path);
+    private static nint OpenWith(string path, string name, string driver)
+    {
+        GdalDrivers.Require(path, driver);
+        return Hdf5References.OpenSelfContained(path, () => GDALOpenEx(name, Multidimensional | VerboseErrors, [driver, null], 0, 0)) is not 0 and nint dataset
+            ? dataset
+            : throw GdalFiles.Damaged(path);
+    }
 
     /// <summary>
     /// GDAL's HDF5 driver recognises two attributes in any case, opens them in capitals, and ends the process if that fails, as

@@ -21,10 +21,9 @@ internal static class ArrayDates
         }
 
         string[] stamps = [.. times.Select(Timestamps.Format)];
-        string start = wanted?.Trim().Replace(' ', 'T') ?? "";
-        int[] matching = int.TryParse(start, NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= count ? [number - 1]
-            : start.Length < "2023".Length ? []
-            : [.. Enumerable.Range(0, times.Length).Where(at => stamps[at].StartsWith(start, StringComparison.Ordinal))];
+        int[] matching = int.TryParse(wanted?.Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= count
+            ? [number - 1]
+            : [.. Enumerable.Range(0, times.Length).Where(at => Timestamps.StartsWith(times[at], wanted ?? ""))];
         if (matching is [int only])
         {
             return (only, times.Length > 0 ? times[only] : null);

@@ -1,5 +1,6 @@
 using FuVar.IO.Grids;
 using FuVar.IO.Samples;
+using FuVar.IO.Text;
 
 namespace FuVar.IO.Gdal;
 
@@ -17,12 +18,12 @@ internal sealed class ArrayGrid
         var axes = new ArrayAxes(order.Band < 0 ? -1 : kept[order.Band], kept[order.Row], kept[order.Column]);
         Axes = IsAcross(NameOf(axes.Row)) && IsDown(NameOf(axes.Column)) ? axes with { Row = axes.Column, Column = axes.Row } : axes;
 
-        (double First, double Step)? x = Spacing(Axes.Column), y = Spacing(Axes.Row);
+        ArrayAxis? x = Spacing(Axes.Column, notes), y = Spacing(Axes.Row, notes);
         if (x is (double left, double width) && y is (double first, double height))
         {
             IsBottomUp = height > 0;
             double top = IsBottomUp ? first + ((array.Sizes[Axes.Row] - 1) * height) : first;
-            string? crs = array.Crs() ?? CrsOfAttributes() ?? (NameOf(Axes.Row).StartsWith("lat", StringComparison.Ordinal) ? "EPSG:4326" : null);
+            string? crs = CrsThatFits(Math.Abs(left) <= 360 && Math.Abs(top) <= 91, notes);
             double toEdge = LabelsCorners(left, top, width) ? 0 : 0.5;
             Georeference = new Georeference(new GeoTransform(left - (toEdge * width), width, 0, top + (toEdge * Math.Abs(height)), 0, -Math.Abs(height)), crs);
             return;
@@ -68,21 +69,44 @@ internal sealed class ArrayGrid
     }
 
     /// <summary>The first value and step of an axis's coordinate variable, if it has one that is evenly spaced and is no mere counter.</summary>
-    private (double First, double Step)? Spacing(int axis)
+    private ArrayAxis? Spacing(int axis, List<string> notes)
     {
-        double[] values = _file.Lists.FirstOrDefault(list => list.Name == _array.AxisNames[axis] && list.Sizes[0] == _array.Sizes[axis])?.ReadList() ?? [];
-        if (values.Length < 2)
+        GdalArray? list = _file.Lists.FirstOrDefault(list => list.Name == _array.AxisNames[axis] && list.Sizes[0] == _array.Sizes[axis]);
+        if (list?.ReadList() is not { Length: > 1 } values)
         {
             return null;
         }
 
-        double step = (values[^1] - values[0]) / (values.Length - 1);
-        bool even = double.IsNormal(step) && values.Index().All(value => Math.Abs(value.Item - values[0] - (value.Index * step)) <= 0.1 * Math.Abs(step));
-        return even && !(step == 1 && values[0] is 0 or 0.5 or 1) ? (values[0], step) : null;
+        if (ArrayAxis.Of(values) is not { } even)
+        {
+            notes.Add($"Its {list.Name} coordinates are not evenly spaced, so it is read without a map position. [uneven-coordinates]");
+            return null;
+        }
+
+        double metres = list.Unit?.ToLowerInvariant() is "km" or "kilometer" or "kilometers" or "kilometre" or "kilometres" ? 1000 : 1;
+        return even is { Step: 1, First: 0 or 0.5 or 1 } ? null : new ArrayAxis(metres * even.First, metres * even.Step);
+    }
+
+    /// <summary>An attribute outlives a reprojection, so the first system that agrees with the axes counts.</summary>
+    private string? CrsThatFits(bool mayBeDegrees, List<string> notes)
+    {
+        bool namesDegrees = mayBeDegrees && NameOf(Axes.Row).StartsWith("lat", StringComparison.Ordinal);
+        foreach (string crs in StatedSystems().Distinct())
+        {
+            if (SpatialReference.IsGeographic(crs) is not { } isGeographic || (isGeographic ? mayBeDegrees : !namesDegrees))
+            {
+                return crs;
+            }
+
+            notes.Add(
+                $"Its axes are {(isGeographic ? "not " : "")}in degrees, so the coordinate system \"{Excerpt.Of(crs)}\" was ignored. [crs-contradicted]");
+        }
+
+        return namesDegrees ? "EPSG:4326" : null;
     }
 
     // rioxarray keeps the WKT on a scalar variable, which GDAL does not always follow; stackstac and odc-stac name the system in an attribute.
-    private string? CrsOfAttributes()
+    private IEnumerable<string> StatedSystems()
     {
         GdalArray[] scalars = [.. _file.Numeric.Where(other => other.Sizes.Length == 0)];
         IEnumerable<string?> texts = scalars.OrderBy(other => other.Name != _array.Text("grid_mapping"))
@@ -92,7 +116,7 @@ internal sealed class ArrayGrid
                 .Select(code => FormattableString.Invariant($"EPSG:{code}")));
         return texts.Select(text => text?.Replace("+init=", "", StringComparison.Ordinal).Trim())
             .Select(text => CoordinateSystems.EpsgCode(text) is { } code ? $"EPSG:{code}" : text?.EndsWith(']') == true ? text : null)
-            .FirstOrDefault(crs => crs is not null);
+            .Prepend(_array.Crs()).OfType<string>();
     }
 
     /// <summary>By default stackstac labels pixels by their top left corners, which then lie on the lines of the transform that it records.</summary>

@@ -48,6 +48,7 @@ internal sealed class ArrayRaster : ImageReader
         var memory = new DecoderMemory(4 * _batch.ValueCount * SampleType.Size(), shape.Bands, isSerial: true);
         _blocks = new DecodedBlocks(shape, (_batch.Rows, _batch.Columns), SampleType, BandAxis.First, memory, Decode);
         ReadingBytes = _blocks.MemoryBytes + LibraryCacheBytes;
+        Decoders = [memory];
     }
 
     public static ArrayRaster Open(string name, string path, string? variable, RasterReadOptions options)
@@ -59,7 +60,7 @@ internal sealed class ArrayRaster : ImageReader
             {
                 file.RequireWhole();
                 List<string> notes = [];
-                GdalArray[] arrays = ArrayChoice.Of(file, variable);
+                GdalArray[] arrays = ArrayChoice.Of(file, variable, notes);
                 var grid = new ArrayGrid(file, arrays[0], options.BandAxis, notes);
                 RasterShape one = grid.Axes.ShapeOf(name, arrays[0].Sizes);
                 RasterShape shape = RasterLimits.Require(name, one.Rows, one.Columns, (long)one.Bands * arrays.Length);

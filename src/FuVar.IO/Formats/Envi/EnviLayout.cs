@@ -68,13 +68,13 @@ internal sealed record EnviLayout(RasterShape Shape, SampleType Type, BandAxis B
         if (length > FileBytes)
         {
             notes.Add($"The data file holds {(isPacked ? "more" : length)} bytes but its header describes {FileBytes}; the rest was ignored. "
-                + "Check the header's sizes, data type and offset.");
+                + "Check the header's sizes, data type and offset. [size-mismatch]");
         }
 
         return new RawBlock(bytes, Offset, Shape.Extent, Shape.Bands, Type, BandAxis) { IsSwapped = BigEndian == BitConverter.IsLittleEndian };
     }
 
-    private static SampleType TypeOf(EnviHeader header, long code) => code switch
+    public static SampleType TypeOf(EnviHeader header, long code) => code switch
     {
         1 => SampleType.UInt8,
         2 => SampleType.Int16,

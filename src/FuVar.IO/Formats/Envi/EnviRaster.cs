@@ -12,15 +12,18 @@ internal sealed class EnviRaster : ImageReader
     private EnviRaster(string path, EnviHeader header, EnviLayout layout, List<string> notes)
         : base($"ENVI {layout.Interleave}{(layout.BigEndian ? ", big-endian" : "")}{(layout.IsGzip ? ", gzip" : "")}", layout.Shape, layout.Type)
     {
-        Metadata = EnviBands.Describe(header, Shape.Bands, notes) with
+        RasterMetadata own = EnviBands.Describe(header, Shape.Bands, notes) with
         {
             Georeference = EnviMapInfo.Read(header, notes),
             AcquisitionTime = Timestamps.Parse(header["acquisition time"]),
         };
-        Codings = EnviBands.Codings(header, Shape.Bands);
-        IsSwath = Metadata.Georeference is null && (header["geo points"] ?? header["rpc info"]) is not null;
+        BandCoding[] codings = EnviBands.Codings(header, Shape.Bands);
+        IsSwath = own.Georeference is null && (header["geo points"] ?? header["rpc info"]) is not null;
         _data = layout.OpenData(path, notes);
-        (Files, Notes) = ([_data.Bytes.Name, header.Path], notes);
+        List<string> files = [_data.Bytes.Name, header.Path];
+        (Metadata, Codings) = AuxSidecar.Beside(_data.Bytes.Name, Shape.Bands, notes)?.Complete(own, codings, notes, files) ?? (own, codings);
+        Files = files;
+        Notes = notes;
     }
 
     public static EnviRaster Open(string path)

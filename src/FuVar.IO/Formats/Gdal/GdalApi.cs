@@ -177,6 +177,15 @@ internal static unsafe partial class GdalApi
     public static partial int GDALGetRasterColorInterpretation(nint band);
 
     [LibraryImport(Library)]
+    public static partial nint GDALGetRasterColorTable(nint band);
+
+    [LibraryImport(Library)]
+    public static partial int GDALGetColorEntryCount(nint table);
+
+    [LibraryImport(Library)]
+    public static partial int GDALGetColorEntryAsRGB(nint table, int index, Span<short> redGreenBlueAlpha);
+
+    [LibraryImport(Library)]
     public static partial void GDALGetBlockSize(nint band, out int columns, out int rows);
 
     [LibraryImport(Library)]
@@ -331,6 +340,9 @@ internal static unsafe partial class GdalApi
 
     [LibraryImport(Library)]
     public static partial int OSRIsLocal(nint reference);
+
+    [LibraryImport(Library)]
+    public static partial int OSRIsGeographic(nint reference);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int OSRIsSameEx(nint one, nint other, string?[] options);

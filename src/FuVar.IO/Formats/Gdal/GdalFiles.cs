@@ -30,15 +30,24 @@ internal static unsafe class GdalFiles
         return Path.Exists(path) ? Path.GetFullPath(path) : FileSystem.Value == 0 ? Prefix + Path.GetFullPath(path) : throw Damaged(path);
     }
 
-    public static nint OpenRaster(string path)
+    /// <summary>Opens an image, or a later page of a TIFF, counted from 0.</summary>
+    public static nint OpenRaster(string path, int page = 0)
     {
         string name = Path.GetFileName(path), stem = Path.GetFileNameWithoutExtension(path);
         bool IsSidecar(string other) => Sidecars.Any(end =>
             other.Equals(stem + end, StringComparison.OrdinalIgnoreCase) || other.Equals(name + end, StringComparison.OrdinalIgnoreCase));
+        string opened = (page == 0 ? "" : FormattableString.Invariant($"GTIFF_DIR:{page + 1}:")) + NameOf(path);
         nint dataset = File.Exists(path)
-            ? GDALOpenEx(NameOf(path), Raster | VerboseErrors, GdalScope.Drivers, 0, 0)
-            : GDALOpenEx(NameOf(path), Raster | VerboseErrors, MemberDrivers, 0, [name, .. InputFile.Neighbours(path).Where(IsSidecar), null]);
-        return dataset != 0 ? dataset : throw Damaged(path);
+            ? GDALOpenEx(opened, Raster | VerboseErrors, GdalScope.Drivers, 0, 0)
+            : GDALOpenEx(opened, Raster | VerboseErrors, MemberDrivers, 0, [name, .. InputFile.Neighbours(path).Where(IsSidecar), null]);
+        if (dataset != 0)
+        {
+            return dataset;
+        }
+
+        Exception damaged = Damaged(path);
+        GdalDrivers.RequireFor(path);
+        throw damaged;
     }
 
     /// <summary>Why GDAL has just failed on a file.</summary>

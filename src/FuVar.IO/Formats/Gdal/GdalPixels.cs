@@ -12,14 +12,19 @@ internal sealed class GdalPixels : StoredPixels
     private readonly ConcurrentStack<nint> _idle = [];
     private readonly string _path, _driver;
     private readonly RasterShape _shape, _batch;
-    private readonly int _typeCode, _size;
+    private readonly int _page, _typeCode, _size;
     private readonly int[] _bandNumbers;
     private readonly int? _bandsBeforeAlpha;
     private readonly DecodedBlocks _blocks;
 
-    private GdalPixels(string path, string driver, RasterShape shape, (int Code, SampleType Type) type, RasterShape own, int? bandsBeforeAlpha)
+    private GdalPixels((string Path, int Page, string Driver) file, RasterShape shape, (int Code, SampleType Type) type, RasterShape own, int? bandsBeforeAlpha)
     {
-        (_path, _driver, _shape, _typeCode, _size, _bandsBeforeAlpha) = (path, driver, shape, type.Code, type.Type.Size(), bandsBeforeAlpha);
+        (string path, int page, string driver) = file;
+        (_path, _page, _driver) = (path, page, driver);
+        _shape = shape;
+        _typeCode = type.Code;
+        _size = type.Type.Size();
+        _bandsBeforeAlpha = bandsBeforeAlpha;
         _bandNumbers = [.. Enumerable.Range(1, shape.Bands)];
         RasterShape block = BlockSizes.Grow(own, shape);
         long interleavedBytes = Math.Max(block.ValueCount, own.ValueCount) * _size;
@@ -42,20 +47,22 @@ internal sealed class GdalPixels : StoredPixels
 
     public override long MemoryBytes { get; }
 
+    public override DecoderMemory Decoders => _blocks.Decoders;
+
     /// <summary>JPEG and PNG can only be decoded from the top, so the whole image is one block.</summary>
     private bool IsSequential => _driver is "JPEG" or "PNG";
 
     /// <summary>The bands of a dataset, which passes to the result. <paramref name="own"/> is what must not be decoded twice.</summary>
-    public static GdalPixels OfBands(string path, string driver, nint dataset, RasterShape shape, (int Code, SampleType Type) type, RasterShape own)
+    public static GdalPixels OfBands((string Path, int Page, string Driver) file, nint dataset, RasterShape shape, (int Code, SampleType Type) type, RasterShape own)
     {
-        var pixels = new GdalPixels(path, driver, shape, type, own, bandsBeforeAlpha: null);
+        var pixels = new GdalPixels(file, shape, type, own, bandsBeforeAlpha: null);
         pixels._idle.Push(dataset);
         return pixels;
     }
 
     /// <summary>The alpha band that follows <paramref name="shape"/>'s bands, or else the dataset's mask.</summary>
-    public static GdalPixels OfMask(string path, string driver, RasterShape shape, RasterShape own) =>
-        new(path, driver, shape with { Bands = 1 }, (GdalTypes.Byte, SampleType.UInt8), own, bandsBeforeAlpha: shape.Bands);
+    public static GdalPixels OfMask((string Path, int Page, string Driver) file, RasterShape shape, RasterShape own) =>
+        new(file, shape with { Bands = 1 }, (GdalTypes.CodeOf(SampleType.UInt16), SampleType.UInt16), own, bandsBeforeAlpha: shape.Bands);
 
     public override void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination) => _blocks.Read(window, codings, destination);
 
@@ -80,7 +87,7 @@ internal sealed class GdalPixels : StoredPixels
     private void Decode(IEnumerable<(RasterWindow Window, int FirstBand, int Bands)> pieces, ref BlockOutput output)
     {
         using GdalScope scope = GdalScope.Enter($"Reading {_path}");
-        nint dataset = _idle.TryPop(out nint idle) ? idle : GdalFiles.OpenRaster(_path);
+        nint dataset = _idle.TryPop(out nint idle) ? idle : GdalFiles.OpenRaster(_path, _page);
         byte[] buffer = ArrayPool<byte>.Shared.Rent((int)_batch.ValueCount * _size);
         try
         {

@@ -1,5 +1,8 @@
 using System.Buffers;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using FuVar.IO.Envi;
+using FuVar.IO.Files;
 using FuVar.IO.Formats;
 using FuVar.IO.Samples;
 using FuVar.IO.Text;
@@ -17,27 +20,34 @@ internal sealed class GdalRaster : ImageReader
 
     private readonly StoredPixels _pixels;
     private readonly StoredPixels? _mask;
+    private readonly float _leastOpacity;
 
-    private GdalRaster(string path, nint dataset, string driver, RasterShape shape, (int Code, SampleType Type) type, LocalSources? sources)
-        : base(driver switch { "GTiff" => "GeoTIFF", "JP2OpenJPEG" => "JPEG 2000", _ => driver }, shape, type.Type)
+    private GdalRaster(
+        (string Path, int Page, string Driver) file, nint dataset, RasterShape shape, (int Code, SampleType Type) type, LocalSources? sources, float? opaque)
+        : base(file.Driver switch { "GTiff" => "GeoTIFF", "JP2OpenJPEG" => "JPEG 2000", _ => file.Driver }, shape, type.Type)
     {
+        (string path, int page, string driver) = file;
         List<string> notes = [], files = sources is null ? [path] : [.. GdalScope.TakeTexts(GDALGetFileList(dataset)).Union(sources.Files)];
-        var bands = new GdalBands(path, dataset, shape.Bands);
-        Metadata = bands.Describe(notes, files) with
+        var bands = new GdalBands(dataset, shape.Bands);
+        RasterMetadata own = bands.Describe(notes) with
         {
             Georeference = GdalGeoreference.Read(dataset),
             AcquisitionTime = Timestamps.Parse(
                 GdalScope.Text(GDALGetMetadataItem(dataset, GeoTiffTags.TimeItem, null))
                 ?? GdalScope.Text(GDALGetMetadataItem(dataset, "ACQUISITIONDATETIME", "IMAGERY"))),
         };
-        (Codings, Notes, Files) = (bands.Codings(), notes, files);
+        Sidecar? header = page == 0 ? EnviSidecar.Beside(path, shape, type.Type, notes) : null;
+        (Metadata, Codings) = header?.Complete(own, bands.Codings(), notes, files) ?? (own, bands.Codings());
+        Notes = notes;
+        Files = files;
         IsSwath = Metadata.Georeference is null && GdalGeoreference.HasSwathLocation(dataset);
         bool hasMask = shape.Bands < GDALGetRasterCount(dataset) || GDALGetMaskFlags(GDALGetRasterBand(dataset, 1)) == MaskPerDataset;
 
         // A plain VRT's blocks are nominal; what must not be decoded twice are those of its sources.
-        RasterShape own = BlockOf(dataset), block = driver == "VRT" && own.Columns <= 128 && sources!.LargestBlock.Rows > 0 ? sources.LargestBlock : own;
-        TiffPixels? direct = driver == "GTiff" ? TiffPixels.TryOpen(path, shape, SampleType) : null;
-        _pixels = direct ?? (StoredPixels)GdalPixels.OfBands(path, driver, dataset, shape, type, block);
+        RasterShape block = BlockOf(dataset);
+        block = driver == "VRT" && block.Columns <= 128 && sources!.LargestBlock.Rows > 0 ? sources.LargestBlock : block;
+        TiffPixels? direct = driver == "GTiff" && page == 0 ? TiffPixels.TryOpen(path, shape, SampleType) : null;
+        _pixels = direct ?? (StoredPixels)GdalPixels.OfBands(file, dataset, shape, type, block);
         if (direct is not null)
         {
             GDALClose(dataset);
@@ -45,29 +55,40 @@ internal sealed class GdalRaster : ImageReader
 
         if (hasMask)
         {
-            _mask = GdalPixels.OfMask(path, driver, shape, block);
+            _mask = GdalPixels.OfMask(file, shape, block);
+            _leastOpacity = Math.Max(1, (opaque ?? 0) / 2);
             notes.Add("Pixels that its alpha band or internal mask marks as empty are read as missing.");
         }
 
         ReadingBytes = _pixels.MemoryBytes + (_mask?.MemoryBytes ?? 0);
+        Decoders = [.. new[] { _pixels.Decoders, _mask?.Decoders }.OfType<DecoderMemory>()];
     }
 
-    public static GdalRaster Open(string path)
+    /// <summary>The image as a viewer shows it: with its colour table applied, its pages as bands, and upright.</summary>
+    public static ImageReader Open(string path, RasterReadOptions options)
     {
         using GdalScope scope = GdalScope.Enter($"Reading {path}");
-        LocalSources? sources = File.Exists(path) ? new LocalSources(path) : null;
+        LocalSources? sources = File.Exists(path) ? new LocalSources(path, options.IsProductMember) : null;
         nint dataset = GdalFiles.OpenRaster(path);
+        var display = GdalDisplay.Of(dataset);
+        ImageReader image = OfPage(path, 0, dataset, sources);
         try
         {
-            RasterShape shape = RasterLimits.Require(path, GDALGetRasterYSize(dataset), GDALGetRasterXSize(dataset), GDALGetRasterCount(dataset));
-            BlockSizes.Require(path, BlockOf(dataset) with { Bands = 1 });
-            shape = HasAlpha(dataset, shape) ? shape with { Bands = shape.Bands - 1 } : shape;
-            string driver = GdalScope.Text(GDALGetDescription(GDALGetDatasetDriver(dataset)))!;
-            return new GdalRaster(path, dataset, driver, shape, TypeOf(path, dataset, shape.Bands), sources);
+            if (options.IsProductMember)
+            {
+                return image;
+            }
+
+            bool isIndexed = display.Colours is not null && !options.IgnoresColourTable;
+            image = isIndexed ? new PaletteRaster(image, display.Colours!) : image;
+            image = display.Pages > 1 ? PagedRaster.Of(path, image, display.Pages, page => OfPage(path, page, GdalFiles.OpenRaster(path, page), null)) : image;
+
+            // A world file or tie points place the pixels as they are stored.
+            return image.Metadata.Georeference is null && !image.IsSwath ? TurnedRaster.Of(image, display.Orientation ?? TiffOrientation(path)) : image;
         }
         catch
         {
-            GDALClose(dataset);
+            image.Dispose();
             throw;
         }
     }
@@ -90,12 +111,13 @@ internal sealed class GdalRaster : ImageReader
         float[] buffer = ArrayPool<float>.Shared.Rent((int)window.PixelCount);
         Span<float> valid = buffer.AsSpan(0, (int)window.PixelCount);
         _mask.Read(window, MaskCoding, valid);
-        for (int band = 0; band < Shape.Bands && valid.Contains(0); band++)
+        bool hasGaps = TensorPrimitives.Min<float>(valid) < _leastOpacity;
+        for (int band = 0; band < Shape.Bands && hasGaps; band++)
         {
             Span<float> values = destination.Slice(band * valid.Length, valid.Length);
             for (int pixel = 0; pixel < valid.Length; pixel++)
             {
-                values[pixel] = valid[pixel] == 0 ? float.NaN : values[pixel];
+                values[pixel] = valid[pixel] < _leastOpacity ? float.NaN : values[pixel];
             }
         }
 
@@ -110,6 +132,32 @@ internal sealed class GdalRaster : ImageReader
         _mask?.Dispose();
     }
 
+    /// <summary>Takes over the dataset.</summary>
+    private static GdalRaster OfPage(string path, int page, nint dataset, LocalSources? sources)
+    {
+        try
+        {
+            RasterShape shape = RasterLimits.Require(path, GDALGetRasterYSize(dataset), GDALGetRasterXSize(dataset), GDALGetRasterCount(dataset));
+            BlockSizes.Require(path, BlockOf(dataset) with { Bands = 1 });
+            float? opaque = OpaqueAlpha(dataset, shape);
+            shape = opaque is null ? shape : shape with { Bands = shape.Bands - 1 };
+            string driver = GdalScope.Text(GDALGetDescription(GDALGetDatasetDriver(dataset)))!;
+            return new GdalRaster((path, page, driver), dataset, shape, TypeOf(path, dataset, shape.Bands), sources, opaque);
+        }
+        catch
+        {
+            GDALClose(dataset);
+            throw;
+        }
+    }
+
+    // GDAL does not report this tag.
+    private static int TiffOrientation(string path)
+    {
+        using InputBytes bytes = InputBytes.Open(path);
+        return (int)(TiffDirectory.Read(bytes)?.Number(TiffTag.Orientation, 1) ?? 1);
+    }
+
     private static (int Code, SampleType Type) TypeOf(string path, nint dataset, int bands)
     {
         int[] codes = [.. Enumerable.Range(1, bands).Select(number => GDALGetRasterDataType(GDALGetRasterBand(dataset, number))).Distinct()];
@@ -120,13 +168,17 @@ internal sealed class GdalRaster : ImageReader
         return (GdalTypes.CodeOf(common), signedBytes ? SampleType.Int8 : common);
     }
 
-    // GDAL labels the fourth of four 8-bit bands as alpha even when it is near infrared, so its values must agree with the label.
-    private static bool HasAlpha(nint dataset, RasterShape shape)
+    /// <summary>
+    /// The value of an opaque pixel; null if the last band is no alpha. GDAL labels the fourth of four 8-bit bands as alpha even when
+    /// it is near infrared, so the values must agree: most that are not 0 lie at the top.
+    /// </summary>
+    private static float? OpaqueAlpha(nint dataset, RasterShape shape)
     {
+        const float NearlyOpaque = 0.98f;
         nint last = GDALGetRasterBand(dataset, shape.Bands);
         if (shape.Bands == 1 || GDALGetRasterColorInterpretation(last) != AlphaBand)
         {
-            return false;
+            return null;
         }
 
         (int rows, int columns) = (Math.Min(shape.Rows, 256), Math.Min(shape.Columns, 256));
@@ -134,6 +186,7 @@ internal sealed class GdalRaster : ImageReader
         int status = GDALRasterIO(
             last, 0, (shape.Columns - columns) / 2, (shape.Rows - rows) / 2, columns, rows, MemoryMarshal.AsBytes(centre.AsSpan()), columns, rows,
             GdalTypes.Float32, 0, 0);
-        return status == 0 && centre.All(value => value is 0 or byte.MaxValue or short.MaxValue or ushort.MaxValue);
+        float top = centre.Max();
+        return status == 0 && 2 * centre.Count(value => value >= NearlyOpaque * top) > centre.Count(value => value != 0) ? top : null;
     }
 }

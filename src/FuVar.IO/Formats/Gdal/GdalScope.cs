@@ -118,6 +118,8 @@ internal readonly unsafe ref struct GdalScope
             return;
         }
 
+        // Windows looks for the libraries that a driver's plugin needs on PATH, and not beside GDAL.
+        Environment.SetEnvironmentVariable("PATH", $"{folder}{Path.PathSeparator}{Environment.GetEnvironmentVariable("PATH")}");
         foreach ((string variable, string path) in WindowsInstallations.DataFolders(folder))
         {
             if (variable == WindowsInstallations.ProjData)

@@ -19,10 +19,12 @@ internal sealed unsafe class LocalSources
 
     private readonly HashSet<string> _files = [];
     private readonly string _input;
+    private readonly bool _isProductMember;
 
-    public LocalSources(string input)
+    public LocalSources(string input, bool isProductMember)
     {
         _input = input;
+        _isProductMember = isProductMember;
         Visit(Path.GetFullPath(input), 0);
     }
 
@@ -65,6 +67,7 @@ internal sealed unsafe class LocalSources
         string? driver = GDALIdentifyDriverEx(path, Raster, GdalScope.Drivers, 0) is not 0 and nint found ? GdalScope.Text(GDALGetDescription(found)) : null;
         if (driver is null || depth > DeepestNesting)
         {
+            GdalDrivers.RequireFor(path);
             throw new FusionInputException(depth == 0
                 ? $"{_input} is empty, damaged, or not in a format that can be read."
                 : $"{_input} refers to {path}, which is nested too deeply or is not a local image in a format that can be read.");
@@ -76,6 +79,11 @@ internal sealed unsafe class LocalSources
             {
                 Visit(sidecar, depth + 1);
             }
+        }
+
+        if (driver == "VRT" && _isProductMember)
+        {
+            throw new FusionInputException($"{path} is a VRT, which names other files, and a product's own files must hold their pixels.");
         }
 
         if (driver == "VRT")
@@ -92,20 +100,21 @@ internal sealed unsafe class LocalSources
         // The input itself is never asked for its overviews, and opening it twice would cost as much again.
         if (depth > 0)
         {
-            Inspect(path, holdsPixels: driver != "VRT", depth);
+            Inspect(path, driver, depth);
         }
     }
 
-    private void Inspect(string path, bool holdsPixels, int depth)
+    private void Inspect(string path, string driver, int depth)
     {
-        nint dataset = GDALOpenEx(path, Raster, GdalScope.Drivers, 0, 0);
+        nint Open() => GDALOpenEx(path, Raster, GdalScope.Drivers, 0, 0);
+        nint dataset = driver is "netCDF" or "HDF5" or "HDF5Image" ? Hdf5References.OpenSelfContained(_input, Open) : Open();
         if (dataset == 0)
         {
             return;
         }
 
         string? overviews = GdalScope.Text(GDALGetMetadataItem(dataset, "OVERVIEW_FILE", "OVERVIEWS"));
-        if (holdsPixels && GDALGetRasterCount(dataset) > 0 && GdalRaster.BlockOf(dataset) is var block && block.ValueCount > LargestBlock.ValueCount)
+        if (driver != "VRT" && GDALGetRasterCount(dataset) > 0 && GdalRaster.BlockOf(dataset) is var block && block.ValueCount > LargestBlock.ValueCount)
         {
             LargestBlock = block;
         }
@@ -113,7 +122,7 @@ internal sealed unsafe class LocalSources
         GDALClose(dataset);
         if (overviews is not null)
         {
-            VisitSource(overviews.Replace(":::BASE:::", Path.GetDirectoryName(path) + "/", StringComparison.Ordinal), null, isRaw: false, depth);
+            VisitSource(overviews.Replace(":::BASE:::", Path.GetDirectoryName(path) + "/", StringComparison.Ordinal), null, rawFolder: null, depth);
         }
     }
 
@@ -167,13 +176,13 @@ internal sealed unsafe class LocalSources
             {
                 if (text->Kind == XmlNode.Text)
                 {
-                    VisitSource(Value(text), isRelative ? folder : null, isRaw, depth);
+                    VisitSource(Value(text), isRelative ? folder : null, isRaw ? folder : null, depth);
                 }
             }
         }
     }
 
-    private void VisitSource(string name, string? folder, bool isRaw, int depth)
+    private void VisitSource(string name, string? folder, string? rawFolder, int depth)
     {
         string file = InputName.OfSubdataset(name)?.File ?? name;
         if (LooksRemote(file))
@@ -187,9 +196,11 @@ internal sealed unsafe class LocalSources
             throw new FusionInputException($"{_input} refers to \"{Excerpt.Of(name, 200)}\", which does not exist as a local file.");
         }
 
-        if (isRaw)
+        // A raw band shows any file's bytes as pixels, so nothing proves that it is an image.
+        if (rawFolder is not null)
         {
-            _files.Add(path);
+            _files.Add(FileIdentity.LiesIn(path, rawFolder) ? path : throw new FusionInputException(
+                $"{_input} reads \"{Excerpt.Of(name, 200)}\" as raw bytes, from outside the VRT's folder. Put the two files together."));
             return;
         }
 

@@ -33,6 +33,21 @@ internal readonly ref struct SpatialReference
             first.Handle, second.Handle, ["IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES", "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS", null]) != 0;
     }
 
+    /// <summary>Whether a system counts in degrees; null if GDAL does not understand it.</summary>
+    public static bool? IsGeographic(string crs)
+    {
+        try
+        {
+            using var reference = new SpatialReference(crs);
+            return OSRIsGeographic(reference.Handle) != 0;
+        }
+        catch (FusionInputException)
+        {
+            CPLErrorReset();
+            return null;
+        }
+    }
+
     /// <summary>A system as an EPSG name or WKT; null if there is none that is tied to the Earth.</summary>
     public static string? Describe(nint reference)
     {

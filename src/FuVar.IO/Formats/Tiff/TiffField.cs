@@ -14,6 +14,7 @@ internal enum TiffTag
     Photometric = 262,
     FillOrder = 266,
     StripOffsets = 273,
+    Orientation = 274,
     Bands = 277,
     RowsPerStrip = 278,
     StripBytes = 279,

@@ -45,6 +45,8 @@ internal sealed class TiffPixels : StoredPixels
 
     public override long MemoryBytes => (_blocks?.MemoryBytes ?? 0) + (2L * sizeof(long) * _offsets.Length);
 
+    public override DecoderMemory? Decoders => _blocks?.Decoders;
+
     private int Across => (_shape.Columns + _tile.Columns - 1) / _tile.Columns;
 
     private int Down => (_shape.Rows + _tile.Rows - 1) / _tile.Rows;

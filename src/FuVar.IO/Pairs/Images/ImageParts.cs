@@ -18,13 +18,15 @@ internal sealed class ImageParts
     /// <param name="findProduct">The product that a name belongs to.</param>
     public ImageParts(ImageInput input, OpenFiles files, ImageMasks masks, bool isFine, Func<string, RasterReadOptions?, ProductMatch?> findProduct)
     {
+        IsFine = isFine;
         _input = input;
         _files = files;
         _products = new ProductImage(input, files, masks);
         Name = input.Paths.Count > 0 ? PlacedImage.NameOf(input.Paths) : throw new FusionInputException("An image needs at least one file.");
         if (input.InMemory is var (values, metadata))
         {
-            Images.Add(new PlacedImage(Name, RecodedSource.Of(Name, values, input.Reading), metadata).RequireFittingLists("The metadata"));
+            var image = new PlacedImage(Name, RecodedSource.Of(Name, values, input.Reading), metadata) { Stored = values };
+            Images.Add(image.RequireFittingLists("The metadata"));
             return;
         }
 
@@ -42,6 +44,8 @@ internal sealed class ImageParts
     }
 
     public string Name { get; }
+
+    public bool IsFine { get; }
 
     public List<PlacedImage> Images { get; } = [];
 
@@ -67,11 +71,11 @@ internal sealed class ImageParts
         Products.Add(ProductImage.Describe(layout));
         string time = layout.Time is { } taken ? FormattableString.Invariant($" of {taken.UtcDateTime:yyyy-MM-dd HH:mm} UTC") : "";
         string bands = Images[^1].Metadata.BandNames is { Count: > 0 } named ? $"bands {string.Join(", ", named)}" : $"{Images[^1].Shape.Bands} bands";
-        string others = whole || layers.Length == paths.Length ? "" : $" The other {paths.Length - layers.Length} files repeat these bands or hold no light.";
+        string others = whole || layers.Length == paths.Length ? "" : $" The other {paths.Length - layers.Length} files are copies or other layers.";
         _files.Notes.Add(
             $"{name}: {layout.Kind}{time}, {bands}, with {CodingNotes.Describe(_products.Opened.Skip(before).SelectMany(file => file.Codings))}.{others}");
         _files.Details.Add(_files.Notes[^1]);
-        _files.Notes.AddRange(layout.Notes.Select(note => $"{name}: {note}"));
+        _files.Notes.AddRange(layout.Notes.Concat(_products.DescribeAbsent(layout, whole)).Select(note => $"{name}: {note}"));
         return true;
     }
 
@@ -81,6 +85,7 @@ internal sealed class ImageParts
         _plain.Add(file);
         return new PlacedImage(path, file, file.Metadata)
         {
+            Stored = file.Stored,
             IsSwath = file.IsSwath,
             Location = file.IsSwath ? SwathLocation.Find(path, file.Shape) : null,
         };

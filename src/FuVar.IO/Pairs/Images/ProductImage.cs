@@ -1,7 +1,7 @@
 using FuVar.IO.Files;
-using FuVar.IO.Grids;
 using FuVar.IO.Products;
 using FuVar.IO.Sensors;
+using FuVar.IO.Text;
 
 namespace FuVar.IO.Pairs;
 
@@ -38,6 +38,13 @@ internal sealed class ProductImage(ImageInput input, OpenFiles files, ImageMasks
                 $"{name} describes a {layout.Kind} product, but the files of its bands are missing. Download or unpack the whole product.");
         }
 
+        if (input.ReadingAtTime?.Time is { } wanted && wanted.Trim() != "1" && !(layout.Time is { } time && Timestamps.StartsWith(time, wanted)))
+        {
+            throw new FusionInputException(
+                $"{name} is a product of {(layout.Time is { } own ? Timestamps.Format(own) : "no stated time")}, and \"{Excerpt.Of(wanted)}\" was asked for. "
+                + $"Name the product of that date, or leave out {Caller.Names("--hs-time or --ms-time", "Time")}.");
+        }
+
         files.OtherFiles.AddRange(InputFile.Exists(layout.Path) ? [InputFile.OnDisk(layout.Path)] : []);
         PlacedImage image = Masked(BandStack.Join(name, [.. layers.Select(layer => Open(layout, layer))], files, Regridding.RepeatOrCubic), layout.Quality);
         image = image with
@@ -49,17 +56,26 @@ internal sealed class ProductImage(ImageInput input, OpenFiles files, ImageMasks
         return layout.SortsBands ? Sorted(image) : image;
     }
 
+    /// <summary>Warnings of what would have been read, had it been there.</summary>
+    public IEnumerable<string> DescribeAbsent(ProductLayout layout, bool isWhole)
+    {
+        string[] absent = [.. isWhole ? layout.AbsentBands : [], .. input.AutomaticMasks ? layout.AbsentQuality : []];
+        if (absent.Length > 0)
+        {
+            yield return $"It lacks {string.Join(", ", absent)}. Download or unpack the whole product. [incomplete-product]";
+        }
+
+        if (input.AutomaticMasks && layout.AbsentClouds is { } clouds)
+        {
+            bool hasOwnMask = input.Mask is not null || input.Masks.Count > 0;
+            yield return hasOwnMask ? $"It lacks {clouds}, so only the given masks apply." : $"It lacks {clouds}, so clouds are not masked. [no-cloud-mask]";
+        }
+    }
+
     private static PlacedImage Sorted(PlacedImage image)
     {
-        RasterMetadata metadata = image.Metadata;
-        int[] order = [.. metadata.Wavelengths.Index().Where(band => band.Item > 0).OrderBy(band => band.Item).Select(band => band.Index)];
-        T[] Pick<T>(IReadOnlyList<T> list) => list.Count == 0 ? [] : [.. order.Select(band => list[band])];
-        return order.Length == 0 ? throw new FusionInputException($"{image.Name} gives none of its bands a wavelength.") : image with
-        {
-            Source = new SelectedBands(image.Source, order),
-            Metadata = metadata with { Wavelengths = Pick(metadata.Wavelengths), Widths = Pick(metadata.Widths), BadBands = Pick(metadata.BadBands) },
-            Resolutions = Pick(image.Resolutions),
-        };
+        int[] order = [.. image.Metadata.Wavelengths.Index().Where(band => band.Item > 0).OrderBy(band => band.Item).Select(band => band.Index)];
+        return order.Length > 0 ? image.WithBands(order) : throw new FusionInputException($"{image.Name} gives none of its bands a wavelength.");
     }
 
     private PlacedImage Open(ProductLayout layout, BandLayer layer)
@@ -71,7 +87,8 @@ internal sealed class ProductImage(ImageInput input, OpenFiles files, ImageMasks
 
         RasterReadOptions given = input.Reading ?? new();
         BandCoding[] codings = [.. layer.Codings.Select(coding => InGivenUnits(coding, given))];
-        RasterFile file = files.Open(layer.Path, given with { BandAxis = layer.Axis, Codings = codings, Saturated = layer.Saturated }, keepNotes: false);
+        RasterReadOptions reading = given with { BandAxis = layer.Axis, Codings = codings, Saturated = layer.Saturated, Time = null, IsProductMember = true };
+        RasterFile file = files.Open(layer.Path, reading, keepNotes: false);
         Opened.Add(file);
         RasterMetadata metadata = layer.Metadata with { Georeference = layer.Metadata.Georeference ?? file.Metadata.Georeference };
         SwathLocation? location = metadata.Georeference is null ? SwathLocation.Find(layer.Path, file.Shape) : null;

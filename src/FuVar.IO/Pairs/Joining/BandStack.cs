@@ -1,4 +1,5 @@
 using FuVar.IO.Grids;
+using FuVar.IO.Text;
 
 namespace FuVar.IO.Pairs;
 
@@ -38,6 +39,12 @@ internal static class BandStack
             Georeference = finest.Place,
             AcquisitionTime = images.Select(image => image.Metadata.AcquisitionTime).FirstOrDefault(time => time is not null),
         };
+        if (metadata.Wavelengths.Count == 0 && WavelengthUnits.Apply(metadata, null, []) is { Wavelengths.Count: > 0 } named)
+        {
+            files.Notes.Add($"{name}: The wavelengths were taken from the files' names.");
+            metadata = named;
+        }
+
         return new PlacedImage(name, new StackedSource(parts), metadata)
         {
             Resolutions = how == Regridding.Cubic ? [] : Resolutions(images, finest),

@@ -1,10 +1,14 @@
 using FuVar.IO.Grids;
+using FuVar.IO.Products;
 using FuVar.IO.Sensors;
 
 namespace FuVar.IO.Pairs;
 
-/// <summary>Works out what several files are to each other: bands of one tile, one band at several sizes, neighbouring tiles, or no light at all.</summary>
-internal static class FileArrangement
+/// <summary>Works out what several files are to each other: bands of one tile, one band at several sizes, tiles of a mosaic, or other layers.</summary>
+/// <param name="images">The files and products.</param>
+/// <param name="files">Takes the notes.</param>
+/// <param name="masks">Applies the quality layers among the files; null if they are to be ignored.</param>
+internal sealed class FileArrangement(IReadOnlyList<PlacedImage> images, OpenFiles files, ImageMasks? masks)
 {
     // In pixels of the coarser: bands that were cut to one box each on its own grid differ by up to one, and by one more through rounding.
     private const double FootprintSlack = 2;
@@ -12,24 +16,38 @@ internal static class FileArrangement
     // Bands whose files were cut differently still stack if each has this share of the finest one's ground.
     private const double LeastCover = 0.9;
 
+    // Two files whose values share less than this of their ground are parts of one image, and a stack of them would be mostly gaps.
+    private const double LeastSharedData = 2.0 / 3;
+
+    private readonly BandKeys _keys = new(images);
+
     /// <param name="name">The joined image's name.</param>
-    /// <param name="images">The files and products.</param>
     /// <param name="namedBands">How many band names the user gave. If they name every band, none is dropped.</param>
-    /// <param name="files">Takes the notes.</param>
-    public static PlacedImage Join(string name, IReadOnlyList<PlacedImage> images, int namedBands, OpenFiles files)
+    public PlacedImage Join(string name, int namedBands)
     {
-        List<List<PlacedImage>> tiles = Tiles(images);
-        if (images.Sum(image => image.Shape.Bands) != namedBands && !tiles.All(tile => tile.Sum(image => image.Shape.Bands) == namedBands))
+        bool namesAll = images.Sum(image => image.Shape.Bands) == namedBands;
+        List<List<PlacedImage>> tiles = Tiles(images, splitsRepeats: !namesAll);
+        PlacedImage[] others = [];
+        if (!namesAll && !tiles.All(tile => tile.Sum(image => image.Shape.Bands) == namedBands))
         {
-            tiles = [.. Tiles(WithoutOtherLayers(images, files.Notes)).Select(tile => WithoutCoarserCopies(tile, files.Notes))];
+            others = OtherLayers();
+            tiles = [.. Tiles(Without(images, others, "Left out as previews or other layers"), splitsRepeats: true).Select(WithoutCoarserCopies)];
         }
 
-        PlacedImage[] kept = [.. images.Where(image => tiles.Any(tile => tile.Contains(image)))];
-        string[][] keys = [.. tiles.Select(tile => tile.SelectMany(Keys).ToArray())];
+        PlacedImage[] kept = [.. images.Where(tiles.SelectMany(tile => tile).ToHashSet().Contains)];
+        string[][] keys = [.. tiles.Select(tile => tile.SelectMany(_keys.Of).ToArray())];
         bool sameBands = keys.All(own => own.Order(StringComparer.Ordinal).SequenceEqual(keys[0].Order(StringComparer.Ordinal)));
-        if (tiles.Count == 1 || ((!sameBands || keys[0].All(key => key.Length == 0)) && CoverTheFinest(kept)))
+        bool mayBeBands = !sameBands || (keys[0].All(key => key.Length == 0) && !tiles.Skip(1).Any(tile => FillEachOther(tiles[0][0], tile[0])));
+        if (tiles.Count == 1 || (mayBeBands && CoverTheFinest(kept)))
         {
-            return BandStack.Join(name, kept, files, Regridding.RepeatOrCubic);
+            if (tiles.Count > 1 && kept.SelectMany(_keys.Of).Where(IsName).GroupBy(key => key).FirstOrDefault(key => key.Count() > 1) is { } repeated)
+            {
+                files.Notes.Add(
+                    $"{name}: Band {repeated.Key} comes more than once, and each is read as a band of its own. "
+                    + "To mosaic parts of an image, name the same bands of each. [repeated-bands]");
+            }
+
+            return Masked(BandStack.Join(name, kept, files, Regridding.RepeatOrCubic), others);
         }
 
         if (!sameBands)
@@ -44,7 +62,8 @@ internal static class FileArrangement
         PlacedImage Stack(List<PlacedImage> tile, int index)
         {
             PlacedImage stack = BandStack.Join(tile[0].Name, tile, files, Regridding.RepeatOrCubic);
-            return keys[index].SequenceEqual(keys[0]) ? stack : stack with { Source = new SelectedBands(stack.Source, Order(keys[0], keys[index])) };
+            stack = Masked(stack, others.Where(layer => TileOf(layer, tiles) == tile));
+            return keys[index].SequenceEqual(keys[0]) ? stack : stack.WithBands(Order(keys[0], keys[index]));
         }
 
         return Mosaic.Join(name, [.. tiles.Select(Stack)], files);
@@ -57,26 +76,55 @@ internal static class FileArrangement
         return [.. wanted.Select(key => places[key].Dequeue())];
     }
 
-    /// <summary>What tells each band from the others of its tile: a sensor's name for it, or its wavelength. Empty where nothing does.</summary>
-    private static IEnumerable<string> Keys(PlacedImage image)
+    private static bool IsName(string key) => key.Length > 0 && !key.EndsWith(" nm", StringComparison.Ordinal);
+
+    private static bool HaveSameSize(PlacedImage one, PlacedImage other) => one.Shape.Extent == other.Shape.Extent;
+
+    /// <summary>Of the tiles that show a layer's ground, the one whose file's path is most like its own.</summary>
+    private static List<PlacedImage>? TileOf(PlacedImage layer, List<List<PlacedImage>> tiles) => tiles
+        .Where(tile => layer.Place is not null && ShowSameGround(tile[0], layer))
+        .MaxBy(tile => tile[0].Name.AsSpan().CommonPrefixLength(layer.Name));
+
+    /// <summary>Whether two stacks on one grid, whose bands nothing names, have their values in different places.</summary>
+    private static bool FillEachOther(PlacedImage one, PlacedImage other)
     {
-        IReadOnlyList<double> wavelengths = image.Metadata.Wavelengths;
-        IReadOnlyList<string> names = !image.IsProduct && BandName.CountFromOne(image.Metadata.BandNames) ? [] : image.Metadata.BandNames;
-        return Enumerable.Range(0, image.Shape.Bands).Select(band =>
-            (image.Shape.Bands == 1 && !image.IsProduct ? SensorPreset.KeyOf(image.Stem) : null)
-            ?? (band < wavelengths.Count ? FormattableString.Invariant($"{wavelengths[band]:0} nm") : null)
-            ?? (band < names.Count ? SensorPreset.KeyOf(names[band]) : null)
-            ?? "");
+        if (one.Shape != other.Shape || one.Shape.Bands == 1)
+        {
+            return false;
+        }
+
+        (bool One, bool Other)[] pixels = [.. RowSample.HasValues(one.Source, one.Shape.Extent).Zip(RowSample.HasValues(other.Source, other.Shape.Extent))];
+        return pixels.Count(pixel => pixel.One && pixel.Other) < LeastSharedData * pixels.Count(pixel => pixel.One || pixel.Other);
     }
 
-    // Each product is a tile of its own, because an overpass may come as two products of the same ground that fill each other's gaps.
-    private static List<List<PlacedImage>> Tiles(IReadOnlyList<PlacedImage> images)
+    private static bool ShowSameGround(PlacedImage one, PlacedImage other)
     {
-        bool located = images.All(image => image.Place is not null);
+        using PixelMap map = GridMaps.Between(other, one);
+        double slack = FootprintSlack * Math.Max(1, map.PixelSize(other.Shape.Extent));
+
+        // Among hundreds of tiles, the middle alone rules out nearly all.
+        (double column, double row) = map.Apply(other.Shape.Columns / 2.0, other.Shape.Rows / 2.0);
+        return double.Hypot(column - (one.Shape.Columns / 2.0), row - (one.Shape.Rows / 2.0)) <= 2 * slack
+            && map.Bounds(other.Shape) is var (left, top, right, bottom)
+            && new[] { left, top, right - one.Shape.Columns, bottom - one.Shape.Rows }.All(gap => Math.Abs(gap) <= slack);
+    }
+
+    private static bool CoverTheFinest(PlacedImage[] images)
+    {
+        PlacedImage finest = BandStack.Finest(images);
+        return images.All(image => GridMaps.Extent(image, finest).PixelCount >= LeastCover * finest.Shape.Extent.PixelCount);
+    }
+
+    // Each product is a tile of its own, and so is a file that repeats a tile's bands: an overpass may come in parts that fill each other's gaps.
+    private List<List<PlacedImage>> Tiles(IReadOnlyList<PlacedImage> members, bool splitsRepeats)
+    {
+        bool located = members.All(image => image.Place is not null);
         List<List<PlacedImage>> tiles = [];
-        foreach (PlacedImage image in images)
+        foreach (PlacedImage image in members)
         {
-            if (tiles.Find(tile => !located || (!image.IsProduct && !tile[0].IsProduct && ShowSameGround(tile[0], image))) is { } tile)
+            bool Takes(List<PlacedImage> tile) => !image.IsProduct && !tile[0].IsProduct && ShowSameGround(tile[0], image)
+                && !(splitsRepeats && tile.Exists(member => Repeats(member, image)));
+            if (tiles.Find(tile => !located || Takes(tile)) is { } tile)
             {
                 tile.Add(image);
             }
@@ -89,48 +137,38 @@ internal static class FileArrangement
         return tiles;
     }
 
-    private static bool ShowSameGround(PlacedImage one, PlacedImage other)
-    {
-        using PixelMap map = GridMaps.Between(other, one);
-        (double left, double top, double right, double bottom) = map.Bounds(other.Shape);
-        double slack = FootprintSlack * Math.Max(1, map.PixelSize(other.Shape.Extent));
-        return new[] { left, top, right - one.Shape.Columns, bottom - one.Shape.Rows }.All(gap => Math.Abs(gap) <= slack);
-    }
+    private bool Repeats(PlacedImage one, PlacedImage other) => HaveSameSize(one, other) && _keys.Of(one).SequenceEqual(_keys.Of(other))
+        && (_keys.Of(one).Any(key => key.Length > 0) || FillEachOther(one, other));
 
-    private static bool CoverTheFinest(PlacedImage[] images)
-    {
-        PlacedImage finest = BandStack.Finest(images);
-        return images.All(image => GridMaps.Extent(image, finest).PixelCount >= LeastCover * finest.Shape.Extent.PixelCount);
-    }
+    private PlacedImage[] OtherLayers() =>
+        images.Where(image => BandName.IsAuxiliary(image.Stem) && !image.IsProduct).ToArray() is var others && others.Length < images.Count ? others : [];
 
-    private static IReadOnlyList<PlacedImage> WithoutOtherLayers(IReadOnlyList<PlacedImage> images, List<string> notes)
-    {
-        PlacedImage[] others = [.. images.Where(image => BandName.IsAuxiliary(image.Stem) && !image.IsProduct)];
-        return others.Length == images.Count ? images : Without(images, others, "Left out as previews or layers that hold no light", notes);
-    }
+    private PlacedImage Masked(PlacedImage stack, IEnumerable<PlacedImage> layers) => masks is null ? stack
+        : layers.Where(layer => KnownQualityLayers.Find(layer.Stem, layer.Name) is not null)
+            .Aggregate(stack, (masked, layer) => masks.ApplyIfKnown(masked, layer.Stem, masks.Open(layer.Name)));
 
-    private static List<PlacedImage> WithoutCoarserCopies(List<PlacedImage> tile, List<string> notes)
+    private List<PlacedImage> WithoutCoarserCopies(List<PlacedImage> tile)
     {
         PlacedImage[] copies =
         [
             .. from image in tile.Where(image => image.Shape.Bands == 1)
-               group image by Keys(image).Single() into band
+               group image by _keys.Of(image)[0] into band
                where band.Key.Length > 0
                let finest = BandStack.Finest([.. band])
                from image in band
-               where (image.Shape.Rows, image.Shape.Columns) != (finest.Shape.Rows, finest.Shape.Columns)
+               where !HaveSameSize(image, finest)
                select image,
         ];
-        return Without(tile, copies, "Left out as coarser copies of other files' bands", notes);
+        return Without(tile, copies, "Left out as coarser copies of other files' bands");
     }
 
-    private static List<PlacedImage> Without(IReadOnlyList<PlacedImage> images, PlacedImage[] dropped, string reason, List<string> notes)
+    private List<PlacedImage> Without(IReadOnlyList<PlacedImage> members, PlacedImage[] dropped, string reason)
     {
         if (dropped.Length > 0)
         {
-            notes.Add($"{reason}: {string.Join(", ", dropped.Select(image => Path.GetFileName(image.Name)))}.");
+            files.Notes.Add($"{reason}: {string.Join(", ", dropped.Select(image => Path.GetFileName(image.Name)))}.");
         }
 
-        return [.. images.Where(image => !dropped.Contains(image))];
+        return [.. members.Where(image => !dropped.Contains(image))];
     }
 }

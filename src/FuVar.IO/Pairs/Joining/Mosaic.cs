@@ -36,11 +36,19 @@ internal static class Mosaic
             files.Notes.Add($"{name}: Tiles on other grids than the first were resampled by cubic convolution.");
         }
 
+        if (tiles.Max(tile => WavelengthGap(first, tile)) is > 0.05 and double gap)
+        {
+            files.Notes.Add(FormattableString.Invariant($"{name}: The tiles' wavelengths differ by up to {gap:0.#} nm; those of the first are used."));
+        }
+
         if (tiles.Select(tile => tile.Metadata.AcquisitionTime?.UtcDateTime.Date).OfType<DateTime>().Distinct().Count() > 1)
         {
-            files.Notes.Add($"{name}: The tiles were taken on different days, so their seam may show in the result.");
+            files.Notes.Add($"{name}: The tiles were taken on different days, so their seam may show in the result. [mixed-dates]");
         }
 
         return grid with { Source = new MosaicSource(laid) };
     }
+
+    private static double WavelengthGap(PlacedImage one, PlacedImage other) =>
+        one.Metadata.Wavelengths.Zip(other.Metadata.Wavelengths, (own, theirs) => Math.Abs(own - theirs)).DefaultIfEmpty().Max();
 }

@@ -1,16 +1,16 @@
 using System.Globalization;
 using FuVar.IO.Grids;
 using FuVar.IO.Products;
+using FuVar.IO.Text;
 
 namespace FuVar.IO.Pairs;
 
 /// <summary>Applies the masks of one image, and says what share each leaves out.</summary>
 internal sealed class ImageMasks(OpenFiles files)
 {
-    // Values read to measure a share. A larger mask is sampled by evenly spaced rows.
-    private const long MostMeasured = 2 << 20;
+    private const double Most = 0.5;
 
-    private readonly Dictionary<string, RasterFile> _opened = [];
+    private readonly Dictionary<string, PlacedImage> _opened = [];
     private readonly List<(string Label, bool IsAutomatic, PlacedImage Marks)> _applied = [];
 
     /// <summary>Applies a product's own layer.</summary>
@@ -18,7 +18,7 @@ internal sealed class ImageMasks(OpenFiles files)
     {
         try
         {
-            return Apply(image, layer, Open(layer, keepNotes: false), layer.Meaning, isAutomatic: true);
+            return Apply(image, layer, Open(layer, isProductMember: true), layer.Meaning, isAutomatic: true);
         }
         catch (FusionInputException error)
         {
@@ -30,7 +30,7 @@ internal sealed class ImageMasks(OpenFiles files)
     public PlacedImage ApplyAsGiven(PlacedImage image, ImageMask mask)
     {
         QualityLayer layer = new(mask.Describe(), mask.Path, mask.Rule);
-        return Apply(image, layer, Open(layer, keepNotes: true), $"{mask.Path} {layer.Meaning}", isAutomatic: false);
+        return Apply(image, layer, Open(layer), $"{mask.Path} {layer.Meaning}", isAutomatic: false);
     }
 
     /// <summary>Applies a user's mask, whose name and number of bands may say how to read it.</summary>
@@ -38,10 +38,16 @@ internal sealed class ImageMasks(OpenFiles files)
     {
         QualityLayer plain = new(mask.Describe(), mask.Path, mask.Rule);
         QualityLayer layer = !mask.HasRule && KnownQualityLayers.Find(mask.Path) is { } known ? known : plain;
-        RasterFile file = Open(layer, keepNotes: true);
-        if (layer != plain && !HoldsOnlyZeroAndOne(file))
+        PlacedImage file = Open(layer);
+        if (layer != plain && Fits(layer, file.Source))
         {
             return Apply(image, layer, file, $"{mask.Path} marks {layer.Meaning}", isAutomatic: false);
+        }
+
+        if (layer != plain && ValuesOf(file.Source).Count(value => value is not (0 or byte.MaxValue or ushort.MaxValue)) > 1)
+        {
+            throw new FusionInputException(
+                $"{mask.Path} is named as a layer of {layer.Meaning}, but holds other numbers. Say which of them mark a pixel, as in {mask.Path}:values=2,4.");
         }
 
         bool byBand = mask.Bands.Count == 0 && file.Shape.Bands > 1 && file.Shape.Bands == image.Shape.Bands;
@@ -49,20 +55,48 @@ internal sealed class ImageMasks(OpenFiles files)
         return Apply(image, byBand ? plain with { Rule = plain.Rule.BandForBand() } : plain, file, label, isAutomatic: false);
     }
 
+    /// <summary>Applies a quality layer that was given as one of the image's bands, or as one of its files, if its name is a known one.</summary>
+    public PlacedImage ApplyIfKnown(PlacedImage image, string name, PlacedImage numbers)
+    {
+        if (KnownQualityLayers.Find(name, numbers.Name) is not { } layer)
+        {
+            return image;
+        }
+
+        if (Fits(layer, numbers.Source))
+        {
+            return Apply(image, layer, numbers, layer.Meaning, isAutomatic: true);
+        }
+
+        files.Notes.Add($"{numbers.Name}: {Excerpt.Of(name)} does not hold the numbers of such a layer, so it masks nothing. [mask-not-applied]");
+        return image;
+    }
+
+    /// <summary>A mask's numbers. Masks often declare their clear value as nodata, so they are read as stored.</summary>
+    public PlacedImage Open(string path) => Open(new QualityLayer("", path, new()));
+
     /// <summary>The notes on what the masks leave out of a window of the finished image.</summary>
     public IEnumerable<string> Describe(PlacedImage image, RasterWindow window)
     {
         // A product's layer may come once for each band or tile.
         var shares = _applied.GroupBy(mask => (mask.Label, mask.IsAutomatic), mask => Measure(mask.Marks, image, window))
-            .Select(mask => (mask.Key.Label, mask.Key.IsAutomatic, Share: Percent(mask.Sum(part => part.Marked) / Math.Max(1, mask.Sum(part => part.All)))))
+            .Select(mask => (mask.Key.Label, mask.Key.IsAutomatic, Share: mask.Sum(part => part.Marked) / Math.Max(1, mask.Sum(part => part.All))))
             .ToLookup(mask => mask.IsAutomatic);
+
+        // Masks may overlap, and one tile may fill another's, so the image itself has the last word.
+        double lost = shares.SelectMany(masks => masks).Sum(mask => mask.Share) > Most
+            ? RowSample.HasValues(image.Source, window).Average(hasValue => hasValue ? 0 : 1)
+            : 0;
         return
         [
             .. shares.Contains(true)
-                ? [$"{image.Name}: Masked by its own layers: {string.Join("; ", shares[true].Select(mask => $"{mask.Label} {mask.Share}"))}. "
+                ? [$"{image.Name}: Masked by its own layers: {string.Join("; ", shares[true].Select(mask => $"{mask.Label} {Percent(mask.Share)}"))}. "
                     + $"{SwitchOff} turns that off."]
                 : Array.Empty<string>(),
-            .. shares[false].Select(mask => $"Pixels of {image.Name} are left out where {mask.Label}: {mask.Share} of them."),
+            .. shares[false].Select(mask => $"Pixels of {image.Name} are left out where {mask.Label}: {Percent(mask.Share)} of them."),
+            .. lost > Most
+                ? [$"Most of {image.Name} is masked or missing: {Percent(lost)}. Check that its masks mark the pixels to leave out. [mostly-masked]"]
+                : Array.Empty<string>(),
         ];
     }
 
@@ -71,16 +105,19 @@ internal sealed class ImageMasks(OpenFiles files)
     private static string Percent(double share) =>
         share is > 0 and < 0.0005 ? "under 0.1%" : string.Create(CultureInfo.InvariantCulture, $"{100 * share:0.#}%");
 
-    // A mask that someone derived from a layer often keeps the layer's name. None of those known by name can be one band of 0 and 1.
-    private static bool HoldsOnlyZeroAndOne(RasterFile file) =>
-        file.Shape.Bands == 1 && Rows(file, file.Shape.Extent).All(row => row.All(value => value is 0 or 1));
+    private static bool Fits(QualityLayer layer, IRasterSource numbers) => layer.Rule.Bands.Count > 0
+        ? layer.Rule.Bands.Max() < numbers.Shape.Bands
+        : ValuesOf(numbers) is var values && values.All(float.IsInteger) && layer.Fits!(values);
+
+    private static HashSet<float> ValuesOf(IRasterSource numbers) =>
+        [.. RowSample.Of(numbers, numbers.Shape.Extent).SelectMany(row => row).Where(value => !float.IsNaN(value))];
 
     private static (double Marked, double All) Measure(PlacedImage marks, PlacedImage image, RasterWindow window)
     {
         using PixelMap map = GridMaps.Between(image, marks);
         RasterWindow part = Windows.Around(map.Bounds(window), 0, marks.Shape);
         (long marked, long read) = (0, 0);
-        foreach (float[] row in Rows(marks.Source, part))
+        foreach (float[] row in RowSample.Of(marks.Source, part))
         {
             (marked, read) = (marked + row.AsSpan().Count(1f), read + row.Length);
         }
@@ -90,25 +127,21 @@ internal sealed class ImageMasks(OpenFiles files)
         return (read == 0 ? 0 : all * marked / read * Math.Min(1, part.PixelCount / (window.PixelCount * size * size)), all);
     }
 
-    /// <summary>Rows of a window with all their bands, each in the same buffer.</summary>
-    private static IEnumerable<float[]> Rows(IRasterSource source, RasterWindow window)
+    private PlacedImage Open(QualityLayer layer, bool isProductMember = false)
     {
-        float[] values = new float[checked(window.Columns * source.Shape.Bands)];
-        long count = values.Length == 0 ? 0 : Math.Min(Math.Max(1, MostMeasured / values.Length), window.Rows);
-        for (long index = 0; index < count; index++)
+        if (!_opened.TryGetValue(layer.Path, out PlacedImage? numbers))
         {
-            source.Read(window with { Row = window.Row + (int)((index + 0.5) * window.Rows / count), Rows = 1 }, values);
-            yield return values;
+            var asStored = new RasterReadOptions { Scale = 1, Offset = 0, NoData = double.NaN, BandAxis = layer.Axis, IgnoresColourTable = true };
+            RasterFile file = files.Open(layer.Path, asStored with { IsProductMember = isProductMember }, keepNotes: !isProductMember);
+            numbers = _opened[layer.Path] = new PlacedImage(layer.Path, file, file.Metadata);
         }
+
+        return numbers;
     }
 
-    // Masks often declare their clear value as nodata, so they are read as stored.
-    private RasterFile Open(QualityLayer layer, bool keepNotes) => _opened.TryGetValue(layer.Path, out RasterFile? file) ? file
-        : _opened[layer.Path] = files.Open(layer.Path, new RasterReadOptions { Scale = 1, Offset = 0, NoData = double.NaN, BandAxis = layer.Axis }, keepNotes);
-
-    private PlacedImage Apply(PlacedImage image, QualityLayer layer, RasterFile file, string label, bool isAutomatic)
+    private PlacedImage Apply(PlacedImage image, QualityLayer layer, PlacedImage file, string label, bool isAutomatic)
     {
-        var marks = new PlacedImage(layer.Path, new MaskSource(layer.Path, file, layer.Rule, image.Shape.Bands), file.Metadata);
+        var marks = new PlacedImage(layer.Path, new MaskSource(layer.Path, file.Source, layer.Rule, image.Shape.Bands), file.Metadata);
         var masked = new MaskedSource(image.Source, files.OnGrid(marks, image, Regridding.Nearest));
 
         // The image may yet become a tile of a mosaic, where a mask without a place of its own could not be found again.

@@ -1,4 +1,5 @@
 using FuVar.IO.Grids;
+using FuVar.IO.Samples;
 
 namespace FuVar.IO.Pairs;
 
@@ -18,7 +19,8 @@ internal sealed class OpenFiles : IDisposable
 
     public IEnumerable<string> Files => _files.SelectMany(file => file.Files).Concat(OtherFiles).Distinct();
 
-    public long ReadingBytes => _files.Sum(file => file.ReadingBytes) + _resampled.Sum(source => source.MemoryBytes);
+    public long ReadingBytes => _files.Sum(file => file.ReadingBytes) + _resampled.Sum(source => source.MemoryBytes)
+        - DecoderMemory.Unused([.. _files.SelectMany(file => file.Decoders)]);
 
     /// <param name="path">The file.</param>
     /// <param name="options">How to read it.</param>

@@ -1,3 +1,4 @@
+using FuVar.IO.Grids;
 using FuVar.IO.Products;
 
 namespace FuVar.IO.Pairs;
@@ -20,11 +21,33 @@ internal sealed record PlacedImage(string Name, IRasterSource Source, RasterMeta
     /// <summary>Where a swath keeps the position of each pixel, if it does.</summary>
     public SwathLocation? Location { get; init; }
 
+    /// <summary>The numbers of a plain file or array before any scale, as quality layers need them.</summary>
+    public IRasterSource? Stored { get; init; }
+
     /// <summary>The file's name without its ending, or the variable's.</summary>
     public string Stem =>
         Files.InputName.Parse(Name) is var (path, variable) && variable is not null ? variable : Path.GetFileNameWithoutExtension(path);
 
     public static string NameOf(IReadOnlyList<string> paths) => paths.Count == 1 ? paths[0] : $"{Path.GetFileName(paths[0])} (with {paths.Count - 1} more)";
+
+    /// <summary>Some of its bands, in this order.</summary>
+    public PlacedImage WithBands(int[] order)
+    {
+        T[] Pick<T>(IReadOnlyList<T> list) => list.Count == 0 ? [] : [.. order.Select(band => list[band])];
+        return this with
+        {
+            Source = new SelectedBands(Source, order),
+            Stored = null,
+            Metadata = Metadata with
+            {
+                Wavelengths = Pick(Metadata.Wavelengths),
+                Widths = Pick(Metadata.Widths),
+                BandNames = Pick(Metadata.BandNames),
+                BadBands = Pick(Metadata.BadBands),
+            },
+            Resolutions = Pick(Resolutions),
+        };
+    }
 
     /// <summary>Refuses lists of band data that are not as long as the image has bands.</summary>
     public PlacedImage RequireFittingLists(string source) =>
