@@ -172,14 +172,13 @@ public sealed class RasterWriter : IRasterSink, IDisposable
         RequireFormat(path, shape, metadata, options);
         string[] files = FilesOf(path);
         var encoder = new SampleEncoder(options.Int16Scale);
-        Dictionary<TiffTag, TiffField>? tags = !IsEnvi(path)
-            ? new([.. GeoTiffTags.Of(metadata, shape.Bands, encoder), .. GeoKeys.Of(path, metadata.Georeference)])
-            : null;
+        (KeyValuePair<TiffTag, TiffField>[]? keys, string? sidecar) = !IsEnvi(path) ? GeoKeys.Of(path, metadata.Georeference) : default;
+        Dictionary<TiffTag, TiffField>? tags = keys is null ? null : new([.. GeoTiffTags.Of(metadata, shape.Bands, encoder), .. keys]);
         string header = tags is null ? EnviHeaderOf(files[0], shape, metadata, encoder) : "";
         StagedFile data = Stage(files[0], options, isNew);
         ImageWriter writer = tags is null
             ? new EnviWriter(files[0], data, shape, encoder, header, options.Overwrite)
-            : new GeoTiffWriter(data, shape, encoder, tags, options);
+            : new GeoTiffWriter(data, shape, encoder, tags, options) { SidecarText = sidecar };
         return Start(writer, DiskBytes(shape, options), isNew);
     }
 

@@ -54,7 +54,8 @@ public static partial class Manifest
 
     private static IReadOnlyList<string> ValuesOf(Setting setting, string cell, ManifestRow row, string folder)
     {
-        bool mayBeNumber = ReferenceEquals(setting.Kind, ValueKind.Number) || setting.Kind.Role == PathRole.InputOrWord;
+        bool mayBeNumber = ReferenceEquals(setting.Kind, ValueKind.Number) || ReferenceEquals(setting.Kind, ValueKind.Ratio)
+            || setting.Kind.Role == PathRole.InputOrWord;
         if (mayBeNumber && DecimalComma().IsMatch(cell))
         {
             return !row.HasDecimalCommas && Thousands().IsMatch(cell)

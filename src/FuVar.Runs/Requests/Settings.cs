@@ -46,7 +46,8 @@ internal static class Settings
             (image, file) => image with { Wavelengths = file }),
         Input.Value("--endmembers", ValueKind.File, "Endmember spectra: an ENVI library, a table or a MAT matrix. Extracted if left out.",
             (inputs, file) => inputs with { Endmembers = file }),
-        Grids.Value("--ratio", Number, "Fine pixels per coarse pixel, for images without georeferencing.", (grids, ratio) => grids with { Ratio = ratio }),
+        Grids.Value("--ratio", Ratio, "Fine pixels per coarse pixel, for images without georeferencing. 2x4 is 2 down and 4 across.",
+            (grids, ratio) => grids with { Ratio = RatiosOf(ratio!)[0], RatioAcross = RatiosOf(ratio!).ElementAtOrDefault(1) }),
         Grids.Switch("--ignore-georeferencing", "Align the images by their top left corners.", (grids, on) => grids with { IgnoreGeoreferencing = on }),
         Input.Switch("--no-auto-masks", "Ignore the cloud, shadow and defect layers that come with a product.", (inputs, off) => inputs with
         {

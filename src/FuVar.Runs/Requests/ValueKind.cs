@@ -27,6 +27,10 @@ internal abstract record ValueKind(string Label, string Expected)
         _ => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null,
     });
 
+    /// <summary>One number, or one for each axis. A comma could be a decimal mark, so an x stands between them.</summary>
+    public static ValueKind<string?> Ratio { get; } =
+        One("X", "a number such as 2.5, or two as in 2x4", text => RatiosOf(text) is [not null] or [not null, not null] ? text : null);
+
     public static ValueKind<int[]?> Integers { get; } = ListOf(Integer, "whole numbers between commas");
 
     public static ValueKind<double[]?> Numbers { get; } = ListOf(Number, "numbers between commas");
@@ -47,6 +51,8 @@ internal abstract record ValueKind(string Label, string Expected)
     public bool TakesMany { get; init; }
 
     public static ValueKind<string?> Text(string label, PathRole role = PathRole.None) => One<string>(label, "one value", text => text) with { Role = role };
+
+    public static double?[] RatiosOf(string text) => [.. text.Split('x', 'X', '×').Select(part => Number.Parse([part]))];
 
     /// <summary>One of some words, in any letter case.</summary>
     public static ValueKind<string?> Choice(params IReadOnlyList<string> words) => One(

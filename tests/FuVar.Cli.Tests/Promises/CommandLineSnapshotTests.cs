@@ -16,10 +16,11 @@ public sealed class CommandLineSnapshotTests
         Assert.False(actual.Except(promised).Any(), $"Add these to the snapshot:\n{string.Join('\n', actual.Except(promised))}");
     }
 
-    // A flag that is no longer required, or takes several values, still takes every command line that it took.
+    // A flag that is no longer required, or takes several values or any text, still takes every command line that it took.
     private static string Widened(string line) => line.EndsWith(" required", StringComparison.Ordinal)
         ? line[..line.LastIndexOf(' ')]
-        : line.Replace("String 1..1", "String[] 1..n", StringComparison.Ordinal);
+        : line.Replace("String 1..1", "String[] 1..n", StringComparison.Ordinal)
+            .Replace("Double 1..1", "String 1..1", StringComparison.Ordinal);
 
     private static IEnumerable<string> Describe(Command command) =>
     [

@@ -1,6 +1,6 @@
+using System.Xml.Linq;
 using FuVar.IO.Files;
 using FuVar.IO.Grids;
-using FuVar.IO.Text;
 using FuVar.IO.Tiff;
 using static FuVar.IO.Gdal.GdalApi;
 
@@ -16,59 +16,48 @@ internal static unsafe class GeoKeys
     public static void Require(string path, Georeference? place)
     {
         using GdalScope scope = GdalScope.Enter($"Writing {path}");
-        _ = Of(path, place);
+        if (place is not null && CoordinateSystems.Resolve(place) is { } crs)
+        {
+            new SpatialReference(crs).Dispose();
+        }
     }
 
-    public static KeyValuePair<TiffTag, TiffField>[] Of(string path, Georeference? place)
+    /// <returns>The tags, and the text of an .aux.xml file if they cannot hold the coordinate system. GDAL and QGIS look for it there.</returns>
+    public static (KeyValuePair<TiffTag, TiffField>[] Tags, string? Sidecar) Of(string path, Georeference? place)
     {
         if (place is null)
         {
-            return [];
+            return ([], null);
         }
 
         using GdalScope scope = GdalScope.Enter($"Writing {path}", ("GDAL_PAM_ENABLED", "NO"));
         string? crs = CoordinateSystems.Resolve(place);
+        using SpatialReference reference = crs is null ? default : new SpatialReference(crs);
         string name = $"/vsimem/fuvar-{Guid.NewGuid():N}.tif";
-
-        // Where the standard keys lack a projection, the citation can hold all of it in Esri's words, which GDAL, QGIS and ArcGIS read.
-        if (!TryWrite(name, place.Transform, crs, "STANDARD") && !TryWrite(name, place.Transform, crs, "ESRI_PE"))
+        if (GDALCreate(GDALGetDriverByName("GTiff"), name, 1, 1, 1, GdalTypes.Byte, ["ENDIANNESS=LITTLE", null]) is not 0 and nint dataset)
         {
-            _ = VSIUnlink(name);
-            throw new FusionInputException(
-                $"{path}: a GeoTIFF cannot hold the coordinate system \"{Excerpt.Of(crs!)}\". Write ENVI (.img), or reproject the fine image first.");
+            GdalGeoreference.SetTransform(dataset, place.Transform);
+            _ = crs is null ? 0 : GDALSetSpatialRef(dataset, reference.Handle);
+            GDALClose(dataset);
         }
 
         byte* bytes = VSIGetMemFileBuffer(name, out ulong length, 0);
         using var file = new ScratchStore(bytes is null ? 0 : (long)length);
         file.Write(0, new ReadOnlySpan<byte>(bytes, (int)file.Length));
+        bool hasFailed = GdalScope.HasFailed;
+        bool isLost = !hasFailed && crs is not null && !(CoordinateSystems.EpsgCode(crs) <= short.MaxValue) && !Holds(name, crs);
+        string? sidecar = isLost ? new XElement("PAMDataset", new XElement("SRS", crs)) + "\n" : null;
         _ = VSIUnlink(name);
-        return !GdalScope.HasFailed && TiffDirectory.Read(file) is { } directory
-            ? [.. directory.Fields.Where(field => Tags.Contains((int)field.Key))]
+        return !hasFailed && TiffDirectory.Read(file) is { } directory
+            ? ([.. directory.Fields.Where(field => Tags.Contains((int)field.Key))], sidecar)
             : throw new IOException($"The georeferencing of {path} could not be written. GDAL says: {GdalScope.LastError}.");
     }
 
-    /// <summary>False if the coordinate system is gone when the file is read again.</summary>
-    private static bool TryWrite(string name, GeoTransform transform, string? crs, string flavour)
+    private static bool Holds(string name, string crs)
     {
-        using SpatialReference reference = crs is null ? default : new SpatialReference(crs);
-        CPLErrorReset();
-        string?[] options = ["ENDIANNESS=LITTLE", $"GEOTIFF_KEYS_FLAVOR={flavour}", null];
-        if (GDALCreate(GDALGetDriverByName("GTiff"), name, 1, 1, 1, GdalTypes.Byte, options) is not (not 0 and nint dataset))
-        {
-            return true;
-        }
-
-        GdalGeoreference.SetTransform(dataset, transform);
-        _ = crs is null ? 0 : GDALSetSpatialRef(dataset, reference.Handle);
+        nint dataset = GDALOpenEx(name, Raster, ["GTiff", null], 0, 0);
+        string? kept = dataset == 0 ? null : SpatialReference.Describe(GDALGetSpatialRef(dataset));
         GDALClose(dataset);
-        if (crs is null || CoordinateSystems.EpsgCode(crs) <= short.MaxValue || OSRIsLocal(reference.Handle) != 0)
-        {
-            return true;
-        }
-
-        nint written = GDALOpenEx(name, Raster, ["GTiff", null], 0, 0);
-        bool isKept = written != 0 && SpatialReference.Describe(GDALGetSpatialRef(written)) is not null;
-        GDALClose(written);
-        return isKept;
+        return kept is not null && SpatialReference.AreSame(kept, crs);
     }
 }

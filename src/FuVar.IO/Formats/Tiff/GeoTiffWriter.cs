@@ -19,9 +19,12 @@ internal sealed class GeoTiffWriter(
 
     private readonly TileLayout _layout = LayoutOf(shape, options);
     private long[] _offsets = [];
-    private StagedFile? _packed;
+    private StagedFile? _packed, _sidecar;
 
-    public override IEnumerable<StagedFile> Finished => [_packed ?? Data];
+    /// <summary>An .aux.xml file to go with the image, for what its tags cannot hold.</summary>
+    public string? SidecarText { get; init; }
+
+    public override IEnumerable<StagedFile> Finished => _sidecar is null ? [_packed ?? Data] : [_packed ?? Data, _sidecar];
 
     public override long CompressionSteps => _packed is null ? CompressionStepsOf(Shape, options) : 0;
 
@@ -87,6 +90,12 @@ internal sealed class GeoTiffWriter(
 
     public override void Finish(CompressionPass pass)
     {
+        if (SidecarText is not null && _sidecar is null)
+        {
+            _sidecar = StagedFile.Create(Data.Path + ".aux.xml", overwrite: true);
+            _sidecar.WriteText(SidecarText);
+        }
+
         if (!options.IsPacked || _packed is not null)
         {
             return;
@@ -111,6 +120,7 @@ internal sealed class GeoTiffWriter(
     public override void Dispose()
     {
         _packed?.Dispose();
+        _sidecar?.Dispose();
         base.Dispose();
     }
 

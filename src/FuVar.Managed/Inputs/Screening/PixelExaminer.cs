@@ -9,7 +9,7 @@ namespace FuVar.Inputs.Screening;
 internal struct PixelExaminer(Worker worker, PixelScreen screen, int imageColumns)
 {
     private readonly Spectrum _spectrum = new(worker.Arena, screen);
-    private readonly FlatRule _flat = screen.Flat.Values[0];
+    private readonly FlatRule _flat = screen.OnlyFillsGaps ? default : screen.Flat.Values[0];
     private BandInference _inference = new(worker.Arena, screen);
 
     /// <summary>Mends the pixel in place, or returns false if it is to be left out.</summary>
@@ -17,6 +17,16 @@ internal struct PixelExaminer(Worker worker, PixelScreen screen, int imageColumn
     public bool Keeps(in Planes planes, int row, int column, PixelSigns signs, ref Surroundings surroundings, ref FlawLog log)
     {
         Span<float> pixel = planes.From(row, column);
+        if (screen.OnlyFillsGaps)
+        {
+            if (_spectrum.Gather(pixel, planes.Step) && _spectrum.Lost is > 0 and int gaps && gaps <= screen.MostLost)
+            {
+                Mend(pixel, planes.Step, ref log.Tally);
+            }
+
+            return true;
+        }
+
         if ((signs & PixelSigns.Varies) == 0 && pixel[screen.Bands.Values[0] * planes.Step] == _flat.Value)
         {
             log.Tally.AddFill(_flat.Value);

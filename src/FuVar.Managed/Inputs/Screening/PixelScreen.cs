@@ -85,6 +85,9 @@ internal sealed class PixelScreen
 
     public bool IsEmpty => Count == 0;
 
+    /// <summary>Whether it only infers the values that are declared missing, and takes all others as they are.</summary>
+    public bool OnlyFillsGaps => Flat.Values.IsEmpty;
+
     public bool HasManyBands => Count >= ManyBands;
 
     /// <summary>A pixel that has lost more bands than this is left out. The rest say too little about them.</summary>

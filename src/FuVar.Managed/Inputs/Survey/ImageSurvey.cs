@@ -66,7 +66,8 @@ internal readonly struct ImageSurvey
         using var scope = arena.Scope();
         BandSurvey sample = BandSurvey.Take(arena, Lattice.Over(arena, Window, SampledPoints(Stage.Shape.Bands)), Stage.Shape.Bands);
         SetBands(screening || IsCube ? Sample(worker, sample, wavelengths, screening) : []);
-        bool striped = Pass(worker, sample, findStripes: IsCube && Stage.Screen.HasManyBands), misjudged = SetBands(UsableBands(arena, Values, wavelengths));
+        bool striped = Pass(worker, sample, findStripes: screening && IsCube && Stage.Screen.HasManyBands);
+        bool misjudged = SetBands(UsableBands(arena, Values, wavelengths));
         if (Bands.IsEmpty)
         {
             throw new FusionInputException($"Every band of the {Name} image is constant or missing where the images overlap.");
@@ -115,12 +116,15 @@ internal readonly struct ImageSurvey
     private Span<int> Sample(Worker worker, in BandSurvey sample, ReadOnlySpan<double> wavelengths, bool screening)
     {
         sample.Sample(worker, Stage.Source, Window);
-        if (screening)
+        (Slab<int> rows, Slab<int> columns) = sample.Lattice;
+        var points = new ScreenSample(sample.Points, rows.Length, columns, IsWhole: sample.PointCount == Stage.Shape.Extent.PixelCount);
+        ScreenFit.Run(worker, points, UsableBands(worker.Arena, sample, wavelengths), Stage.Screen);
+        sample.MeasurePoints();
+        if (!screening)
         {
-            (Slab<int> rows, Slab<int> columns) = sample.Lattice;
-            var points = new ScreenSample(sample.Points, rows.Length, columns, IsWhole: sample.PointCount == Stage.Shape.Extent.PixelCount);
-            ScreenFit.Run(worker, points, UsableBands(worker.Arena, sample, wavelengths), Stage.Screen);
-            sample.MeasurePoints();
+            // The fit has blanked what it took for flaws.
+            Stage.Screen.Flat.Set([]);
+            sample.Sample(worker, Stage.Source, Window);
         }
 
         return Stage.Screen.IsEmpty ? UsableBands(worker.Arena, sample, wavelengths) : Stage.Screen.Bands.Values;
