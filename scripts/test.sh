@@ -22,7 +22,7 @@ run_tests() {
     failed=$((failed + (status != 0 && bad == 0 ? 1 : bad)))
 }
 
-install_with_libraries gcc libc6-dev gdal-bin python3-numpy python3-scipy python3-gdal
+install_with_libraries gcc libc6-dev gdal-bin python3-numpy python3-scipy python3-gdal python3-h5py
 rm -rf "$results"
 say "Building."
 dotnet build FuVar.Native.sln --configuration Release --verbosity quiet

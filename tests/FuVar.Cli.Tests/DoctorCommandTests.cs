@@ -1,3 +1,4 @@
+using FuVar.Cli.Tests.Resuming;
 using FuVar.IO.Files;
 using FuVar.Kernels;
 using FuVar.Native;
@@ -20,5 +21,16 @@ public class DoctorCommandTests
             Assert.Matches($"{status.Name} +{(status.Backend is null ? "not available.*Install" : "ready")}", report);
             Assert.All(status.Libraries, library => Assert.Contains(library, report, StringComparison.Ordinal));
         }
+    }
+
+    [SkippableFact]
+    public void AMissingDriverIsNamedWithItsPackage()
+    {
+        Needs.Present(NativeLibraries.Gdal != 0, "GDAL is not installed.");
+        using var folder = new ScratchFolder();
+        File.WriteAllBytes(folder["a.jp2"], "\0\0\0\fjP  "u8);
+        static CommandRun Without(params string[] words) => ChildRun.Shell("GDAL_SKIP=JP2OpenJPEG \"$@\"", [.. ChildRun.Fuvar, .. words]);
+        Assert.Contains("libgdal-jp2openjpeg", Without("doctor").Out, StringComparison.Ordinal);
+        Assert.Matches("a.jp2.*JP2OpenJPEG.*libgdal-jp2openjpeg", Without("info", folder["a.jp2"]).Error);
     }
 }

@@ -126,7 +126,7 @@ internal sealed partial class InputSummary(Terminal terminal)
             Row("constant", BandSelection.Format(statistics.Select(band => band.Count > 1 && band.Least == band.Most)));
         }
 
-        image.Notes.ToList().ForEach(note => Row("note", note));
+        image.Notes.ToList().ForEach(note => Row(Warning.HasCode(note) ? "warning" : "note", note));
         for (int band = 0; listBands && band < image.Shape.Bands; band++)
         {
             string?[] facts =

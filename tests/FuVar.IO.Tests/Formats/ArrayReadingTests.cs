@@ -89,6 +89,37 @@ public sealed class ArrayReadingTests : IDisposable
         Assert.Equal(Counting(new RasterShape(2, 3, 2)).Values(), Read(path));
     }
 
+    [SkippableFact]
+    public void OneFamilyOfVariablesMakesTheBands()
+    {
+        string[] families = [Variable("rhot_443", "y x", Count(50, 6)), Variable("rhot_865", "y x", Count(50, 6)), Variable("raa", "y x", Count(9, 6))];
+        using var surface = RasterFile.Open(Save("a.nc", [.. families, Variable("rhos_443", "y x", Count(0, 6)), Variable("rhos_865", "y x", Count(6, 6))]));
+        Assert.Equal(Counting(new RasterShape(2, 3, 2)).Values(), surface.Values());
+        Assert.Equal([443, 865], surface.Metadata.Wavelengths);
+        string water = Save("b.nc", [.. families, Variable("Rrs_443", "y x", Count(0, 6)), Variable("Rrs_865", "y x", Count(6, 6))]);
+        AssertRefused(() => Read(water), "families", "Rrs, rhot");
+        Assert.Equal(surface.Values(), Read(water + ":Rrs"));
+    }
+
+    [SkippableFact]
+    public void ASystemThatContradictsTheAxesIsNotBelieved()
+    {
+        using InputImage image = InputImage.Open(new ImageInput(Save("a.nc", Variable("B02", "y x", Count(0, 6), Text("crs", "EPSG:4326")))));
+        Assert.Equal(new Georeference(Grid), image.Metadata.Georeference);
+        Assert.EndsWith("[crs-contradicted]", image.Warnings.Single(), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(-1.5)]
+    [InlineData(0.3)]
+    public void ThirtyTwoBitCoordinatesKeepTheirGrid(double step)
+    {
+        ArrayAxis axis = ArrayAxis.Of([.. Enumerable.Range(0, 40).Select(row => (double)(float)(5_809_999.25 + (row * step)))])!.Value;
+        Assert.Equal(step, axis.Step);
+        Assert.Equal(5_809_999.25, axis.First, 0.06);
+        Assert.Null(ArrayAxis.Of([0, 10, 20, 40]));
+    }
+
     private static string Count(int first, int count) => string.Join(' ', Enumerable.Range(first, count));
 
     private static string Text(string name, string value) => Texts(name, value);

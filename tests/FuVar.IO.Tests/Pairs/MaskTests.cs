@@ -14,6 +14,9 @@ public sealed class MaskTests : IDisposable
     [InlineData("LC09_QA_PIXEL.img", new[] { 21824, 22280, 21952, 23888 })]
     [InlineData("HLS.S30.Fmask.img", new[] { 64, 66, 224, 8 })]
     [InlineData("clouds_from_SCL.img", new[] { 0, 1, 0, 1 })]
+    [InlineData("clouds_from_SCL.img", new[] { 0, 255, 0, 1 })]
+    [InlineData("clouds_from_QA_PIXEL.img", new[] { 0, 65535, 0, 65535 })]
+    [InlineData("QA60.img", new[] { 0, 1024, 0, 2048 })]
     [InlineData("muscle.img", new[] { 0, 4, 0, 6 })]
     [InlineData("flags.img:bits=1,3", new[] { 5, 2, 16, 9 })]
     [InlineData("SCL.img:values=4,6", new[] { 9, 4, 3, 6 })]
@@ -23,6 +26,31 @@ public sealed class MaskTests : IDisposable
         using InputImage image = Masked(ImageMask.Parse(_folder[name]));
         Assert.Equal(Enumerable.Range(0, 288).Select(at => at % 12 / 3 % 2 == 1), image.Values().Select(float.IsNaN));
         Assert.EndsWith(": 50% of them.", image.Notes.Single(), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ALayersNameWithOtherClassesIsRefused() =>
+        AssertRefused(() => Masked(new ImageMask(_folder.Image("Fmask.img", 30, (_, column, _) => column + 1))), "Fmask.img:values=");
+
+    [Fact]
+    public void MasksThatTogetherHideMostOfAnImageAreWarnedOf()
+    {
+        ImageMask Columns(string name, int first) => new(_folder.Image(name, 10, (_, column, _) => column >= first && column < first + 4 ? 1 : 0));
+        using InputImage apart = Masked(Columns("a.img", 0), Columns("b.img", 4));
+        Assert.Matches(@"66\.7%.*\[mostly-masked\]$", apart.Warnings.Single());
+        using InputImage overlapping = Masked(Columns("c.img", 0), Columns("d.img", 1));
+        Assert.Empty(overlapping.Warnings);
+    }
+
+    [Fact]
+    public void AQualityLayerInAStackMasksWhateverTheScaleAndIsNoBandOfACube()
+    {
+        Cube stack = Make(new RasterShape(1, 2, 3), (_, column, band) => band < 2 ? 100 : column == 0 ? 4 : 9);
+        var input = new ImageInput(_folder.Save("stack.img", stack, new() { BandNames = ["500 nm", "600 nm", "SCL"] })) { Reading = new() { Scale = 0.01 } };
+        using InputImage masked = InputImage.Open(input), whole = InputImage.Open(input with { AutomaticMasks = false });
+        Assert.Equal([1, float.NaN, 1, float.NaN], masked.Values());
+        Assert.Equal([500, 600], masked.Metadata.Wavelengths);
+        Assert.Equal([1, 1, 1, 1], whole.Values());
     }
 
     [Fact]

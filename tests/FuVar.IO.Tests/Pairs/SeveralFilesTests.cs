@@ -100,6 +100,76 @@ public sealed class SeveralFilesTests : IDisposable
         AssertRefused(() => Stacked(["none", "none", "none"], asDelivered: true), "every band");
     }
 
+    [Fact]
+    public void PartsOfOneTileFillEachOthersClouds()
+    {
+        string Classes(string part, int cloudy) => _folder.Image($"{part}/SCL.img", 20, (_, column, _) => column == cloudy ? 9 : 4);
+        using InputImage image = Open(
+            Flat("a/B02", 10, 2), Flat("a/B03", 10, 3), Classes("a", 1), Flat("b/B02", 10, 12), Flat("b/B03", 10, 13), Classes("b", 0));
+        Assert.Equal([2, 12, 3, 13], image.Values(new RasterWindow(0, 1, 1, 2)));
+    }
+
+    [Fact]
+    public void UnnamedStacksOnOneGridAreMosaickedOnlyIfTheyFillEachOther()
+    {
+        string Part(string name, int from, int to) => _folder.Image(name, 30, (_, column, _) => column >= from && column < to ? from : double.NaN, bands: 2);
+        using InputImage halves = Open(Part("a.img", 0, 2), Part("b.img", 2, 4)), detectors = Open(Part("c.img", 0, 4), Part("d.img", 0, 4));
+        Assert.Equal([0, 2, 0, 2], halves.Values(new RasterWindow(0, 1, 1, 2)));
+        Assert.Equal(4, detectors.Shape.Bands);
+    }
+
+    [Fact]
+    public void NeighbouringCubesMayDifferByACalibrationButNotByABand()
+    {
+        string Cube(string name, double west, double shift) =>
+            _folder.Save(name, Counting(new RasterShape(4, 4, 3)), At(west, 120, 30) with { Wavelengths = [500 + shift, 510 + shift, 520 + shift] });
+        using InputImage image = Open(Cube("a.img", 0, 0), Cube("b.img", 120, 1.7));
+        Assert.Equal(new RasterShape(4, 8, 3), image.Shape);
+        AssertRefused(() => Open(_folder["a.img"], Cube("c.img", 120, 10)), "same bands");
+    }
+
+    [Theory]
+    [InlineData("400 410 420 430")]
+    [InlineData("400 420 430 410")]
+    public void BandFilesInAWildcardsOrderGetTheirOwnWavelengths(string table)
+    {
+        var input = new ImageInput(Flat("band_1", 30, 1), Flat("band_10", 30, 1), Flat("band_11", 30, 1), Flat("band_2", 30, 1));
+        using InputImage bare = InputImage.Open(input),
+            labelled = InputImage.Open(input with { Wavelengths = _folder.Text("nm.txt", table.Replace(' ', '\n')) });
+        Assert.Equal([400, 420, 430, 410], labelled.Metadata.Wavelengths);
+        Assert.EndsWith("[band-order]", bare.Warnings.Single(), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void FileNamesGiveWavelengths()
+    {
+        using InputImage image = Open(Flat("1009.5nm_refl", 30, 1), Flat("399nm_refl", 30, 1));
+        Assert.Equal([1009.5, 399], image.Metadata.Wavelengths);
+    }
+
+    [Fact]
+    public void EachAxisMayHaveItsOwnRatio()
+    {
+        ImageInput cube = ImageInput.FromMemory("scan", Counting(new RasterShape(6, 3, 4))), fine = ImageInput.FromMemory("photo", Counting(new(12, 12, 1)));
+        using var pair = ImagePair.From(cube, fine, new() { Ratio = 2, RatioAcross = 4 });
+        Assert.Equal(new GridGeometry(new AxisGeometry(2), new AxisGeometry(4)), pair.Problem.Geometry);
+        AssertRefused(() => ImagePair.From(cube, fine), "RatioAcross = 4");
+    }
+
+    [SkippableFact]
+    public void ManySmallTilesNeedNoDecoderEach()
+    {
+        RequireGdal();
+        string[] tiles = [.. Enumerable.Range(0, 8 * Environment.ProcessorCount).Select(tile => _folder[$"{tile}.tif"])];
+        foreach ((int index, string path) in tiles.Index())
+        {
+            RasterWriter.Save(path, Counting(Small), At(50 * index, 30, 10), new() { Compression = RasterCompression.Deflate });
+        }
+
+        using InputImage all = Open(tiles), half = Open(tiles[..(tiles.Length / 2)]);
+        Assert.InRange(all.ReadingBytes, half.ReadingBytes, half.ReadingBytes + (1 << 20));
+    }
+
     private ImagePair Stacked(string[] given, bool asDelivered) => ImagePair.Open(
         new ImageInput(_folder.Image("hs.img", 30, (_, _, _) => 1, bands: 4)),
         new ImageInput(

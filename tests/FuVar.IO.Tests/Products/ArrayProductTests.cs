@@ -30,7 +30,7 @@ public sealed class ArrayProductTests : IDisposable
                 "HDFEOS/SWATHS",
                 Group(
                     "PRS_L2D_HCO/Data Fields", Variable("VNIR_Cube", [3, 3, 4], Stored), Variable("SWIR_Cube", [3, 2, 4], Stored),
-                    Variable("SWIR_PIXEL_L2_ERR_MATRIX", [3, 2, 4], at => at switch { [2, 0, 3] => 3, [1, 1, 1] => 2, _ => 0 })),
+                    Variable("SWIR_PIXEL_L2_ERR_MATRIX", [3, 2, 4], at => at switch { [2, 0, 3] => 4, [1, 1, 1] => 2, _ => 0 })),
                 Group("PRS_L2D_PCO/Data Fields", Variable("Cube", [9, 12], _ => 25_000))));
         using var pair = ImagePair.From(new ImageInput(path), new ImageInput(path));
         IRasterSource cube = pair.Problem.Hyperspectral;
