@@ -186,6 +186,15 @@ public sealed class FlawedPixelTests
     }
 
     [Fact]
+    public void DeclaredGapsAreFilledWithoutScreeningToo()
+    {
+        FusionProblem problem = Spoilt((band, row, column, value) => (row, column, band) is (7, 9, 20 or 21) ? float.NaN : value);
+        using var pair = new CleanedPair(problem, new FusionOptions { ScreenPixels = false });
+        Assert.Contains("2 missing", pair.Notes, StringComparison.Ordinal);
+        Assert.NotEmpty(Strict.Finite(pair.Coarse()));
+    }
+
+    [Fact]
     public void NeitherTheWindowNorTheThreadsChangeAValue()
     {
         FusionProblem problem = Everything();
