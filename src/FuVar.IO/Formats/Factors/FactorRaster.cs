@@ -44,9 +44,9 @@ internal sealed class FactorRaster : ImageReader
         }
 
         // GDAL says what the bands and the map are, so that both readers agree, and its opening checks where the file points.
-        using GdalRaster cube = GdalRaster.Open(path);
+        using ImageReader cube = GdalRaster.Open(path, new());
         string source = Path.Combine(Path.GetDirectoryName(FileIdentity.Resolve(path))!, vrt.Factors);
-        GdalRaster factors = GdalRaster.Open(source);
+        ImageReader factors = GdalRaster.Open(source, new());
         RasterShape expected = cube.Shape with { Bands = vrt.Weights[0].Length - 1 };
         if (factors.Shape == expected && cube.Shape.Bands == vrt.Weights.Length)
         {

@@ -137,7 +137,7 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
         string path = FactorVrt.FactorsPathOf(Data.Path);
         var encoder = new SampleEncoder(_stored.Int16Scale);
         var metadata = new RasterMetadata { BandNames = [.. Enumerable.Range(1, bands).Select(band => $"factor {band}")] };
-        Dictionary<TiffTag, TiffField> tags = new([.. GeoTiffTags.Of(metadata, bands, encoder), .. GeoKeys.Of(path, cube.Georeference)]);
+        Dictionary<TiffTag, TiffField> tags = new([.. GeoTiffTags.Of(metadata, bands, encoder), .. GeoKeys.Of(path, cube.Georeference).Tags]);
         _tiff?.Dispose();
         _tiff = new GeoTiffWriter(StagedFile.Create(path, options.Overwrite), Shape with { Bands = bands }, encoder, tags, _stored);
         _tiff.Start(isNew: true);
