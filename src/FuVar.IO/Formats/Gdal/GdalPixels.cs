@@ -53,7 +53,8 @@ internal sealed class GdalPixels : StoredPixels
     private bool IsSequential => _driver is "JPEG" or "PNG";
 
     /// <summary>The bands of a dataset, which passes to the result. <paramref name="own"/> is what must not be decoded twice.</summary>
-    public static GdalPixels OfBands((string Path, int Page, string Driver) file, nint dataset, RasterShape shape, (int Code, SampleType Type) type, RasterShape own)
+    public static GdalPixels OfBands(
+        (string Path, int Page, string Driver) file, nint dataset, RasterShape shape, (int Code, SampleType Type) type, RasterShape own)
     {
         var pixels = new GdalPixels(file, shape, type, own, bandsBeforeAlpha: null);
         pixels._idle.Push(dataset);
