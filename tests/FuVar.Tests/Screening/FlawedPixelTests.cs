@@ -229,7 +229,7 @@ public sealed class FlawedPixelTests
         using CleanedPair second = new(problem with { Hyperspectral = new UnreadSource(problem.Hyperspectral.Shape) }, memo: memo);
         Assert.Equal(first.Stored, second.Stored);
         using var unscreened = new CleanedPair(problem, new FusionOptions { ScreenPixels = false }, memo: memo);
-        Assert.Equal("", unscreened.Notes);
+        Assert.Matches(@"^Inferred values of the hyperspectral image [^:]*: \d+ missing\.$", unscreened.Notes);
     }
 
     [Fact]
