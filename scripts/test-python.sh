@@ -6,7 +6,7 @@ source "$(dirname "$0")/setup.sh"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-install_with_libraries python3-venv python3-pytest python3-numpy python3-rasterio python3-rioxarray python3-xarray python3-netcdf4 mypy qemu-user
+install_with_libraries python3-venv python3-pytest python3-numpy python3-rasterio python3-rioxarray python3-xarray python3-dask python3-netcdf4 mypy qemu-user
 scripts/wheel.sh
 scripts/cli.sh
 

@@ -188,7 +188,8 @@ def label(values: Floats, name: str, bands: str | None, hs: Labelled | None, ms:
         attributes["transform"] = (across, row_step, left, column_step, down, top)
     if bands == "spectral":
         if hs:
-            coordinates.update({key: each.variable for key, each in hs.array.coords.items() if each.dims == (hs.band,)})
+            chosen = hs.array.isel({hs.band: np.array(place.bands) - 1}) if place.bands else hs.array
+            coordinates.update({key: each.variable for key, each in chosen.coords.items() if each.dims == (hs.band,)})
         if place.wavelengths is not None and "wavelength" not in coordinates:
             coordinates["wavelength"] = (third, place.wavelengths, {"units": "nm"})
     dated = ms if name == "ms_date" else hs
@@ -213,7 +214,7 @@ def _grid_coordinates(grid: Labelled, is_fine: bool, place: Any, shape: tuple[in
     coordinates: dict[str, Any] = {}
     transform = place.transform
     if is_fine:
-        row, column, rows, columns = place.window
+        row, column, rows, columns = place._shown
         cut = grid.array.isel({grid.y: slice(row, row + rows), grid.x: slice(column, column + columns)})
         coordinates = {
             key: each.variable for key, each in cut.coords.items() if each.dims and grid.band not in each.dims

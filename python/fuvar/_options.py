@@ -72,7 +72,13 @@ class _Options(TypedDict, total=False):
     profile: bool
 
 
-class ArrayOptions(_Options, total=False):
+class PartOptions(TypedDict, total=False):
+    area: File | Sequence[float] | None
+    area_crs: str | None
+    output_bands: str | Sequence[int] | None
+
+
+class _ArrayOptions(_Options, total=False):
     band_axis: Axis | None
     widths: ArrayLike | None
     geometry: Sequence[float] | None
@@ -82,14 +88,11 @@ class ArrayOptions(_Options, total=False):
     ms_crs: Any
 
 
-class SaveOptions(TypedDict, total=False):
-    ms_date_output: File | None
-    abundances: File | None
-    change_map: File | None
-    uncertainty: File | None
-    endmembers_output: File | None
-    scaling: File | None
-    report: File | None
+class ArrayOptions(_ArrayOptions, PartOptions, total=False):
+    pass
+
+
+class _StorageOptions(TypedDict, total=False):
     output_type: Literal["float32", "int16"] | None
     output_scale: float | None
     compress: Literal["none", "deflate", "zstd"] | None
@@ -98,11 +101,26 @@ class SaveOptions(TypedDict, total=False):
     overwrite: bool
 
 
-class FileOptions(_Options, SaveOptions, total=False):
+class SaveOptions(_StorageOptions, total=False):
+    ms_date_output: File | None
+    abundances: File | None
+    change_map: File | None
+    uncertainty: File | None
+    endmembers_output: File | None
+    scaling: File | None
+    report: File | None
+
+
+class ExpandOptions(PartOptions, _StorageOptions, total=False):
+    threads: int | None
+
+
+class FileOptions(_Options, PartOptions, SaveOptions, total=False):
+    points: File | None
     resume: bool
 
 
-class AssessOptions(ArrayOptions, total=False):
+class AssessOptions(_ArrayOptions, total=False):
     methods: Sequence[MethodName] | str | None
     output: File | None
     overwrite: bool

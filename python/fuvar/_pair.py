@@ -10,6 +10,7 @@ import numpy as np
 from ._cf import holds_stored_numbers, on_date, time_axis
 from ._images import Floats, Image, axis_of, to_crs, to_cube, to_transform
 from ._labelled import Labelled, is_labelled, label
+from ._lazy import cut_to_needs
 from ._masks import as_stored, marks_of, on_grid
 from ._options import is_path
 from ._problem import Problem
@@ -88,8 +89,10 @@ def _keep_declared_coding(image: Any, name: str, options: dict[str, Any]) -> Non
 class Form:
     """The kind of array that the products are returned as."""
 
-    def __init__(self, hs: _Side, ms: _Side) -> None:
+    def __init__(self, hs: _Side, ms: _Side, corner: tuple[int, int], *, is_part: bool) -> None:
         self._hs, self._ms = hs.labelled, ms.labelled
+        self.corner = corner
+        """Where the loaded part of a lazy fine image starts."""
         self._is_masked = hs.is_masked or ms.is_masked
         self.band_axis = (
             (hs.labelled.order + [hs.labelled.band]).index(hs.labelled.band) if hs.labelled else axis_of(hs.band_axis)
@@ -99,7 +102,7 @@ class Form:
 
         # With no map to say where a smaller result lies, it keeps the fine image's size.
         unplaced = hs.image.transform is None and ms.image.transform is None
-        self.whole_shape = ms.image.values.shape[:2] if unplaced else None
+        self.whole_shape = ms.image.values.shape[:2] if unplaced and not is_part else None
 
     def dress(self, values: Floats, name: str, bands: str | None, place: Any) -> Any:
         if self._hs or self._ms:
@@ -110,6 +113,7 @@ class Form:
 
 def take_pair(hs: Any, ms: Any, options: dict[str, Any]) -> tuple[Problem, Form]:
     """Removes from the options all that goes into the problem. What remains are the command's flags."""
+    hs, ms, corner = cut_to_needs(hs, ms, options)
     band_axis = options.pop("band_axis", None)
     coarse, fine = _Side(hs, "hs", band_axis, options), _Side(ms, "ms", band_axis, options)
     _require_plausible_axes(coarse, fine)
@@ -118,9 +122,8 @@ def take_pair(hs: Any, ms: Any, options: dict[str, Any]) -> tuple[Problem, Form]
         return {name: options.pop(name) for name in names if not is_path(options.get(name, ""))}
 
     cube = dataclasses.replace(coarse.image, **numbers("wavelengths", "widths"))
-    return Problem(cube, fine.image, **numbers("response", "psf", "endmembers", "geometry")), Form(
-        coarse, fine
-    )
+    form = Form(coarse, fine, corner, is_part="area" in options)
+    return Problem(cube, fine.image, **numbers("response", "psf", "endmembers", "geometry")), form
 
 
 def _require_plausible_axes(hs: _Side, ms: _Side) -> None:

@@ -77,6 +77,8 @@ class Run(_Told):
         self.response: NDArray[np.float64] = workspace.table(Table.RESPONSE)
         self.psf: Gaussian | None = next((Gaussian(*row) for row in workspace.table(Table.PSF).tolist()), None)
         self.wavelengths: NDArray[np.float64] | None = next(iter(workspace.table(Table.WAVELENGTHS)), None)
+        self.bands: list[int] | None = self.report["outputBands"]
+        """The numbers, from 1, of the bands that output_bands chose; None for all."""
         self.window = Window(*map(int, workspace.table(Table.WINDOW)[0]))
         self.transform: tuple[float, ...] | None = next(map(tuple, workspace.table(Table.TRANSFORM).tolist()), None)
 
@@ -97,6 +99,8 @@ class Result(Run, Generic[Array]):
         self.crs: str | None = form.crs
         if form.whole_shape:
             self.window = Window(0, 0, *form.whole_shape)
+        self._shown = self.window
+        self.window = Window(self.window.row + form.corner[0], self.window.column + form.corner[1], *self.window[2:])
 
     @cached_property
     def fused(self) -> Array:
@@ -135,7 +139,7 @@ class Result(Run, Generic[Array]):
 
     def _expand(self, product: Product, name: str, bands: str | None) -> Array:
         values = self._workspace.product(product, by_band=self._form.band_axis == 0)
-        if self._solved != self.window:
+        if self._solved != self._shown:
             row, column, rows, columns = self._solved
             margins = (row, self.window.rows - row - rows), (column, self.window.columns - column - columns), (0, 0)
             values = np.pad(values, margins, constant_values=np.nan)

@@ -148,6 +148,11 @@ class Workspace:
         call(library.fuvar_save, self._handle, (strings(settings),), None)
         self._warn(stacklevel=4, skip=before)
 
+    def _expand(self, factors: Any, settings: list[str], progress: Progress | None) -> None:
+        prepare_gdal()
+        call(library.fuvar_expand, self._handle, (encode(factors), strings(settings)), progress)
+        self._warn(stacklevel=4)
+
     def _warn(self, stacklevel: int, skip: int = 0) -> None:
         for sentence in self._lines(Text.WARNINGS)[skip:]:
             warnings.warn(sentence, FuVarWarning, stacklevel)

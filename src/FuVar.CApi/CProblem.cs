@@ -44,14 +44,19 @@ internal readonly unsafe struct CProblem
         WithSensors(new Outline(_hyperspectral.Shape), new Outline(_multispectral.Shape)), _positions == default ? null : new Outline(_positions.Shape), []);
 
     /// <summary>Puts the images in the place of a request's files.</summary>
-    public InputRequest AddTo(InputRequest request, List<string> notes)
+    public InputRequest AddTo(InputRequest request, List<string> notes) => Holding(request, WithPixels(), notes);
+
+    /// <summary>The same with blank images, which is enough to lay them on each other.</summary>
+    public InputRequest AddOutlinesTo(InputRequest request) =>
+        Holding(request, new FusionProblem(new Outline(_hyperspectral.Shape), new Outline(_multispectral.Shape)), []);
+
+    private InputRequest Holding(InputRequest request, FusionProblem known, List<string> notes)
     {
         if (_positions != default || (HasGeometry && HasGrids))
         {
             throw new ArgumentException("A run places the images by their grids or by a geometry, not by both, and takes no positions.");
         }
 
-        FusionProblem known = WithPixels();
         (Georeference? coarse, Georeference? fine) = HasGeometry ? _geometry->OnMap() : (CGrid.Read(_hyperspectralGrid), CGrid.Read(_multispectralGrid));
         RasterMetadata cube = CubeBands(notes) with { Georeference = coarse, AcquisitionTime = TimeOf(_hyperspectralTime) };
         RasterMetadata image = new() { BandNames = BandNames(), Georeference = fine, AcquisitionTime = TimeOf(_multispectralTime) };
@@ -143,6 +148,6 @@ internal readonly unsafe struct CProblem
 
     private sealed record Outline(RasterShape Shape) : IRasterSource
     {
-        public void Read(RasterWindow window, Span<float> destination) => throw new InvalidOperationException("Planning reads no pixel.");
+        public void Read(RasterWindow window, Span<float> destination) => destination.Fill(1);
     }
 }

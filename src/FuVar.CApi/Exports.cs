@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using FuVar.Kernels;
+using FuVar.Runs.Outputs;
 using FuVar.Runs.Reports;
 using static FuVar.CApi.CallerMemory;
 
@@ -32,6 +33,9 @@ internal static unsafe class Exports
             (nint)(delegate* unmanaged<byte*, nint, Text, nint, nuint, nint, Status>)&ReadText,
             (nint)(delegate* unmanaged<byte*, nint, nint, nint, nint, Status>)&Save,
             (nint)(delegate* unmanaged<byte*, nint, Status>)&PreferGdal,
+            (nint)(delegate* unmanaged<byte*, nint, nint, nint, nint, nint, Status>)&Expand,
+            (nint)(delegate* unmanaged<byte*, nint, nint, nint, nuint, nint, nuint, Status>)&ReadBands,
+            (nint)(delegate* unmanaged<byte*, nint, nint, nint, nint, nint, Status>)&FindWindows,
         ];
         void* table = NativeMemory.Alloc((nuint)functions.Length, (nuint)sizeof(nint));
         functions.CopyTo(new Span<nint>(table, functions.Length));
@@ -112,7 +116,7 @@ internal static unsafe class Exports
     private static Status ProductShape(byte* error, nint workspace, int product, nint shape) => Guarded.Run(error, (workspace, product, shape), static call =>
     {
         using var use = HandleUse.ToRead(call.workspace);
-        Required((RasterShape*)call.shape, "shape") = use.Outcome.Model.ShapeOf(Outcome.ProductOf(call.product));
+        Required((RasterShape*)call.shape, "shape") = use.Outcome.ShapeOf(Outcome.ProductOf(call.product));
     });
 
     [UnmanagedCallersOnly]
@@ -180,6 +184,27 @@ internal static unsafe class Exports
     [UnmanagedCallersOnly]
     private static Status PreferGdal(byte* error, nint path) =>
         Guarded.Run(error, path, static path => IO.Files.NativeLibraries.PreferredGdal = Marshal.PtrToStringUTF8(path));
+
+    [UnmanagedCallersOnly]
+    private static Status Expand(byte* error, nint workspace, nint factors, nint settings, nint progress, nint context) =>
+        RunNamed(error, workspace, settings, 0, (progress, context), run =>
+            run.Expand(Marshal.PtrToStringUTF8(factors) ?? throw new ArgumentException("factors is NULL.")));
+
+    [UnmanagedCallersOnly]
+    private static Status ReadBands(byte* error, nint workspace, nint window, nint bands, nuint bandCount, nint values, nuint count) =>
+        Guarded.Run(error, (workspace, window, bands, bandCount, values, count), static call =>
+        {
+            using var use = HandleUse.ToRead(call.workspace);
+            FactorCube cube = use.Outcome.Factors ?? throw new ArgumentException("No factor file is open: that needs a fuvar_expand without an output.");
+            cube.Read(
+                call.window == 0 ? cube.Shape.Extent : *(RasterWindow*)call.window, Source((int*)call.bands, call.bandCount, "bands").Span,
+                Destination((float*)call.values, call.count));
+        });
+
+    [UnmanagedCallersOnly]
+    private static Status FindWindows(byte* error, nint workspace, nint settings, nint images, nint coarse, nint fine) =>
+        RunNamed(error, workspace, settings, images, default, run =>
+            (Required((RasterWindow*)coarse, "hyperspectral"), Required((RasterWindow*)fine, "multispectral")) = run.FindWindows());
 
     private static Status RunNamed(byte* error, nint workspace, nint settings, nint images, (nint Function, nint Context) progress, Action<NamedRun> work) =>
         Guarded.Run(error, (workspace, settings, images, progress, work), static call =>

@@ -58,6 +58,7 @@ internal readonly ref struct HandleUse
     public static HandleUse ToReplace(nint handle)
     {
         HandleUse use = ToChange(handle);
+        use.Outcome.Factors?.Dispose();
         use._entry.Outcome = new Outcome();
         return use;
     }

@@ -1,9 +1,11 @@
 using FuVar.Runs;
+using FuVar.Runs.Inputs;
+using FuVar.Runs.Outputs;
 using FuVar.Runs.Requests;
 
 namespace FuVar.CApi;
 
-/// <summary>fuvar_run, fuvar_save and fuvar_assess. Their settings are those of FuVar.Runs by name, so a new option needs nothing here.</summary>
+/// <summary>The functions that take settings. Those are the ones of FuVar.Runs by name, so a new option needs nothing here.</summary>
 internal sealed class NamedRun
 {
     private readonly List<(string Name, string[] Values)> _settings = [];
@@ -61,9 +63,10 @@ internal sealed class NamedRun
 
     public void Fuse()
     {
-        FuseRequest request = _settings.Aggregate(
-            FuseRequest.Empty with { Inputs = Inputs(), Method = _method }, (built, setting) => built.With(setting.Name, setting.Values));
-        MemoryRun? held = request.Outputs == FuseRequest.Empty.Outputs ? MemoryFusion.Run(request.Inputs, request.Method, _machine, _cancellation) : null;
+        FuseRequest request = Request(Inputs());
+        MemoryRun? held = request.Outputs with { Bands = null } == FuseRequest.Empty.Outputs
+            ? MemoryFusion.Run(request.Inputs, request.Outputs.Bands, request.Method, _machine, _cancellation)
+            : null;
         RunReport report = held?.Report ?? FileFusion.Run(request, _machine, _cancellation);
         bool mapIsMadeUp = _images is { HasGeometry: true };
         _outcome.Keep(report.Model, held?.Result, report.Window, mapIsMadeUp ? report.Metadata with { Georeference = null } : report.Metadata);
@@ -77,6 +80,11 @@ internal sealed class NamedRun
         FuseRequest request = _settings.Aggregate(FuseRequest.Empty, (built, setting) => Settings.Outputs.Contains(Settings.Named(setting.Name))
             ? built.With(setting.Name, setting.Values)
             : throw new FusionInputException($"{setting.Name} is an option of a fusion, and saving takes only those of its outputs."));
+        if (request.Inputs != FuseRequest.Empty.Inputs)
+        {
+            throw new FusionInputException("An area or points are given to the fusion, and saving takes all of its result.");
+        }
+
         _outcome.Warnings.AddRange(held.Save(request.Outputs, _machine.Progress, _cancellation));
     }
 
@@ -87,6 +95,31 @@ internal sealed class NamedRun
         _outcome.Assessment = FileAssessment.Run(request, _machine, _cancellation);
         _outcome.Report = _outcome.Assessment.ToJson();
     }
+
+    /// <summary>Without an output, the cube is kept open to be read.</summary>
+    public void Expand(string factors)
+    {
+        ExpandRequest request = _settings.Aggregate(new ExpandRequest(factors, ""), (built, setting) => built.With(setting.Name, setting.Values));
+        if (request.Outputs with { Bands = null } == FuseRequest.Empty.Outputs)
+        {
+            _outcome.Keep(new FactorCube(request));
+        }
+        else
+        {
+            FileFusion.Expand(request, _machine, _cancellation);
+        }
+    }
+
+    public (RasterWindow Hyperspectral, RasterWindow Multispectral) FindWindows()
+    {
+        FuseRequest request = Request(_images?.AddOutlinesTo(FuseRequest.Empty.Inputs) ?? FuseRequest.Empty.Inputs);
+        (request with { Outputs = new OutputRequest(request.Inputs.Points is null ? "unwritten" : "unwritten.csv") }).RequireComplete();
+        using FuseInputs inputs = FuseInputs.Open(request.Inputs, request.Method, _cancellation);
+        return (inputs.Pair.CoarseWindow, inputs.Pair.FineWindow);
+    }
+
+    private FuseRequest Request(InputRequest inputs) =>
+        _settings.Aggregate(FuseRequest.Empty with { Inputs = inputs, Method = _method }, (built, setting) => built.With(setting.Name, setting.Values));
 
     private InputRequest Inputs() => _images?.AddTo(FuseRequest.Empty.Inputs, _outcome.Notes) ?? FuseRequest.Empty.Inputs;
 }

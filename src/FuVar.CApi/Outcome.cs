@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using FuVar.IO;
 using FuVar.Runs;
+using FuVar.Runs.Outputs;
 
 namespace FuVar.CApi;
 
@@ -51,6 +52,9 @@ internal sealed class Outcome
     /// <summary>The Gaussian that stood in for a PSF that was neither given nor found. Programs of release 1.0 count on its row.</summary>
     public GaussianSpread? AssumedSpread { get; set; }
 
+    /// <summary>The factor file that fuvar_expand left open. It is closed when the outcome is replaced.</summary>
+    public FactorCube? Factors { get; private set; }
+
     public SceneModel Model => _model ?? throw new ArgumentException("The workspace has no result: its latest fusion failed, or there has been none.");
 
     public FusionResult Result => _result ?? throw new ArgumentException(
@@ -64,6 +68,16 @@ internal sealed class Outcome
     public void Keep(SceneModel model, FusionResult? result, RasterWindow window, RasterMetadata metadata) =>
         (_model, _result, _window, _metadata) = (model, result, window, metadata);
 
+    public void Keep(FactorCube factors)
+    {
+        (Factors, _window, _metadata) = (factors, factors.Window, factors.Metadata);
+        Notes.AddRange(factors.CutNote is { } cut ? [cut] : []);
+        Report = factors.ToJson();
+    }
+
+    public RasterShape ShapeOf(FusionProduct product) =>
+        product == FusionProduct.Fused && Factors is not null ? Factors.Shape : _result?.ShapeOf(product) ?? Model.ShapeOf(product);
+
     public string Read(Text text) => text switch
     {
         Text.Notes => Lines(Notes),
@@ -75,20 +89,19 @@ internal sealed class Outcome
 
     public (double[] Values, int Columns) Read(Table table)
     {
-        SceneModel model = Model;
-        int bands = model.ShapeOf(FusionProduct.Fused).Bands;
+        int bands = Factors?.Shape.Bands ?? Model.ShapeOf(FusionProduct.Fused).Bands;
         return table switch
         {
-            Table.Endmembers => (model.Endmembers.ToArray(), bands),
-            Table.Scaling => (model.Scaling.ToArray(), bands),
-            Table.Response => (model.Response.ToArray(), bands),
-            Table.PointSpread => ((model.EstimatedSpread ?? AssumedSpread) is { } psf ? [psf.SigmaY, psf.SigmaX, psf.ShiftY, psf.ShiftX] : [], 4),
-            Table.History => (MemoryMarshal.Cast<Alternation, double>(model.History).ToArray(), 2),
-            Table.Geometry => ([model.Geometry.Y.Ratio, model.Geometry.X.Ratio, model.Geometry.Y.Offset, model.Geometry.X.Offset], 4),
+            Table.Endmembers => (Model.Endmembers.ToArray(), bands),
+            Table.Scaling => (Model.Scaling.ToArray(), bands),
+            Table.Response => (Model.Response.ToArray(), bands),
+            Table.PointSpread => ((Model.EstimatedSpread ?? AssumedSpread) is { } psf ? [psf.SigmaY, psf.SigmaX, psf.ShiftY, psf.ShiftX] : [], 4),
+            Table.History => (MemoryMarshal.Cast<Alternation, double>(Model.History).ToArray(), 2),
+            Table.Geometry => ([Model.Geometry.Y.Ratio, Model.Geometry.X.Ratio, Model.Geometry.Y.Offset, Model.Geometry.X.Offset], 4),
             Table.Window => ([_window.Row, _window.Column, _window.Rows, _window.Columns], 4),
             Table.Transform =>
                 (_metadata.Georeference?.Transform is { } map ? [map.X, map.XPerColumn, map.XPerRow, map.Y, map.YPerColumn, map.YPerRow] : [], 6),
-            Table.Wavelengths => ([.. _metadata.Wavelengths], bands),
+            Table.Wavelengths => ([.. _metadata.Wavelengths], _metadata.Wavelengths.Count > 0 ? _metadata.Wavelengths.Count : bands),
             _ => throw new ArgumentException($"{(int)table} is not a fuvar_table."),
         };
     }

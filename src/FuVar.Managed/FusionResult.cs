@@ -36,7 +36,8 @@ public sealed class FusionResult
     public RasterShape ShapeOf(FusionProduct product)
     {
         RasterShape whole = Model.ShapeOf(product);
-        return new RasterShape(Window?.Rows ?? whole.Rows, Window?.Columns ?? whole.Columns, BandsOf(product)?.Length ?? whole.Bands);
+        RasterWindow shown = WindowOf(product);
+        return new RasterShape(shown.Rows, shown.Columns, BandsOf(product)?.Length ?? whole.Bands);
     }
 
     /// <summary>Expands a whole product.</summary>
@@ -52,7 +53,7 @@ public sealed class FusionResult
         }
 
         window.RequireInside(ShapeOf(product), destination.Length);
-        window = window.From(Window ?? default);
+        window = window.From(WindowOf(product));
         Expansion expansion = Model.ExpansionOf(product);
         switch (layout)
         {
@@ -86,6 +87,9 @@ public sealed class FusionResult
 
     /// <summary>A product as an image that expands as it is read.</summary>
     public IRasterSource AsSource(FusionProduct product) => new ProductSource(this, product, ShapeOf(product));
+
+    // The factors stay whole, as the model's expansion needs them.
+    private RasterWindow WindowOf(FusionProduct product) => product != FusionProduct.Factors && Window is { } part ? part : Model.Extent;
 
     private int[]? BandsOf(FusionProduct product) => product is FusionProduct.Fused or FusionProduct.MultispectralDate ? CubeBands : null;
 

@@ -68,7 +68,7 @@ internal static class ExpandRun
         for (int first = 0; first < cube.Bands.Length; first += ChunkBands)
         {
             int count = Math.Min(ChunkBands, cube.Bands.Length - first);
-            cube.Read(window, cube.Bands.AsSpan(first, count), values);
+            cube.Read(window, [.. Enumerable.Range(first, count)], values);
             for (int band = 0; band < count; band++)
             {
                 writer.Write(window, first + band, values.AsSpan(band * pixels, pixels));

@@ -30,8 +30,9 @@ public sealed record MemoryRun(FusionResult Result, RunReport Report)
         workspace.Expand(Result.AllFactors, Result.Model, files.Sinks, progress, cancellation);
         files.Staged.Finish(Threads, progress);
         files.Complete(Report.ToJson());
+        string[] warnings = [.. files.Warnings];
         files.Staged.Commit();
-        return [.. files.Staged.Warnings];
+        return warnings;
     }
 }
 

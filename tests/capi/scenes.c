@@ -214,6 +214,25 @@ static void a_held_result_is_saved_as_the_command_writes_it(void)
     REFUSED(fuvar_save(workspace, SETTINGS("output=other.img"), NULL, NULL), FUVAR_INVALID_ARGUMENT, "nothing to save");
 }
 
+static void a_factor_file_is_read_by_window_and_band(void)
+{
+    const fuvar_window window = {2, 3, 1, 2};
+    const int32_t bands[] = {4, BANDS};
+    float pair[2];
+    fuvar_window coarse, fine;
+    OK(fuvar_find_windows(workspace, SETTINGS("hs=hs.img", "ms=ms.img"), NULL, &coarse, &fine));
+    CHECK(fine.rows * fine.columns * BANDS == VALUES && coarse.rows < fine.rows);
+    OK(fuvar_run(workspace, SETTINGS("hs=hs.img", "ms=ms.img", "output=factors.vrt"), NULL, NULL, NULL));
+    REFUSED(fuvar_read_bands(workspace, &window, bands, 1, pair, 2), FUVAR_INVALID_ARGUMENT, "No factor file");
+    OK(fuvar_expand(workspace, "factors.vrt", SETTINGS("output=expanded.img"), NULL, NULL));
+    load("expanded.img", fused, sizeof fused);
+    OK(fuvar_expand(workspace, "factors.vrt", NULL, NULL, NULL));
+    OK(fuvar_read_bands(workspace, &window, bands, 1, pair, 2));
+    CHECK(fabsf(pair[1] - fused[(4 * fine.rows + 2) * fine.columns + 4]) < 1e-6f);
+    REFUSED(fuvar_read_bands(workspace, &window, bands, 1, pair, 1), FUVAR_INVALID_ARGUMENT, "buffer");
+    REFUSED(fuvar_read_bands(workspace, &window, bands + 1, 1, pair, 2), FUVAR_INVALID_ARGUMENT, "bands");
+}
+
 static void an_assessment_leaves_its_report(void)
 {
     OK(fuvar_assess(workspace, SETTINGS("hs=hs.img", "ms=ms.img"), NULL, NULL, NULL));
@@ -239,6 +258,7 @@ int main(void)
     a_run_writes_the_command_s_bytes();
     a_run_places_images_by_their_grids();
     a_held_result_is_saved_as_the_command_writes_it();
+    a_factor_file_is_read_by_window_and_band();
     an_assessment_leaves_its_report();
     OK(fuvar_destroy(workspace));
     return failures == 0 ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -160,3 +160,19 @@ fuvar_status fuvar_prefer_gdal(const char *path)
 {
     FORWARD(prefer_gdal, path);
 }
+
+fuvar_status fuvar_expand(fuvar_workspace *workspace, const char *factors, const char *const *settings, fuvar_progress progress, void *context)
+{
+    FORWARD(expand, workspace, factors, settings, progress, context);
+}
+
+fuvar_status fuvar_read_bands(fuvar_workspace *workspace, const fuvar_window *window, const int32_t *bands, size_t band_count, float *values, size_t count)
+{
+    FORWARD(read_bands, workspace, window, bands, band_count, values, count);
+}
+
+fuvar_status fuvar_find_windows(
+    fuvar_workspace *workspace, const char *const *settings, const fuvar_problem *images, fuvar_window *hyperspectral, fuvar_window *multispectral)
+{
+    FORWARD(find_windows, workspace, settings, images, hyperspectral, multispectral);
+}

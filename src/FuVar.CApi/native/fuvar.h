@@ -278,6 +278,19 @@ fuvar_status fuvar_run(fuvar_workspace *workspace, const char *const *settings, 
  * "uncertainty=error.tif" and "compress=deflate". It can be repeated, and adds to the warnings. */
 fuvar_status fuvar_save(fuvar_workspace *workspace, const char *const *settings, fuvar_progress progress, void *context);
 
+/* Gives the windows of the two images that fuvar_run would read with these settings, for a host that must fetch its pixels.
+ * The images need only their shapes and grids. The workspace then holds nothing. */
+fuvar_status fuvar_find_windows(
+    fuvar_workspace *workspace, const char *const *settings, const fuvar_problem *images, fuvar_window *hyperspectral, fuvar_window *multispectral);
+
+/* Does what `fuvar expand` does to a factor file, with its flags as settings. Without an output the workspace holds the cube, or
+ * the "area" and "output_bands" of it, for fuvar_read_bands. It then also gives the shape of FUVAR_PRODUCT_FUSED, the tables of the
+ * window, the transform and the wavelengths, and a report with crs, acquired, bands, widths and factors. */
+fuvar_status fuvar_expand(fuvar_workspace *workspace, const char *factors, const char *const *settings, fuvar_progress progress, void *context);
+
+/* Fills [band][row][column] with some bands of that cube, counted from 0. A NULL window is all of it. Several threads may read at once. */
+fuvar_status fuvar_read_bands(fuvar_workspace *workspace, const fuvar_window *window, const int32_t *bands, size_t band_count, float *values, size_t count);
+
 /* Does what `fuvar assess` does, with settings and images as above. The workspace then holds only texts. */
 fuvar_status fuvar_assess(fuvar_workspace *workspace, const char *const *settings, const fuvar_problem *images, fuvar_progress progress, void *context);
 

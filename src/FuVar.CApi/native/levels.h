@@ -24,6 +24,9 @@ typedef struct managed {
     fuvar_status (*read_text)(char *, fuvar_workspace *, fuvar_text, char *, size_t, size_t *);
     fuvar_status (*save)(char *, fuvar_workspace *, const char *const *, fuvar_progress, void *);
     fuvar_status (*prefer_gdal)(char *, const char *);
+    fuvar_status (*expand)(char *, fuvar_workspace *, const char *, const char *const *, fuvar_progress, void *);
+    fuvar_status (*read_bands)(char *, fuvar_workspace *, const fuvar_window *, const int32_t *, size_t, float *, size_t);
+    fuvar_status (*find_windows)(char *, fuvar_workspace *, const char *const *, const fuvar_problem *, fuvar_window *, fuvar_window *);
 } managed;
 
 /* Each starts its copy. They are weak, as a build may leave levels out. */

@@ -81,6 +81,9 @@ public sealed class ImagePair : IDisposable
     /// <summary>Where the problem's fine image lies in the whole one.</summary>
     internal RasterWindow FineWindow => _overlap.FineWindow;
 
+    /// <summary>Likewise the problem's cube.</summary>
+    internal RasterWindow CoarseWindow => _overlap.CoarseWindow;
+
     /// <summary>The windows of the problem's fine image that must be solved; null for all of it.</summary>
     internal RasterWindow[]? Wanted => Part is null ? null : [.. Part.Pixels.Select(window => window.Within(FineWindow))];
 

@@ -1,5 +1,8 @@
+using System.Text.Json.Nodes;
 using FuVar.IO;
 using FuVar.IO.Areas;
+using FuVar.IO.Grids;
+using FuVar.IO.Text;
 
 namespace FuVar.Runs.Outputs;
 
@@ -44,12 +47,22 @@ internal sealed class FactorCube : IDisposable
 
     public double? Int16Scale => _file.Int16Scale;
 
-    /// <summary>Reads a window of the part, with bands that are counted in the whole cube.</summary>
+    /// <summary>Reads a window of the part, with bands that are counted in the part too.</summary>
     public void Read(RasterWindow window, ReadOnlySpan<int> bands, Span<float> destination)
     {
         window.RequireInside(Shape with { Bands = bands.Length }, destination.Length);
-        _file.Read(window.From(Window), bands, destination);
+        _file.Read(window.From(Window), [.. bands.ToArray().Select(band => band >= 0 && band < Bands.Length ? Bands[band] : -1)], destination);
     }
+
+    /// <summary>What a host needs besides the pixels, the wavelengths and the transform.</summary>
+    public string ToJson() => new JsonObject
+    {
+        ["crs"] = Metadata.Georeference is { } place ? CoordinateSystems.Resolve(place) : null,
+        ["acquired"] = Metadata.AcquisitionTime is { } time ? Timestamps.Format(time) : null,
+        ["bands"] = new JsonArray([.. Bands.Select(band => (JsonNode)(band + 1))]),
+        ["widths"] = new JsonArray([.. Metadata.Widths.Select(width => (JsonNode)width)]),
+        ["factors"] = _file.FactorCount,
+    }.ToJsonString();
 
     public void Dispose() => _file.Dispose();
 }

@@ -51,6 +51,7 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
             ["warnings"] = List(Log.Warnings, warning => warning),
             ["warningCodes"] = List(Log.Warnings, warning => WarningCode.Split(warning).Code),
             ["outputs"] = List(Outputs?.Images ?? [], DescribeOutput),
+            ["outputBands"] = Bands is null ? null : List(Bands, band => band + 1),
             ["history"] = List(Model.History.ToArray().Index(), step => new JsonObject
             {
                 ["iteration"] = step.Index + 1,

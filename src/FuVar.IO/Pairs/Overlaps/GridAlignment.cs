@@ -111,7 +111,7 @@ internal sealed class GridAlignment(PlacedImage coarse, PlacedImage fine, Alignm
 
         if (Reindexed(toFine) is { } reindexed)
         {
-            return reindexed with { CoarseWindow = coarse.Shape.Extent };
+            return reindexed with { CoarseWindow = coarse.Shape.Extent, IsReindexed = true };
         }
 
         files.Notes.Add($"{coarse.Name} is fused from each pixel's own position on the grid of {fine.Name}, because {WhyNotUpright(toFine)}.");

@@ -15,6 +15,9 @@ internal sealed record Overlap(IRasterSource Coarse, RasterWindow CoarseWindow, 
     /// <summary>Whether the windows have a margin, and the fusion makes the final cut.</summary>
     public bool IsCutLater { get; init; }
 
+    /// <summary>Whether the cube is read in another order, so that no smaller window of it as it was opened can be named.</summary>
+    public bool IsReindexed { get; init; }
+
     public long MemoryBytes { get; init; }
 
     /// <summary>Of a cube that is upright on the fine grid, with a margin of so many coarse pixels.</summary>

@@ -36,7 +36,7 @@ internal static class Surroundings
             ? throw Uncovered()
             : part with
             {
-                CoarseWindow = part.CoarseWindow.From(whole.CoarseWindow).Intersect(whole.CoarseWindow),
+                CoarseWindow = whole.IsReindexed ? whole.CoarseWindow : part.CoarseWindow.From(whole.CoarseWindow),
                 FineWindow = part.FineWindow.From(fine).From(all),
                 IsCutLater = whole.IsCutLater,
                 MemoryBytes = whole.MemoryBytes + part.MemoryBytes,
