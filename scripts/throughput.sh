@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times large scenes beside gdal_translate, as Markdown: throughput [SHARED] [SIZES].
+# Times large scenes beside GDAL's tools, as Markdown: throughput [SHARED] [SIZES].
 # Debian's NumPy and GDAL belong to its own Python; set PYTHON for another.
 caller=$PWD
 # shellcheck source=scripts/setup.sh

@@ -19,6 +19,7 @@ class Run:
     seconds: float
     peak_bytes: int
     output: str
+    processor_seconds: float = 0
 
 
 def run(command: Sequence[Argument], environment: Optional[Mapping[str, str]] = None) -> Run:
@@ -37,7 +38,8 @@ def run(command: Sequence[Argument], environment: Optional[Mapping[str, str]] = 
         messages.seek(0)
         if process.returncode != 0:
             sys.exit(f"error: {' '.join(words)} ended with {process.returncode}:\n{messages.read()}")
-        return Run(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output.read())
+        peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        return Run(seconds, peak_bytes, output.read(), usage.ru_utime + usage.ru_stime)
 
 
 def fuse_command(fuvar: Path, scene: Path, output: Path, sensors_given: bool = True) -> list[Argument]:

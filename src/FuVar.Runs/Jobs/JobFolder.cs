@@ -20,7 +20,7 @@ internal sealed record JobDescription(string Folder, RunIdentity Run, string Mod
 /// <summary>assembled.json: the outputs as a job left them.</summary>
 internal sealed record AssemblyRecord(string Job, IReadOnlyList<FileStamp> Files);
 
-/// <summary>A planned fusion on disk; docs/large-scenes.md describes the format.</summary>
+/// <summary>A planned fusion on disk; docs/stored-formats.md describes the format.</summary>
 /// <param name="Root">The folder's full path.</param>
 /// <param name="Id">The checksum of the description, which each strip repeats.</param>
 /// <param name="Run">With its paths as they are now.</param>

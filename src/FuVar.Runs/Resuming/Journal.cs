@@ -6,7 +6,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FuVar.Runs.Resuming;
 
-/// <summary>A line of a journal; docs/large-scenes.md describes them.</summary>
+/// <summary>A line of a journal; docs/stored-formats.md describes them.</summary>
 internal sealed record JournalEntry
 {
     public int? Version { get; init; }

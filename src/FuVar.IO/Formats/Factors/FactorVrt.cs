@@ -9,7 +9,7 @@ using FuVar.IO.Tiff;
 
 namespace FuVar.IO.Factors;
 
-/// <summary>A VRT that makes each band of a cube a weighted sum of the bands of one GeoTIFF. docs/parts.md describes the format.</summary>
+/// <summary>A VRT that makes each band of a cube a weighted sum of the bands of one GeoTIFF. docs/stored-formats.md describes the format.</summary>
 /// <param name="Factors">The GeoTIFF's name, relative to the VRT.</param>
 /// <param name="Weights">For each band, the weight of each stored number and then a constant; NaN for a band that is nodata.</param>
 /// <param name="Int16Scale">A step that suits the cube if it is expanded to int16.</param>
