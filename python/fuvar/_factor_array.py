@@ -8,7 +8,6 @@ from ctypes import c_int32, c_size_t, c_void_p
 from typing import Any
 
 import numpy as np
-from xarray import Variable
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
@@ -22,7 +21,7 @@ from ._workspace import Workspace
 _BLOCK_VALUES = 2**24
 
 
-class FactorArray(BackendArray):  # type: ignore[misc]
+class FactorArray(BackendArray):
     """[band, row, column]. A copy in another process, as dask makes, opens the file again."""
 
     def __init__(self, path: str, settings: list[str]) -> None:
@@ -40,10 +39,13 @@ class FactorArray(BackendArray):  # type: ignore[misc]
         return self
 
     def __getitem__(self, key: Any) -> Any:
+        # The adapter of xarray before 2023.3 gets slices with negative steps wrong, so it serves only single points.
+        if isinstance(key, (indexing.BasicIndexer, indexing.OuterIndexer)):
+            return self._select(key.tuple)
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._select)
 
     def _select(self, key: tuple[Any, ...]) -> Floats:
-        """Each index is a number, a slice or a rising list."""
+        """Each index is a number, a slice or a list."""
         chosen = [np.arange(length)[index] for length, index in zip(self.shape, key)]
         bands, rows, columns = (np.atleast_1d(each) for each in chosen)
         values = np.empty((bands.size, rows.size, columns.size), np.float32)
@@ -80,7 +82,7 @@ def open_array(path: File, settings: list[str]) -> Any:
     for transform in cube.workspace.table(Table.TRANSFORM).tolist():
         coordinates.update(_map_coordinates(transform, facts["crs"], *cube.shape[1:]))
         encoding["grid_mapping"] = "spatial_ref"
-    array = DataArray(Variable(("band", "y", "x"), indexing.LazilyIndexedArray(cube)), coordinates, name="fused")
+    array = DataArray(indexing.LazilyIndexedArray(cube), coordinates, ("band", "y", "x"), "fused")
     array.encoding = encoding
     return array
 

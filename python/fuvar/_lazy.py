@@ -52,7 +52,7 @@ def _outline(image: Any, name: str, options: dict[str, Any]) -> Labelled:
     image = on_date(image, options[f"{name}_time"], name) if f"{name}_time" in options else image
     if hasattr(image, "data_vars"):
         image = image.set_coords([key for key, array in image.data_vars.items() if array.ndim < 2])
-        largest = max(image.data_vars, key=lambda key: image[key].ndim)
+        largest = max(image.data_vars, key=lambda key: int(image[key].ndim))
         image = image[largest].assign_attrs({**image.attrs, **image[largest].attrs})
     band_axis = options.get(f"{name}_band_axis", options.get("band_axis"))
     blank = image.copy(deep=False, data=np.broadcast_to(np.float32(0), image.shape))

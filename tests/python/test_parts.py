@@ -65,6 +65,8 @@ def test_a_factor_file_is_a_lazy_cube_that_rioxarray_reads_alike(scene, whole, f
     for index in (np.s_[:], np.s_[7], np.s_[:, 5, 9], np.s_[[9, 2, 2], 90:3:-7, 4::5], np.s_[3, [8, 1], -1], np.s_[:0]):
         np.testing.assert_allclose(cube[index], gdals[index], atol=1e-6)
     np.testing.assert_allclose(cube.sel(wavelength=660, method="nearest"), gdals[12], atol=1e-6)
+    points = cube.isel(y=xarray.DataArray([9, 2], dims="plot"), x=xarray.DataArray([1, 70], dims="plot"))
+    np.testing.assert_allclose(points, gdals[:, [9, 2], [1, 70]], atol=1e-6)
     truth = np.moveaxis(scene.truth, 2, 0)
     assert psnr(whole.fused, truth) - psnr(cube, truth) < 0.05
     np.testing.assert_allclose(pickle.loads(pickle.dumps(cube)).chunk(40).compute(), gdals, atol=1e-6)
