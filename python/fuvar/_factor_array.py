@@ -21,7 +21,7 @@ from ._workspace import Workspace
 _BLOCK_VALUES = 2**24
 
 
-class FactorArray(BackendArray):
+class FactorArray(BackendArray):  # type: ignore[misc]
     """[band, row, column]. A copy in another process, as dask makes, opens the file again."""
 
     def __init__(self, path: str, settings: list[str]) -> None:

@@ -26,9 +26,6 @@ public sealed class FusionResult
     /// <summary>Likewise the bands of the two cubes.</summary>
     internal int[]? CubeBands { get; set; }
 
-    /// <summary>The factors of all that was solved, whatever is shown.</summary>
-    internal IRasterSource AllFactors => new FactorSource(this, Model.ShapeOf(FusionProduct.Factors));
-
     private FactorPlanes Planes => new(Factors.Values, Model.Extent, Factors.Rows);
 
     /// <summary>A product's size.</summary>
@@ -109,12 +106,6 @@ public sealed class FusionResult
     private sealed record ProductSource(FusionResult Result, FusionProduct Product, RasterShape Shape) : IRasterSource
     {
         public void Read(RasterWindow window, Span<float> destination) => Result.ReadWindow(Product, window, destination);
-    }
-
-    private sealed record FactorSource(FusionResult Result, RasterShape Shape) : IRasterSource
-    {
-        public void Read(RasterWindow window, Span<float> destination) =>
-            Result.Model.ExpansionOf(FusionProduct.Factors).ToPlanes(Result.Planes, window, 0, Shape.Bands, destination);
     }
 
     private sealed class FactorSink(FusionResult result) : IRasterSink

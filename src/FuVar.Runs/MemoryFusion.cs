@@ -27,7 +27,7 @@ public sealed record MemoryRun(FusionResult Result, RunReport Report)
         OutputPlan plan = OutputPlan.Check(request with { Bands = request.Bands ?? Bands }, Result.Model.Method, Inputs).For(Result.Model, cancellation);
         using var files = new OutputSet(plan, Result.Model, reopen: false, cancellation);
         using var workspace = new FusionWorkspace(new FusionOptions { Threads = Threads });
-        workspace.Expand(Result.AllFactors, Result.Model, files.Sinks, progress, cancellation);
+        workspace.Expand(Result.AsSource(FusionProduct.Factors), Result.Model, files.Sinks, progress, cancellation);
         files.Staged.Finish(Threads, progress);
         files.Complete(Report.ToJson());
         string[] warnings = [.. files.Warnings];

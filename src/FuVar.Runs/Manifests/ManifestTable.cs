@@ -17,9 +17,6 @@ internal static class ManifestTable
     private const string KeyColumn = "--output";
     private const char Remark = '#';
 
-    // Beyond this, a quote was more likely left open than meant.
-    private const int MostLinesInARow = 100;
-
     private const string Separators = ",\t;|";
 
     // Any other unknown column is refused, as it may be a misspelt flag.
@@ -88,18 +85,15 @@ internal static class ManifestTable
         : RemarkNames.Contains(name.ToLowerInvariant().TrimEnd('s')) ? Remark + name
         : Setting.FlagOf(name.ReplaceLineEndings(" "));
 
-    /// <summary>The cells of the row that starts at a line, which runs on while a quote is open. A remark has none.</summary>
+    /// <summary>The cells of the row that starts at a line. A remark has none.</summary>
     private static string[]? TakeRow(string[] lines, ref int next, char separator)
     {
-        int first = next;
-        bool isRemark = lines[first].TrimStart().StartsWith(Remark) && !TableDialect.StartsWithError(lines[first]);
-        string[]? cells = null;
-        while (cells is null && next < Math.Min(lines.Length, first + MostLinesInARow))
+        if (lines[next].TrimStart().StartsWith(Remark) && !TableDialect.StartsWithError(lines[next]))
         {
             next++;
-            cells = isRemark ? [] : DelimitedText.Split(string.Join('\n', lines[first..next]), separator);
+            return [];
         }
 
-        return cells;
+        return DelimitedText.TakeRow(lines, ref next, separator);
     }
 }
