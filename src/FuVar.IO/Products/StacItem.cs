@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using FuVar.IO.Files;
 using FuVar.IO.Text;
 
@@ -13,8 +15,9 @@ internal sealed record StacFields(params JsonElement[] Levels)
 
     public string? Text(params string[] names) => Find(names) is { ValueKind: JsonValueKind.String } text ? text.GetString() : null;
 
+    /// <summary>A number, also if it stands in quotes.</summary>
     public double? Number(params string[] names) =>
-        Find(names) is { ValueKind: JsonValueKind.Number } number && number.TryGetDouble(out double value) && double.IsFinite(value) ? value : null;
+        double.TryParse(Find(names).ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
 
     public JsonElement[] List(params string[] names) => Find(names) is { ValueKind: JsonValueKind.Array } list ? [.. list.EnumerateArray()] : [];
 
@@ -30,7 +33,7 @@ internal sealed record StacFields(params JsonElement[] Levels)
 internal sealed record StacAsset(string Key, string? Path, string[] Roles, StacFields[] Bands);
 
 /// <summary>A STAC item of version 1.0 or 1.1, with the images among its assets.</summary>
-internal sealed record StacItem(StacFields Properties, StacAsset[] Images)
+internal sealed partial record StacItem(StacFields Properties, StacAsset[] Images)
 {
     private static readonly string[] ImageEndings = [".tif", ".tiff", ".jp2"];
 
@@ -44,7 +47,8 @@ internal sealed record StacItem(StacFields Properties, StacAsset[] Images)
     {
         try
         {
-            using var document = JsonDocument.Parse(TextFile.Read(path), new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+            string json = BareNonNumber().Replace(TextFile.Read(path), "null");
+            using var document = JsonDocument.Parse(json, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
             var item = new StacFields(document.RootElement.Clone());
             item = item.List("features") switch
             {
@@ -62,6 +66,10 @@ internal sealed record StacItem(StacFields Properties, StacAsset[] Images)
             throw new FusionInputException($"{path} cannot be read as a STAC item: {Excerpt.Of(error.Message, 200)}", error);
         }
     }
+
+    // Python writes a nodata value of NaN without quotes, which is no JSON.
+    [GeneratedRegex(@"(?<="":\s?)(NaN|-?Infinity)\b")]
+    private static partial Regex BareNonNumber();
 
     private static StacAsset? AsImage(string item, JsonProperty asset, StacFields properties)
     {

@@ -34,7 +34,7 @@ public sealed class StacTests : IDisposable
         Band("L9_SR_B6.TIF", 30, 20000);
         Band("assets/blue.tif", 30, 10000);
         _folder.Image("qa_pixel.tif", 30, (row, column, _) => row + column == 0 ? 22280 : 21824);
-        const string Coding = "'raster:scale': 2.75e-5, 'raster:offset': -0.2, 'nodata': 0";
+        const string Coding = "'raster:scale': 2.75e-5, 'raster:offset': '-0.2', 'nodata': 0";
         Item(
             "'platform': 'landsat-9'",
             "'swir16': {'href': 's3://bucket/L9_SR_B6.TIF?token=1', 'bands': [{'name': 'OLI_B6', 'eo:center_wavelength': 1.61}], " + Coding + "}",
@@ -54,7 +54,8 @@ public sealed class StacTests : IDisposable
     public void AnAssetThatWasSavedAsReflectanceIsNotScaledAgain()
     {
         Band("B04.tif", 10, 0.03);
-        using InputImage image = Open(Item("'platform': 'sentinel-2a'", "'B04': {'href': 'B04.tif', 'raster:scale': 0.0001, 'raster:offset': -0.1}"));
+        using InputImage image = Open(
+            Item("'platform': 'sentinel-2a'", "'B04': {'href': 'B04.tif', 'nodata': NaN, 'raster:scale': 0.0001, 'raster:offset': -0.1}"));
         Assert.Equal(0.03f, image.Pixel(0, 0)[0]);
     }
 
