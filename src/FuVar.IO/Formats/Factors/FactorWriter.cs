@@ -112,8 +112,13 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
     // Any number is a possible factor, so NaN stays as it is.
     protected override void WriteRun(long offset, ReadOnlySpan<float> values) => Data.Write(offset, MemoryMarshal.AsBytes(values));
 
-    private static RasterWriteOptions StoredAs(RasterWriteOptions options) =>
-        options with { Int16Scale = 1, CloudOptimized = true };
+    // Deflate would take as long as writing the whole cube does.
+    private static RasterWriteOptions StoredAs(RasterWriteOptions options) => options with
+    {
+        Int16Scale = 1,
+        CloudOptimized = true,
+        Compression = options.Compression == RasterCompression.None ? RasterCompression.Zstd : options.Compression,
+    };
 
     // A NaN anywhere makes the vectorised minimum NaN, so a chunk with nodata is gone through again.
     private static (float Least, float Most) RangeOf(ReadOnlySpan<float> values)
