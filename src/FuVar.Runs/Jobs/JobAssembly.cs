@@ -86,8 +86,8 @@ internal static class JobAssembly
 
         if (programs.Distinct().ToArray() is { Length: > 1 } different)
         {
-            log.Warn(
-                $"The strips were solved by different programs ({string.Join("; ", different)}). Values may differ slightly from a single run's. [other-program]");
+            log.Warn($"The strips were solved by different programs ({string.Join("; ", different)}). "
+                + "Values may differ slightly from a single run's. [other-program]");
         }
     }
 }
