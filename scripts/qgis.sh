@@ -7,6 +7,7 @@ source "$(dirname "$0")/setup.sh"
 source scripts/native.sh
 
 output=$PWD/artifacts/qgis
+version=$(project_version)
 platforms=("$@")
 (($# > 0)) || platforms=("${all_platforms[@]}")
 stage=$(mktemp -d)
@@ -20,9 +21,9 @@ for platform in "${platforms[@]}"; do
     mkdir -p "$plugin"
     build_command "$platform" "$plugin/bin"
     cp -R qgis/fuvar_qgis/*.py qgis/fuvar_qgis/metadata.txt LICENSE docs "$plugin"
-    echo "version=$(project_version)" >>"$plugin/metadata.txt"
+    echo "version=$version" >>"$plugin/metadata.txt"
     copy_runtime_notices "$plugin"
-    (cd "$stage/$platform" && zip --quiet --recurse-paths "$output/fuvar-qgis-$(project_version)-$platform.zip" fuvar_qgis)
+    (cd "$stage/$platform" && zip --quiet --recurse-paths "$output/fuvar-qgis-$version-$platform.zip" fuvar_qgis)
 done
 
 say "Wrote artifacts/qgis: $(cd "$output" && echo *)."

@@ -203,3 +203,19 @@ def test_an_assessment_shows_itself_in_a_notebook(pair):
     found = pickle.loads(pickle.dumps(fuvar.assess(*pair)))
     shown = found._repr_html_()
     assert html.escape(found.summary) in shown and "data:image/png" in shown and "<style" not in shown
+
+
+def test_an_area_and_some_bands_are_labelled_and_saved(scene, pair, fused, tmp_path):
+    part = {"area": (WEST + 200, NORTH - 500, WEST + 600, NORTH - 100), "output_bands": [5, 6, 40]}
+    result = fuvar.fuse(*pair, **part)
+    expected = fused.isel(band=[4, 5, 39], y=slice(10, 50), x=slice(20, 60))
+    xr.testing.assert_allclose(result.fused.drop_vars("spatial_ref"), expected.drop_vars("spatial_ref"), atol=0.01)
+    assert fuvar.fuse(scene.hs, scene.ms, area=(20, 10, 60, 40), output_bands="5-6").fused.shape == (30, 40, 2)
+
+    result.save(tmp_path / "saved.tif")
+    run = fuvar.fuse_files(scene.hs_tif, scene.ms_tif, tmp_path / "direct.tif", **part)
+    assert run.wavelengths == pytest.approx(WAVELENGTHS[[4, 5, 39]])
+    for name in ("saved.tif", "direct.tif"):
+        written = rioxarray.open_rasterio(tmp_path / name)
+        assert_same(written, result.fused)
+        assert_same(written.x, result.fused.x)
