@@ -4,14 +4,20 @@ tests/python/test_cf.py holds both to one table of cases."""
 from __future__ import annotations
 
 import importlib.util
+import re
 from typing import Any
 
 import numpy as np
 
-from ._images import to_floats
+from ._images import to_crs, to_floats
+from ._masks import FILLS, is_quality_layer
 
-FILLS = ("_FillValue", "missing_value", "nodata")
 _TIMES = ("time", "t", "date", "datetime", "valid_time")
+_FAMILY_AND_WAVELENGTH = re.compile(r"(?!(?:b|band|channel|layer)_)(.+)_((?:[3-9]|[12]\d)\d\d(?:\.\d+)?)(?:nm)?", re.I)
+
+# The systems whose kind is plain without GDAL.
+_GEOGRAPHIC = re.compile(r"GEOG|EPSG:(4326|4258|4269)$")
+_PROJECTED = re.compile(r"PROJC|EPSG:(32[67]\d\d|3857)$")
 
 
 def holds_stored_numbers(array: Any) -> bool:
@@ -83,17 +89,49 @@ def grid_mapping(array: Any) -> str | None:
     return next((name for name in (stated, *with_wkt, "spatial_ref", "crs") if name in array.coords), None)
 
 
-def crs_of(array: Any, mapping: str | None, y: str) -> Any:
+def crs_of(array: Any, mapping: str | None, y: str, x: str, warnings: list[str]) -> str | None:
+    """An attribute outlives a reprojection, so the first system that agrees with the axes counts."""
     attributes = array[mapping].attrs if mapping else {}
-    if crs := attributes.get("crs_wkt") or attributes.get("spatial_ref"):
-        return crs
-    if "grid_mapping_name" in attributes and importlib.util.find_spec("pyproj"):
-        return importlib.import_module("pyproj").CRS.from_cf(attributes)
-    if crs := array.attrs.get("crs"):
-        return crs
-    if "epsg" in array.coords and array["epsg"].size == 1:
-        return int(array["epsg"])
-    return 4326 if str(y).lower().startswith("lat") and y in array.coords else None
+    stated = [attributes.get("crs_wkt") or attributes.get("spatial_ref")]
+    if not stated[0] and "grid_mapping_name" in attributes and importlib.util.find_spec("pyproj"):
+        stated.append(importlib.import_module("pyproj").CRS.from_cf(attributes))
+    stated += [array.attrs.get("crs"), int(array["epsg"]) if "epsg" in array.coords else None]
+
+    has_axes = all(axis in array.coords and array[axis].dtype.kind in "iuf" for axis in (y, x))
+    may_be_degrees = not has_axes or bool(abs(array[x].min()) <= 360 and abs(array[y].max()) <= 91)
+    names_degrees = has_axes and may_be_degrees and str(y).lower().startswith("lat")
+    for crs in dict.fromkeys(filter(None, map(to_crs, stated))):
+        is_geographic = bool(_GEOGRAPHIC.match(crs))
+        if not (is_geographic or _PROJECTED.match(crs)) or (may_be_degrees if is_geographic else not names_degrees):
+            return crs
+        warnings.append(
+            f"The axes {y} and {x} are {'not ' * is_geographic}in degrees, so the coordinate system {crs[:40]} was "
+            "ignored. [crs-contradicted]"
+        )
+    return "EPSG:4326" if names_degrees else None
+
+
+def metres_per_unit(axis: Any) -> int:
+    return 1000 if re.fullmatch(r"km|kilomet(er|re)s?", str(axis.attrs.get("units")).lower()) else 1
+
+
+def bands_of(planes: dict[Any, Any], name: str) -> tuple[list[Any], list[float] | None]:
+    """The variables that are bands, and their wavelengths. Where some have one, the rest are angles and the like."""
+    families: dict[str, dict[Any, float]] = {}
+    for key, plane in planes.items():
+        parts = _FAMILY_AND_WAVELENGTH.fullmatch(str(key))
+        if (centre := plane.attrs.get("wavelength", parts[2] if parts else None)) is not None:
+            families.setdefault(parts[1] if parts else "", {})[key] = float(centre)
+    found = sorted(family for family, members in families.items() if len(members) > 1)
+    if not found:
+        return list(planes), None
+
+    # ACOLITE keeps the surface reflectance beside that at the sensor, from which it was made.
+    if len(found) > 1 and found != ["rhos", "rhot"]:
+        raise ValueError(f"{name} holds several families of bands: {', '.join(found)}. Select the variables of one.")
+    centres = families[found[0]]
+    keys = [key for key in planes if key in centres or is_quality_layer(key)]
+    return keys, [centres.get(key, 0) for key in keys]
 
 
 def labels_corners(array: Any, x: float, y: float, width: float) -> bool:

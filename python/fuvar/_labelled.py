@@ -10,8 +10,9 @@ from typing import Any, Sequence
 import numpy as np
 
 from ._band_names import band_names
-from ._cf import crs_of, decoded, grid_mapping, labels_corners, stamps_of, time_axis
-from ._images import Floats, Image, axis_of, to_crs, to_cube
+from ._cf import bands_of, crs_of, decoded, grid_mapping, labels_corners, metres_per_unit, stamps_of, time_axis
+from ._images import Floats, Image, axis_of, to_cube
+from ._masks import as_stored, is_quality_layer
 
 _ROWS = ("y", "lat", "latitude", "northing", "row", "rows", "line", "lines", "downtrack")
 _COLUMNS = ("x", "lon", "longitude", "easting", "column", "columns", "col", "sample", "samples", "crosstrack")
@@ -46,7 +47,7 @@ class Labelled:
         image = image if self.band in image.dims else image.expand_dims(self.band)
         self.array = image.transpose(self.y, self.x, self.band)
         self.mapping = grid_mapping(image)
-        self.crs = to_crs(crs_of(image, self.mapping, self.y))
+        self.crs = crs_of(image, self.mapping, self.y, self.x, self.warnings)
         self.flips = {
             dimension: slice(None, None, -1)
             for dimension, sign in ((self.y, -1), (self.x, 1))
@@ -99,7 +100,8 @@ class Labelled:
         if down and across:
             left, top = float(self.array[self.x][0]), float(self.array[self.y][0])
             to_edge = 0 if labels_corners(self.array, left, top, across) else 0.5
-            return left - to_edge * across, across, 0, top - to_edge * down, 0, down
+            unit = metres_per_unit(self.array[self.x])
+            return [unit * term for term in (left - to_edge * across, across, 0, top - to_edge * down, 0, down)]
         planes = [name for name, values in self.array.coords.items() if {self.y, self.x} <= set(values.dims)]
         if "xc" in planes and "yc" in planes:  # rioxarray's form of a rotated grid.
             x, y = (self.array[name].transpose(self.y, self.x).values for name in ("xc", "yc"))
@@ -138,13 +140,17 @@ def _from_dataset(dataset: Any, name: str, warnings: list[str] | None) -> Any:
     cubes = [key for key, variable in dataset.data_vars.items() if variable.squeeze().ndim > 2]
     if len(cubes) > 1 or not dataset.data_vars:
         raise ValueError(f"{name} holds {len(cubes)} cubes. Pass one variable, of {list(dataset.data_vars)}.")
-    parts = {key: dataset[key] for key in cubes or dataset.data_vars}
+    keys, centres = (cubes, None) if cubes else bands_of(dict(dataset.data_vars), name)
+    parts = {key: dataset[key] for key in keys}
     if warnings is not None:
-        parts = {key: decoded(part, name, warnings) for key, part in parts.items()}
+        parts = {
+            key: as_stored(part) if is_quality_layer(key) else decoded(part, name, warnings)
+            for key, part in parts.items()
+        }
     array = parts[cubes[0]] if cubes else sys.modules["xarray"].Dataset(parts).squeeze(drop=True).to_array("band")
     first = next(iter(parts.values())).attrs
     of_grid = {key: first[key] for key in ("crs", "transform", "grid_mapping") if key in first}
-    array.attrs = {**dataset.attrs, **of_grid, **array.attrs}
+    array.attrs = {**dataset.attrs, **of_grid, **array.attrs, **({"wavelength": centres} if centres else {})}
     return (
         array if cubes else array.assign_coords({key: value for key, value in dataset.coords.items() if not value.dims})
     )

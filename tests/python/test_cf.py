@@ -1,6 +1,7 @@
 """The one table of CF cases. Each is saved as netCDF, and then read by the command and, through xarray, by fuse.
 Both must find the stated place and the stated gaps, and so give the same cube."""
 
+import contextlib
 from types import SimpleNamespace
 
 import numpy as np
@@ -30,7 +31,7 @@ def image(cube, size=1, grid=UTM, to_centre=0.5, names=("y", "x"), wkt=WKT):
 def pair(scene, **grid):
     return SimpleNamespace(
         hs=image(scene.hs, RATIO, **grid), ms=image(scene.ms, **grid), grid=grid.get("grid", UTM), crs=CRS,
-        has_gap=False, mask=None, options={})
+        has_gap=False, mask=None, options={}, warning=None)
 
 
 def plain(scene):
@@ -71,6 +72,30 @@ def crs_attribute(scene):
 def bare_latitude_and_longitude(scene):
     case = pair(scene, grid=DEGREES, names=("lat", "lon"), wkt=None)
     case.crs = "EPSG:4326"
+    return case
+
+
+def axes_in_kilometres(scene):
+    case = pair(scene)
+    case.ms = case.ms.assign_coords({axis: (axis, case.ms[axis].values / 1000, {"units": "km"}) for axis in "yx"})
+    return case
+
+
+def crs_attribute_from_before_a_reprojection(scene):
+    case = pair(scene, wkt=None)
+    case.hs, case.ms = (each.assign_coords(epsg=32633) for each in (case.hs, case.ms))
+    case.ms.attrs["crs"], case.warning = "EPSG:4326", "crs-contradicted"
+    return case
+
+
+def variables_named_by_wavelength(scene):
+    case = pair(scene)
+    cube = case.hs.drop_vars("wavelength")
+    planes = {
+        f"{family}_{centre}": plane * gain
+        for family, gain in (("rhos", 1), ("rhot", 2)) for centre, plane in zip(WAVELENGTHS, cube)
+    }
+    case.hs = xr.Dataset({**planes, "sza": cube[0] * 0 + 30})
     return case
 
 
@@ -143,6 +168,10 @@ def landsat_quality_bits(scene):
     return masked(scene, "qa_pixel", 21824, 22280)
 
 
+def cloud_bits_of_earth_engine(scene):
+    return masked(scene, "QA60", 0, 1024)
+
+
 def fmask_bits(scene):
     return masked(scene, "Fmask", 64, 66)
 
@@ -151,6 +180,8 @@ def variable_for_each_band_and_scene_classes(scene):
     case = pair(scene)
     case.ms = case.ms.to_dataset("band")
     case.ms["scl"] = xr.full_like(case.ms.B2, 4, np.uint8)
+    case.ms["scl"][16:40, 16:40] = 9
+    case.ms["B2"][16:40, 16:40] += 0.5
     return case
 
 
@@ -166,7 +197,8 @@ CASES = [
     bare_latitude_and_longitude, fill_value, valid_range_of_stored_numbers, valid_range_of_unpacked_numbers,
     valid_max_of_floats, mask_that_holds_nan, mask_whose_clear_value_is_nodata, mask_on_a_coarser_grid, scene_classes,
     scene_classes_with_no_data, scene_classes_of_water, mask_derived_from_scene_classes, landsat_quality_bits,
-    fmask_bits, variable_for_each_band_and_scene_classes, date_of_a_time_axis,
+    cloud_bits_of_earth_engine, axes_in_kilometres, crs_attribute_from_before_a_reprojection,
+    variables_named_by_wavelength, fmask_bits, variable_for_each_band_and_scene_classes, date_of_a_time_axis,
 ]
 
 
@@ -188,7 +220,9 @@ def test_the_command_and_xarray_read_alike(scene, make, tmp_path):
 
     for decodes in (True, False):
         hs, ms = (xr.load_dataset(tmp_path / name, mask_and_scale=decodes) for name in ("hs.nc", "ms.nc"))
-        fuvar.fuse(hs, ms, **options).save(tmp_path / "python.tif", overwrite=True)
+        with pytest.warns(fuvar.FuVarWarning, match=case.warning) if case.warning else contextlib.nullcontext():
+            result = fuvar.fuse(hs, ms, **options)
+        result.save(tmp_path / "python.tif", overwrite=True)
         cubes.append(check_output(tmp_path / "python.tif", case))
         assert_same(cubes[-1], cubes[0])
 
