@@ -71,12 +71,12 @@ internal static class CompareCommand
                 Warn(comparison.Add(method).Model.Warnings);
                 if (comparison.Runs[^1].Scores.Coverage is < 1 and double covered)
                 {
-                    Warn([$"{MethodNames.Of(method)} lacks {Html.Percent(1 - covered)} of the reference's values, and is scored on the rest."]);
+                    Warn([$"{MethodNames.Of(method)} lacks {Html.Percent(1 - covered)} of the reference's values, and is scored on the rest. [partly-scored]"]);
                 }
             }
             catch (MemoryLimitException error)
             {
-                Warn([$"{MethodNames.Of(method)} was left out. {error.Message}"]);
+                Warn([$"{MethodNames.Of(method)} was left out. {error.Message} [method-left-out]"]);
             }
         }
 

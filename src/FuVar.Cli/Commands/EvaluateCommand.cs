@@ -53,7 +53,7 @@ internal static class EvaluateCommand
         else if (fused.Metadata.Georeference is { Transform: var placed } && reference.Metadata.Georeference is { Transform: var truth }
             && truth.ToPixel(placed.X, placed.Y) is var (column, row) && double.Hypot(column, row) > 0.5)
         {
-            terminal.Warn("The two images lie in different places on the map; they were compared pixel by pixel.");
+            terminal.Warn("The two images lie in different places on the map; they were compared pixel by pixel. [other-place]");
         }
 
         if (scores.Coverage < 1)
