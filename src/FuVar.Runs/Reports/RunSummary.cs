@@ -47,7 +47,8 @@ internal sealed class RunSummary(FuseInputs inputs, SceneModel model)
         string coarseSize = _ground is null ? $", {Rounded(Math.Sqrt(y.Ratio * x.Ratio))} times as coarse" : $" at {Length(Math.Sqrt(y.Ratio * x.Ratio))}";
         string fineSize = _ground is null ? "" : $" at {Length(1)}";
         string coarse = Bands(inputs.Problem.Hyperspectral.Shape.Bands, model.DroppedHyperspectralBands.Length) + coarseSize + Date(inputs.Pair.FusedMetadata);
-        string fine = Bands(inputs.Problem.Multispectral.Shape.Bands, model.DroppedMultispectralBands.Length) + fineSize + Date(inputs.Pair.MultispectralMetadata);
+        string fine = Bands(inputs.Problem.Multispectral.Shape.Bands, model.DroppedMultispectralBands.Length) + fineSize
+            + Date(inputs.Pair.MultispectralMetadata);
         return $"Read {inputs.Pair.Kinds.Coarse ?? "a hyperspectral cube"} ({coarse}) and {inputs.Pair.Kinds.Fine ?? "a multispectral image"} ({fine}).";
     }
 
