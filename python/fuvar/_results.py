@@ -101,6 +101,8 @@ class Result(Run, Generic[Array]):
             self.window = Window(0, 0, *form.whole_shape)
         self._shown = self.window
         self.window = Window(self.window.row + form.corner[0], self.window.column + form.corner[1], *self.window[2:])
+        for axis, start in zip(("row", "column"), form.corner):
+            self.report["inputs"]["window"][axis] += start
 
     @cached_property
     def fused(self) -> Array:

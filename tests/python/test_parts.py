@@ -104,4 +104,5 @@ def test_only_the_chunks_of_a_lazy_image_that_overlap_are_read(scene, south_up):
     result, expected = fuvar.fuse(hs, lazy, ms_mask=clouds.values), fuvar.fuse(hs, loaded, ms_mask=clouds.values)
 
     assert 1 <= len(set(read)) <= 9 and result.window == expected.window == (480, 960, 96, 96)
+    assert result.report["inputs"]["window"] == expected.report["inputs"]["window"]
     xarray.testing.assert_identical(result.fused, expected.fused)
