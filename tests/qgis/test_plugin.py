@@ -154,7 +154,7 @@ def test_warnings_and_errors_are_shown(processing, scene, tmp_path):
 
 def test_cancelling_stops_the_command_and_leaves_no_file(processing, scene, tmp_path):
     log = Log()
-    log.progressChanged.connect(lambda percent: log.cancel() if percent > 10 else None, Qt.DirectConnection)
+    log.progressChanged.connect(lambda percent: log.cancel() if percent >= 10 else None, Qt.DirectConnection)
     endless = "--method fuvar-paper --outer-iterations 100000 --tolerance 0"
     parameters = {"HS": scene.hs, "MS": scene.ms, "OUTPUT": str(tmp_path / "fused.tif"), "EXTRA": endless}
     with pytest.raises(QgsProcessingException, match="Cancelled"):
