@@ -1,6 +1,7 @@
 using FuVar.Calibration.Placement;
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs;
 using FuVar.Inputs.Placing;
 using FuVar.Inputs.Survey;
 using FuVar.Methods;
@@ -19,7 +20,7 @@ public sealed class FusionWorkspace : IDisposable
     private const int Idle = 0, Busy = 1, Disposed = 2;
 
     private readonly Memory.Arena _planning = new();
-    private readonly SceneImages _images = new();
+    private readonly InputStages _images = new();
     private WorkerTeam? _team;
     private FusionResult? _result;
     private int _state;
@@ -47,8 +48,8 @@ public sealed class FusionWorkspace : IDisposable
     /// <summary>Set where several pairs share one cube, which is then surveyed once.</summary>
     internal CubeSurveyMemo? CubeMemo
     {
-        get => _images.Cleaning.CubeMemo;
-        set => _images.Cleaning.CubeMemo = value;
+        get => _images.CubeMemo;
+        set => _images.CubeMemo = value;
     }
 
     internal ReadOnlySpan<Worker> Workers => _team is null ? [] : _team.Workers;
@@ -135,7 +136,7 @@ public sealed class FusionWorkspace : IDisposable
         using var call = new Call(this);
         FittedScene fitted = model.Fitted;
         RequireTiled(fitted.Method);
-        RequireShape("hyperspectral image", problem.Hyperspectral.Shape, fitted.Placed.Cube);
+        RequireShape("hyperspectral image", problem.Hyperspectral.Shape, fitted.GivenCube);
         RequireShape("multispectral image", problem.Multispectral.Shape, fitted.Placed.Fine);
         for (int i = 0; i < strips?.Count; i++)
         {
@@ -201,9 +202,9 @@ public sealed class FusionWorkspace : IDisposable
     {
         using var stage = Telemetry.Measure(Stage.Solve);
         using var scope = worker.Arena.Scope();
-        CubePlacement placement = _images.Bind(worker, problem, model.Fitted);
+        _images.Bind(problem, model.Fitted.Inputs);
         var tiles = new TileChoice(model.Fitted.Grid, strips, Wanted, model.Window);
-        var pipeline = new StripPipeline(worker, _images.Aligned, placement, model.Fitted, WriterOf(model, outputs), tiles, schedule.TilesPerBlock);
+        var pipeline = new StripPipeline(worker, _images, model.Fitted, WriterOf(model, outputs), tiles, schedule.TilesPerBlock);
         pipeline.Run(worker, stripWritten, progress);
     }
 
@@ -217,7 +218,7 @@ public sealed class FusionWorkspace : IDisposable
     {
         using var scope = _planning.Scope();
         PlacementFacts placed = fitted.Placed;
-        var stated = new StatedPlacement(placed.Cube, placed.Fine, placed.Map, Geometry: null, Cut: false, MaxShift: 0) { Ratio = placed.Ratio };
+        var stated = new StatedPlacement(fitted.GivenCube, placed.Fine, placed.Map, Geometry: null, Cut: false, MaxShift: 0) { Ratio = placed.Ratio };
         return new MemoryNeeds(fitted.Method, stated, fitted.Grid, fitted.Settings, fitted.FactorCount, fitted.Blur(_planning).Terms.Length);
     }
 

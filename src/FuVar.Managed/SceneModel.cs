@@ -1,7 +1,9 @@
-using FuVar.Calibration.Placement;
+using FuVar.Calibration;
+using FuVar.Inputs;
 using FuVar.Inputs.Placing;
 using FuVar.Memory;
 using FuVar.Methods;
+using FuVar.Methods.Guided;
 using FuVar.Pipeline;
 using FuVar.Spatial;
 
@@ -25,7 +27,7 @@ public sealed class SceneModel
         get
         {
             ((AxisGeometry y, AxisGeometry x), PlacementFacts placed) = (Fitted.Frame.Geometry, Fitted.Placed);
-            RasterWindow coarse = placed.Remedy == Remedy.Regridded ? default : placed.CoarseWindow;
+            RasterWindow coarse = placed.Correction == Correction.Regridded ? default : placed.CoarseWindow;
             return new GridGeometry(
                 y with { Offset = y.Offset + placed.FineWindow.Row - (coarse.Row * y.Ratio) },
                 x with { Offset = x.Offset + placed.FineWindow.Column - (coarse.Column * x.Ratio) });
@@ -40,7 +42,7 @@ public sealed class SceneModel
     };
 
     /// <summary>For each multispectral band, the size of the pixels in which it was measured, in fine pixels, as it was stated or found.</summary>
-    public IReadOnlyList<int> BandResolutions => InputCleaning.Resolutions(Fitted);
+    public IReadOnlyList<int> BandResolutions => [.. Enumerable.Range(0, Fitted.Frame.Fine.Bands).Select(Fitted.Inputs.Cleaning.Sharpening.ResolutionOf)];
 
     /// <summary>What co-registration found.</summary>
     public AlignmentReport Alignment => AlignmentNotes.Report(Fitted.Placed);
@@ -83,6 +85,15 @@ public sealed class SceneModel
 
     /// <inheritdoc cref="Findings.Details"/>
     internal IReadOnlyList<string> Details => Tell().Details;
+
+    /// <summary>
+    /// For each hyperspectral band, the factor from a pixel's <see cref="FusionProduct.Uncertainty"/> to the standard error of that value.
+    /// NaN for a dropped band, and empty for a model that gives no uncertainty.
+    /// </summary>
+    public ReadOnlyMemory<double> BandErrorFactors => Fitted.Method.Gives(FusionProduct.Uncertainty) ? GuidedMethod.BandErrorFactors(Fitted) : [];
+
+    /// <summary>Whether the fine image is soft, or a sample of the result contradicts the cube. One scale down, neither shows.</summary>
+    internal bool IsDoubtful => GuidedMethod.SharpnessOf(Fitted).IsSoft || Fitted.ResultChecks.Values is [{ IsPlain: true }];
 
     /// <summary>The size of the cube's mean spectrum, against which its uncertainty is stated. Null for a model that gives no uncertainty.</summary>
     internal double? MeanValue => !Fitted.Method.Gives(FusionProduct.Uncertainty) || Fitted.Uncertainty.Columns == 0 ? null
@@ -144,7 +155,7 @@ public sealed class SceneModel
     internal Place ShiftAt(Arena arena, Place pixel)
     {
         using var scope = arena.Scope();
-        return Fitted.Placement.Rows > 0 ? new CubePlacement(Fitted.Placement.ToSlab(arena)).Shift.At(pixel) : default;
+        return Fitted.Inputs.Placements.Rows > 0 ? Fitted.Inputs.Placement(arena).Shift.At(pixel) : default;
     }
 
     internal Expansion ExpansionOf(FusionProduct product) => Products.Require(Fitted.Method, product);
@@ -161,10 +172,27 @@ public sealed class SceneModel
     private Findings Tell()
     {
         var findings = new Findings();
-        InputCleaning.Tell(Fitted, findings);
+        InputNotes.Tell(Fitted.Inputs, Fitted.Frame.Fine.Bands, Fitted.Bias, findings);
         AlignmentNotes.Tell(Fitted.Placed, findings);
-        SensorFit.Tell(Fitted, findings);
+        BandNotes.Tell(Fitted.Inputs, Fitted.CoarseBands.Values, findings);
+        if (EstimatedSpread is { } estimated)
+        {
+            findings.Details.Add(SensorNotes.Estimated(estimated));
+        }
+
+        if (Fitted.SensorChecks.Columns > 0)
+        {
+            SensorNotes.Tell(
+                new SensorChecks(Fitted.SensorChecks.Values), Fitted.Spread, Fitted.Method.CorrectsSensors,
+                    Fitted.Method.Gives(FusionProduct.MultispectralDate), findings);
+        }
+
         Fitted.Method.Tell(Fitted, findings);
+        foreach (Contradiction check in Fitted.ResultChecks.Values)
+        {
+            check.Tell(findings);
+        }
+
         return findings;
     }
 

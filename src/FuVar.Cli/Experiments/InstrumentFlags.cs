@@ -17,19 +17,18 @@ internal sealed class InstrumentFlags
     private readonly Option<string?> _offset = Flag.Text("--offset", "DOWN,RIGHT", "How far the cube lies from where it claims to, in coarse pixels.");
     private readonly Option<double?> _rotation = Flag.Number("--rotation", "Turn the cube clockwise on the ground by this many degrees.");
     private readonly Option<double?> _distortion = Flag.Number("--distortion", "Bend the cube, so that its corners move by this many coarse pixels.");
+    private readonly Option<double?> _turn = Flag.Number("--sensor-turn", "Measure the cube on a grid turned by this many degrees, and put it on the map.");
+    private readonly Option<string?> _resampling = Flag.Choice("--resampling", ["nearest", "bilinear", "cubic"], "How it is put there; nearest if left out.");
 
-    public IEnumerable<Option> Options => [_mtf, _resolutions, _enlargement, _offset, _rotation, _distortion];
+    public IEnumerable<Option> Options => [_mtf, _resolutions, _enlargement, _offset, _rotation, _distortion, _turn, _resampling];
 
     public SimulationOptions AddTo(SimulationOptions options, ParseResult parsed) => options with
     {
         Mtf = parsed.GetValue(_mtf),
         BandResolutions = List<int>(parsed, _resolutions, "whole numbers"),
-        Enlargement = (parsed.GetValue(_enlargement), parsed.GetValue(_resolutions)) switch
-        {
-            (null, _) => default,
-            (_, null) => throw new FusionInputException($"{_enlargement.Name} needs {_resolutions.Name}."),
-            (string name, _) => Enum.Parse<ProviderEnlargement>(name, ignoreCase: true),
-        },
+        Enlargement = Kernel(parsed, _enlargement, _resolutions),
+        SensorTurn = parsed.GetValue(_turn) ?? 0,
+        Resampling = Kernel(parsed, _resampling, _turn),
         Offset = List<double>(parsed, _offset, "two numbers") switch
         {
             [] => default,
@@ -39,6 +38,11 @@ internal sealed class InstrumentFlags
         Rotation = parsed.GetValue(_rotation) ?? 0,
         Distortion = parsed.GetValue(_distortion) ?? 0,
     };
+
+    private static ProviderEnlargement Kernel(ParseResult parsed, Option<string?> option, Option needed) =>
+        parsed.GetValue(option) is not { } name ? default
+        : parsed.GetResult(needed) is null ? throw new FusionInputException($"{option.Name} needs {needed.Name}.")
+        : Enum.Parse<ProviderEnlargement>(name, ignoreCase: true);
 
     private static T[] List<T>(ParseResult parsed, Option<string?> option, string kind)
         where T : IParsable<T> =>

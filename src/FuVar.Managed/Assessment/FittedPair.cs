@@ -1,9 +1,9 @@
 using FuVar.Compute;
+using FuVar.Inputs;
 using FuVar.Inputs.Placing;
 using FuVar.Inputs.Reading;
 using FuVar.Memory;
 using FuVar.Patches;
-using FuVar.Pipeline;
 using FuVar.Quality;
 using FuVar.Spatial;
 
@@ -27,11 +27,14 @@ internal sealed class FittedPair : IDisposable
     {
         (_problem, Model, Cancellation) = (problem, model, cancellation);
         _team = new WorkerTeam(1, ComputeBackend.Managed) { Cancellation = cancellation };
-        var images = new SceneImages();
-        _placement = images.Bind(_team.Leader, problem, model.Fitted);
-        _cubePart = Reaching(model.Extent).Intersect(problem.Hyperspectral.Shape.Extent);
-        Cube = new Screened(this, images.Cleaning.Coarse, _cubePart, model.DroppedHyperspectralBands.ToArray());
-        Fine = new Screened(this, images.Cleaning.Fine, model.Window, model.DroppedMultispectralBands.ToArray());
+        var images = new InputStages();
+        images.Bind(problem, model.Fitted.Inputs);
+        _placement = model.Fitted.Inputs.Placement(Arena);
+        _cubePart = Reaching(model.Extent).Intersect(images.Cube.Shape.Extent);
+        int[] dropped = model.DroppedHyperspectralBands.ToArray();
+        NoiseBands = Assessment.NoiseBands.Find(new Screened(this, images.Cube, _cubePart, dropped));
+        Cube = new Screened(this, images.Cube, _cubePart, [.. dropped, .. NoiseBands]);
+        Fine = new Screened(this, images.WholeFine, model.Window, model.DroppedMultispectralBands.ToArray());
         Footprint = new(model.Fitted.Blur(Arena), model.Geometry.Y.Ratio, model.Geometry.X.Ratio);
     }
 
@@ -41,6 +44,9 @@ internal sealed class FittedPair : IDisposable
 
     /// <summary>The part round the result, on its own grid: the cube is aliased, so an interpolated one could not serve as a truth.</summary>
     public IRasterSource Cube { get; }
+
+    /// <summary>Counted from 0. <see cref="Cube"/> has NaN in them.</summary>
+    public int[] NoiseBands { get; }
 
     /// <summary>The part that the result covers.</summary>
     public IRasterSource Fine { get; }

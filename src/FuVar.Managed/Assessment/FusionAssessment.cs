@@ -1,4 +1,5 @@
 using FuVar.Assessment;
+using FuVar.Calibration;
 using FuVar.Pictures;
 
 namespace FuVar;
@@ -30,7 +31,8 @@ public sealed class FusionAssessment
         var down = ScaleDown.Run(pair, Glance, trial, [Model.Method, .. others]);
         FusionMethod?[] methods = [null, Model.Method, .. others];
         Methods = [.. methods.Select((method, i) => new MethodAssessment(method, consistency[i], down.Scores[i]))];
-        (Reduction, Notes) = (down.Reduction, [.. trial.Notes]);
+        (Reduction, Notes) = (down.Reduction, [.. Told(pair.NoiseBands), .. trial.Notes]);
+        NoiseBands = pair.NoiseBands;
         (GainDb, FineImageGainDb) = (ScaleDown.Gain(down.Scores[1], down.Scores[0]), down.FineImageGain);
         ExpectedError = Measured(UncertaintyMap).Average(error => (double?)error * error) is { } squared ? Math.Sqrt(squared) : null;
         Matches = Model.Alignment.IsTested ? Model.Alignment.Matches : FineImageGainDb is not < Judgement.LeastGainDb;
@@ -80,7 +82,10 @@ public sealed class FusionAssessment
     /// <summary>The outcome in a few sentences for the user.</summary>
     public string Summary { get; }
 
-    /// <summary>Why a score is missing, as sentences for the user.</summary>
+    /// <summary>The hyperspectral bands, counted from 0, that hold only noise. The scores leave them out.</summary>
+    public IReadOnlyList<int> NoiseBands { get; }
+
+    /// <summary>What the scores leave out, and why one is missing, as sentences for the user.</summary>
     public IReadOnlyList<string> Notes { get; }
 
     internal double Ratio { get; }
@@ -137,6 +142,9 @@ public sealed class FusionAssessment
         // Half as much again for arrays that wait for the garbage collector.
         return (closeUps + reduced) * 3 / 2 * Memory.Image.StrideOf(cube.Bands) * sizeof(float);
     }
+
+    private static string[] Told(int[] noise) =>
+        noise.Length == 0 ? [] : [$"The cube's bands {BandNotes.Runs(noise)} hold only noise, and are left out of the scores."];
 
     private static IEnumerable<float> Measured(Overview? map) => map?.Planes[0].Where(float.IsFinite) ?? [];
 }

@@ -31,6 +31,8 @@ internal static class Judgement
                 $"{gain}, but next to none of that comes from the fine image. Try one that is nearer in date, or has more bands."),
             { FineImageGainDb: < ClearGainDb } => (AssessmentVerdict.Fair,
                 $"{gain}, but the fine image adds little: expect sharper pictures, not each fine pixel's own spectrum."),
+            _ when found.Model.IsDoubtful => (AssessmentVerdict.Fair,
+                $"{gain}, but the fit found a fault that this test cannot see, so the true gain is smaller."),
             { MultispectralMaskedShare: >= LargeShare } => (AssessmentVerdict.Fair, $"{gain} where both images are measured."),
             _ => (AssessmentVerdict.Good, $"{gain}, and the fine image adds real detail."),
         };

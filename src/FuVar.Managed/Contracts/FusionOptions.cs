@@ -1,5 +1,3 @@
-using FuVar.Methods;
-
 namespace FuVar;
 
 /// <summary>A way to fuse.</summary>

@@ -26,13 +26,21 @@ public sealed record FusionProblem(IRasterSource Hyperspectral, IRasterSource Mu
     /// </summary>
     public ReadOnlyMemory<double> BandResolutions { get; init; }
 
+    /// <summary>
+    /// For each hyperspectral band, a number from 0 to 2 that it shares with the other bands of its detector. Each group gets its own
+    /// offset and PSF. Left out, the groups are found from the pair.
+    /// </summary>
+    public ReadOnlyMemory<int> BandGroups { get; init; }
+
     /// <summary>How a coarse pixel sees the fine grid. Left out, a Gaussian and a residual shift are estimated.</summary>
     public PointSpread? PointSpread { get; init; }
 
     /// <summary>The spectral response: a row per multispectral band, holding a weight per hyperspectral band.</summary>
     public ReadOnlyMemory<double> Response { get; init; }
 
-    /// <summary>The hyperspectral band centres, in any order and unit. Left out, bands count as evenly spaced.</summary>
+    /// <summary>
+    /// The hyperspectral band centres, in any order, in nanometres, micrometres, millimetres or metres. Left out, bands count as evenly spaced.
+    /// </summary>
     public ReadOnlyMemory<double> Wavelengths { get; init; }
 
     /// <summary>Endmember spectra, one after another, in the hyperspectral image's bands and units.</summary>

@@ -1,5 +1,3 @@
-using FuVar.Diagnostics;
-
 namespace FuVar;
 
 /// <summary>A phase of a fusion.</summary>

@@ -10,6 +10,7 @@ internal enum Stage
     Sensors,
     GuidedFit,
     Endmembers,
+    Check,
     Read,
     Guided,
     Unmix,

@@ -14,15 +14,22 @@ internal static class Telemetry
     private static readonly Histogram<double> Durations = new Meter(SourceName).CreateHistogram<double>(DurationName, "s", "Time in one run of a stage.");
     private static readonly string[] Names = Array.ConvertAll(Enum.GetNames<Stage>(), name => name.ToLowerInvariant());
 
-    public static Measurement Measure(Stage stage) => new(stage);
+    // A check runs the stages of a tile, which must not count as tiles.
+    [ThreadStatic]
+    private static bool t_checking;
+
+    public static Measurement Measure(Stage stage) => t_checking ? default : new(stage);
 
     internal readonly ref struct Measurement(Stage stage)
     {
         private readonly Activity? _activity = Activities.HasListeners() ? Activities.StartActivity(Names[(int)stage]) : null;
         private readonly long _start = Durations.Enabled ? Stopwatch.GetTimestamp() : 0;
 
+        private readonly bool _checks = stage == Stage.Check && (t_checking = true);
+
         public void Dispose()
         {
+            t_checking &= !_checks;
             if (_start != 0)
             {
                 Durations.Record(Stopwatch.GetElapsedTime(_start).TotalSeconds, new KeyValuePair<string, object?>(StageTag, Names[(int)stage]));

@@ -1,5 +1,3 @@
-using FuVar.Memory;
-
 namespace FuVar.Memory;
 
 /// <summary>A matrix in managed memory that outlives a workspace, and keeps its array when it is set again.</summary>
@@ -32,6 +30,14 @@ internal sealed class Table<T>
     }
 
     public void Set(ReadOnlySpan<T> values) => values.CopyTo(Resize(1, values.Length));
+
+    /// <summary>Makes a table of one row longer, with zeros.</summary>
+    public void Pad(int length)
+    {
+        Array.Resize(ref _values, Math.Max(length, _values.Length));
+        _values.AsSpan(Columns..length).Clear();
+        Columns = length;
+    }
 
     public Slab<T> ToSlab(Arena arena) => arena.Copy<T>(Values);
 }

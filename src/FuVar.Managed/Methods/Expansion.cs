@@ -8,9 +8,9 @@ namespace FuVar.Methods;
 /// <summary>How one product follows from the factors: as weighted sums of the leading ones, or as a run of them.</summary>
 internal sealed class Expansion
 {
-    private readonly Table<float> _byBand = new(), _byFactor = new(), _least = new();
+    private readonly Table<float> _byBand = new(), _byFactor = new(), _least = new(), _most = new();
     private int _firstCopied = -1;
-    private bool _clamps;
+    private bool _clamps, _caps;
 
     public int Bands { get; private set; }
 
@@ -32,11 +32,17 @@ internal sealed class Expansion
         _byBand.Resize(bands, factors).Fill(float.NaN);
         _byFactor.Resize(factors, bands).Fill(float.NaN);
         _least.Resize(1, bands).Fill(float.NegativeInfinity);
-        _clamps = false;
+        _most.Resize(1, bands).Fill(float.PositiveInfinity);
+        _clamps = _caps = false;
     }
 
-    /// <summary>Raises a band's negative sums to zero. Missing values stay missing.</summary>
-    public void ClampAtZero(int band) => (_least.Values[band], _clamps) = (0, true);
+    /// <summary>Keeps a band's sums within a range. Missing values stay missing.</summary>
+    public void Clamp(int band, float least, float most)
+    {
+        (_least.Values[band], _most.Values[band]) = (least, most);
+        _clamps |= float.IsFinite(least);
+        _caps |= float.IsFinite(most);
+    }
 
     public void SetWeight(int band, int factor, double weight) => _byBand.Row(band)[factor] = _byFactor.Row(factor)[band] = (float)weight;
 
@@ -91,6 +97,11 @@ internal sealed class Expansion
                     TensorPrimitives.Max(to.Slice(band * plane, run), _least.Values[firstBand + band], to.Slice(band * plane, run));
                 }
 
+                for (int band = 0; _caps && band < bands; band++)
+                {
+                    TensorPrimitives.Min(to.Slice(band * plane, run), _most.Values[firstBand + band], to.Slice(band * plane, run));
+                }
+
                 continue;
             }
 
@@ -114,6 +125,11 @@ internal sealed class Expansion
                 for (int first = 0; _clamps && first < to.Length; first += Bands)
                 {
                     TensorPrimitives.Max<float>(to.Slice(first, Bands), _least.Values, to.Slice(first, Bands));
+                }
+
+                for (int first = 0; _caps && first < to.Length; first += Bands)
+                {
+                    TensorPrimitives.Min<float>(to.Slice(first, Bands), _most.Values, to.Slice(first, Bands));
                 }
 
                 continue;

@@ -1,4 +1,3 @@
-using FuVar.Inputs.Survey;
 using FuVar.Memory;
 
 namespace FuVar.Methods;
@@ -30,9 +29,10 @@ internal sealed class Expansions
         {
             foreach (FusionProduct cube in (ReadOnlySpan<FusionProduct>)[FusionProduct.Fused, FusionProduct.MultispectralDate])
             {
-                if (fitted.Method.Gives(cube) && CleaningModel.IsNonNegative(fitted.Cleaning, band))
+                if (fitted.Method.Gives(cube))
                 {
-                    this[cube].ClampAtZero(band);
+                    (float least, float most) = fitted.Inputs.Cleaning.RangeOf(band);
+                    this[cube].Clamp(band, least, most);
                 }
             }
         }

@@ -1,3 +1,4 @@
+using FuVar.Inputs;
 using FuVar.Inputs.Placing;
 using FuVar.Memory;
 using FuVar.Patches;
@@ -9,10 +10,12 @@ namespace FuVar.Methods;
 internal sealed class FittedScene
 {
     /// <summary>The format in which fits are saved.</summary>
-    public const int LatestVersion = 2;
+    public const int LatestVersion = 3;
 
-    /// <summary>The format that the model was loaded from. It decides the layout of the factors, which old jobs have stored.</summary>
-    public int Version { get; set; } = LatestVersion;
+    /// <summary>The saved form of a model that was loaded from an earlier format, in which it is saved again. Old jobs know it by its hash.</summary>
+    public byte[]? Former { get; set; }
+
+    public InputModel Inputs { get; } = new();
 
     public Method Method { get; set; } = null!;
 
@@ -69,12 +72,11 @@ internal sealed class FittedScene
 
     public Table<Alternation> History { get; } = new();
 
-    // Each of these is a run of numbers that one part of the fit lays out. They are empty in version 1.
-    public Table<double> Cleaning { get; } = new();
-
-    public Table<double> Placement { get; } = new();
-
+    // Each of these is laid out by one part of the fit. They are empty in version 1.
     public Table<double> SensorChecks { get; } = new();
+
+    /// <summary>One entry, or none before version 3.</summary>
+    public Table<Contradiction> ResultChecks { get; } = new();
 
     public Table<double> OtherDate { get; } = new();
 
@@ -83,7 +85,7 @@ internal sealed class FittedScene
     public SceneFrame Frame => Grid.Frame;
 
     /// <summary>What aligning found. A version 1 model's images are its frame.</summary>
-    public PlacementFacts Placed => Placement.Rows > 0 ? CubePlacement.FactsOf(Placement.Values) : new PlacementFacts
+    public PlacementFacts Placed => Inputs.Placements.Rows > 0 ? CubePlacement.FactsOf(Inputs.Placements.Values) : new PlacementFacts
     {
         Cube = Frame.Coarse,
         Fine = Frame.Fine,
@@ -92,6 +94,9 @@ internal sealed class FittedScene
         Map = AffineMap.Of(Frame.Geometry),
         Ratio = new Place(Frame.Geometry.Y.Ratio, Frame.Geometry.X.Ratio),
     };
+
+    /// <summary>The cube's size as the caller gave it.</summary>
+    public RasterShape GivenCube => Inputs.Enlargement.Whole is { } grid ? new RasterShape(grid.Y.Stored, grid.X.Stored, Placed.Cube.Bands) : Placed.Cube;
 
     public int FactorCount => Method.FactorCount(this);
 
@@ -102,17 +107,18 @@ internal sealed class FittedScene
     /// <summary>Empties the model, with room for whatever a fit of this job can find.</summary>
     public void Reset(in FusionJob job)
     {
-        (Version, Method, Grid, Settings, MisfitLimit) = (LatestVersion, job.Method, job.Grid, job.Bounds, 0);
+        (Former, Method, Grid, Settings, MisfitLimit) = (null, job.Method, job.Grid, job.Bounds, 0);
         (GivenTileSize, Given) = (job.Options.TileSize ?? 0, (job.Options.MaxShift, job.Options.ScreenPixels));
         (int bands, int fineBands) = (Frame.Coarse.Bands, Frame.Fine.Bands);
         foreach (Table<double> table in (ReadOnlySpan<Table<double>>)
-            [SpreadTable, Guided, Endmembers, Scaling, Mixings, Cleaning, SensorChecks, OtherDate, Uncertainty])
+            [SpreadTable, Guided, Endmembers, Scaling, Mixings, SensorChecks, OtherDate, Uncertainty])
         {
             table.Reserve(0);
         }
 
-        Placement.Reserve(CubePlacement.Length(job.Stated.Cube, bands));
+        Inputs.Reset(job.Stated.Cube, job.Stated.Fine);
         History.Reserve(0);
+        ResultChecks.Reserve(1);
         CoarseBands.Reserve(bands);
         CoarseScales.Reserve(bands);
         FineBands.Reserve(fineBands);

@@ -17,9 +17,6 @@ internal readonly record struct FusionJob(
 {
     public SceneFrame Frame => Grid.Frame;
 
-    /// <summary>The given PSF, as long as it holds for the frame's coarse pixels. A regridded cube's is estimated.</summary>
-    public PointSpread? Spread { get; init; } = Problem.PointSpread;
-
     public SamplePlacement Placement => new(Frame, whole: !Method.IsTiled);
 
     /// <summary>Whether fitting already solves the whole scene, as its one sample.</summary>
@@ -48,6 +45,9 @@ internal readonly record struct FusionJob(
         double ratio = Math.Min(frame.Geometry.Y.Ratio, frame.Geometry.X.Ratio);
         TileHalo halo = Method.Halo(ratio, (int)Math.Ceiling((Problem.PointSpread?.Radius ?? 0) / ratio));
         int side = !Method.IsTiled ? int.MaxValue : Options.TileSize ?? (frame.IsSmall ? int.MaxValue : Method.TileSide(ratio));
+
+        // The memory was planned for the pixels as they were given. A cube that turns out to have larger ones keeps those tiles.
+        side = Grid.Side > 0 && frame.Geometry.Y.Ratio > 1.01 * Stated.Ratio.Y && !frame.IsSmall ? Math.Min(side, Grid.Side) : side;
         return this with { Grid = new TileGrid(frame, side, halo.Read, halo.Solver) };
     }
 }

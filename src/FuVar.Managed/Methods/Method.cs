@@ -1,8 +1,9 @@
+using FuVar.Calibration.Noise;
 using FuVar.Calibration.Samples;
 using FuVar.Compute;
+using FuVar.Diagnostics;
 using FuVar.Inputs.Survey;
 using FuVar.Patches;
-using FuVar.Spatial;
 
 namespace FuVar.Methods;
 
@@ -21,9 +22,6 @@ internal abstract class Method
 
     /// <summary>Whether given sensors give way to what the pair clearly shows: a narrower PSF, or another order of the bands.</summary>
     public virtual bool CorrectsSensors => false;
-
-    /// <summary>Whether, under a given PSF, it moves a fine image that lies up to two coarse pixels off onto the cube.</summary>
-    public virtual bool MovesFineImage => false;
 
     /// <summary>The factors that come on top of <see cref="MostFactors"/> for each multispectral band.</summary>
     public virtual int FactorsPerFineBand => 0;
@@ -77,4 +75,12 @@ internal abstract class Method
 /// <param name="Samples">The patches, seen through the fitted PSF.</param>
 /// <param name="Finish">Whether the fit must also solve its one sample.</param>
 /// <param name="Progress">Takes the alternations.</param>
-internal readonly record struct FitInputs(FusionJob Job, SceneSurvey Survey, SceneSamples Samples, bool Finish, IProgress<FusionProgress>? Progress);
+internal readonly record struct FitInputs(FusionJob Job, SceneSurvey Survey, SceneSamples Samples, bool Finish, IProgress<FusionProgress>? Progress)
+{
+    /// <summary>It stays in the worker's arena. The published methods do not need it.</summary>
+    public FineNoise MeasureFineNoise(Worker worker)
+    {
+        using var stage = Telemetry.Measure(Stage.Sensors);
+        return QuietGround.OfFine(worker, Samples.Patches, Survey.Sharpened);
+    }
+}

@@ -37,6 +37,24 @@ internal readonly struct GaussianWindow
         return new SeparableMap(AxisMap.Filter(arena, grid.Rows, taps), AxisMap.Filter(arena, grid.Columns, taps));
     }
 
+    /// <summary>Replaces a plane of one channel by its averages.</summary>
+    public void Average(Arena arena, Span<float> plane)
+    {
+        using var scope = arena.Scope();
+        Span<float> measured = arena.TakeUncleared<float>(plane.Length);
+        ReadOnlySpan<bool> valid = _valid;
+        for (int i = 0; i < measured.Length; i++)
+        {
+            measured[i] = valid[i] ? plane[i] : 0;
+        }
+
+        _map.Apply(arena, measured, plane);
+        if (!_inverseCoverage.IsEmpty)
+        {
+            TensorPrimitives.Multiply<float>(plane, _inverseCoverage, plane);
+        }
+    }
+
     /// <summary>Whether a pixel's window holds enough valid pixels for its average to mean something.</summary>
     public bool Reaches(int pixel) => _inverseCoverage.IsEmpty || _inverseCoverage[pixel] < 1 / UsefulCoverage;
 

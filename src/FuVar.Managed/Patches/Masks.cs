@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using FuVar.Memory;
 using FuVar.Spatial;
@@ -49,10 +50,9 @@ internal static class Masks
     public static void Coverage(Arena arena, SeparableMap map, ReadOnlySpan<bool> valid, Span<float> coverage)
     {
         using var scope = arena.Scope();
-        Image mask = arena.ImageUncleared(map.Y.Inputs, map.X.Inputs, 1);
-        mask.Values.Span.Fill(1);
-        FillInvalid(mask, valid, 0);
-        Kernels.Interleaving.Scatter(map.Apply(arena, mask), 1, coverage, 0);
+        Span<float> mask = arena.TakeUncleared<float>(valid.Length);
+        TensorPrimitives.ConvertTruncating<byte, float>(MemoryMarshal.AsBytes(valid), mask);
+        map.Apply(arena, mask, coverage);
     }
 
     /// <summary>sums[i, j] += Σ over valid pixels of left[i] · right[j].</summary>

@@ -1,4 +1,3 @@
-using FuVar.Assessment;
 using FuVar.Memory;
 using FuVar.Spatial;
 

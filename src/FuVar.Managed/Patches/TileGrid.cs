@@ -1,5 +1,3 @@
-using FuVar.Inputs.Screening;
-
 namespace FuVar.Patches;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using FuVar.Inputs.Reading;
-
 namespace FuVar.Pictures;
 
 /// <summary>A few bands of an image, averaged down to the size of a picture.</summary>

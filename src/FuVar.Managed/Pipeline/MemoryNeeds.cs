@@ -1,6 +1,8 @@
-using FuVar.Calibration.Placement;
+using FuVar.Calibration;
 using FuVar.Calibration.Samples;
+using FuVar.Inputs;
 using FuVar.Inputs.Placing;
+using FuVar.Inputs.Regridding;
 using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Methods;
@@ -38,10 +40,10 @@ internal readonly record struct MemoryNeeds(Method Method, StatedPlacement State
             RasterWindow window = Placement.LargestWindow;
             (MethodMemory method, (long coarse, long fine), long count) = (MemoryOf(window), PixelsOf(window), Placement.MostWindows);
             long samples = MaskedImage.Bytes(coarse, Bands) + MaskedImage.Bytes(fine, FineBands);
-            long held = (2 * Image.Bytes(Points, Bands + FineBands)) + (count * (samples + (2 * Operator(window))));
+            long held = (2 * Image.Bytes(Points, Bands + FineBands)) + Image.Bytes(Points, FineBands) + (count * (samples + (2 * Operator(window))));
             long sensors = (SensorCopies * count * samples) + SensorTables;
-            long reading = Math.Max(InputCleaning.SurveyBytes(Stated.SurveyFrame), Math.Max(Streaming + AlignmentMemory.Held(Stated), Gaps(window, Bands)));
-            return Small + method.Model + held + Math.Max(reading, Math.Max(sensors, method.Fit));
+            long reading = Math.Max(InputSurvey.Bytes(Stated.Cube, Stated.Fine), Math.Max(Streaming + CalibrationMemory.Held(Stated), Gaps(window, Bands)));
+            return Small + method.Model + held + Math.Max(reading, Math.Max(sensors, method.Fit + Check));
         }
     }
 
@@ -64,24 +66,24 @@ internal readonly record struct MemoryNeeds(Method Method, StatedPlacement State
     /// matrix.
     /// </summary>
     private long Small => (1 << 20) + (sizeof(double) * (
-        CubePlacement.Length(Stated.Cube, Bands)
+        (2L * GridReader.MostGroups * CubePlacement.Length(Stated.Cube, Bands))
         + (Bands * ((8L * Bands) + (24 * (Settings.EndmemberCount + FineBands + ProjectedChannels))))
         + ((Settings.OuterIterations + 1L) * ((Settings.EndmemberCount * FineBands) + 2))));
 
     private long Streaming => Math.Max(
-        InputCleaning.ReadingBytes(Stated.SurveyFrame) + AlignmentMemory.PerThread(Stated), StoredFactors.Bytes(Frame.Fine with { Bands = Factors }));
+        InputStages.ReadingBytes(Stated.Cube, Stated.Fine) + CalibrationMemory.PerThread(Stated), StoredFactors.Bytes(Frame.Fine with { Bands = Factors }));
 
     /// <summary>A thread's share of one window's work: its rows, or the coarse splits.</summary>
     private long SharedWork => Method.IsTiled ? WindowScratch(Grid.LargestWindow(), 1) / 2 : Image.Bytes(64L * Frame.Fine.Columns, Math.Max(Bands, Factors));
 
-    private long Tile
+    private long Tile => TileOf(Grid.LargestWindow());
+
+    private long Check
     {
         get
         {
-            RasterWindow window = Grid.LargestWindow();
-            (MethodMemory method, (long coarse, long fine)) = (MemoryOf(window), PixelsOf(window));
-            long patch = MaskedImage.Bytes(coarse, method.CoarseChannels) + MaskedImage.Bytes(fine, FineBands) + Operator(window);
-            return patch + method.Held + WindowScratch(window, method.CoarseChannels);
+            RasterWindow window = ResultCheck.WindowIn(Placement.LargestWindow);
+            return TileOf(window) + (3 * MaskedImage.Bytes(window.PixelCount, Bands)) + (3 * MaskedImage.Bytes(PixelsOf(window).Fine, FineBands + Factors));
         }
     }
 
@@ -90,6 +92,13 @@ internal readonly record struct MemoryNeeds(Method Method, StatedPlacement State
     {
         MethodMemory method = MemoryOf(Grid.LargestWindow());
         return Method.IsTiled ? Small + method.Model + StripPipeline.Bytes(Grid, tilesPerBlock, method.CoarseChannels, Factors) + Math.Max(Streaming, Tile) : 0;
+    }
+
+    private long TileOf(RasterWindow window)
+    {
+        (MethodMemory method, (long coarse, long fine)) = (MemoryOf(window), PixelsOf(window));
+        long patch = MaskedImage.Bytes(coarse, method.CoarseChannels) + MaskedImage.Bytes(fine, FineBands) + Operator(window);
+        return patch + method.Held + WindowScratch(window, method.CoarseChannels);
     }
 
     private WindowPixels PixelsOf(RasterWindow coarse) => new(coarse.PixelCount, Frame.LargestFine(coarse.Rows, coarse.Columns).PixelCount);

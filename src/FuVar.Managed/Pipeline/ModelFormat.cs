@@ -8,7 +8,7 @@ namespace FuVar.Pipeline;
 /// <summary>
 /// The saved model, little-endian: the signature, an int32 version, the body's int32 length and 64-bit FNV-1a hash, and
 /// the body. The body is the fields in the order below; a table is its int32 rows and columns, then its values.
-/// Version 2 only adds to version 1. A loaded model is saved in the version that it came in.
+/// <see cref="FormerFormats"/> has what differs in versions 1 and 2. A loaded model is saved in the version that it came in.
 /// </summary>
 internal static class ModelFormat
 {
@@ -18,6 +18,12 @@ internal static class ModelFormat
 
     public static void Write(Stream stream, FittedScene fit)
     {
+        if (fit.Former is not null)
+        {
+            stream.Write(fit.Former);
+            return;
+        }
+
         using var body = new MemoryStream();
         using var writer = new BinaryWriter(body);
         (SceneFrame frame, int side, int halo, int solverHalo) = fit.Grid;
@@ -31,26 +37,46 @@ internal static class ModelFormat
         writer.Write(s.Tolerance);
         Put<int>(writer, [(int)s.TotalVariation, s.Seed, fit.SpreadIsEstimated ? 1 : 0]);
         Put<double>(writer, [fit.Spread.SigmaY, fit.Spread.SigmaX, fit.Spread.ShiftY, fit.Spread.ShiftX, fit.MisfitLimit, fit.Brightness, fit.Bias]);
-        VisitTables(fit, new TableWriter(writer));
-        if (fit.Version > 1)
-        {
-            Put<int>(writer, [fit.GivenTileSize, frame.Margins.Top, frame.Margins.Left, frame.Margins.Bottom, frame.Margins.Right]);
-            writer.Write(fit.Given.MaxShift ?? -1);
-            writer.Write(fit.Given.ScreenPixels ? 1 : 0);
-        }
-
-        ReadOnlySpan<byte> bytes = body.GetBuffer().AsSpan(0, (int)body.Length);
-        using var output = new BinaryWriter(stream, System.Text.Encoding.UTF8, leaveOpen: true);
-        output.Write(Signature);
-        Put<int>(output, [fit.Version, bytes.Length]);
-        output.Write(Hash(bytes));
-        output.Write(bytes);
+        VisitTables(fit, FittedScene.LatestVersion, new TableWriter(writer));
+        Put<int>(writer, [fit.GivenTileSize, frame.Margins.Top, frame.Margins.Left, frame.Margins.Bottom, frame.Margins.Right]);
+        writer.Write(fit.Given.MaxShift ?? -1);
+        writer.Write(fit.Given.ScreenPixels ? 1 : 0);
+        stream.Write(Sealed(FittedScene.LatestVersion, body.ToArray()));
     }
 
     public static void Read(Stream stream, FittedScene fit)
     {
-        using var r = new BinaryReader(new MemoryStream(ReadBody(stream, out int version)));
-        (fit.Version, fit.Method) = (version, MethodCatalog.Of((FusionMethod)r.ReadInt32()));
+        byte[] body = ReadBody(stream, out int version);
+        try
+        {
+            ReadFields(new BinaryReader(new MemoryStream(body)), version, fit);
+        }
+        catch (EndOfStreamException)
+        {
+            throw Damaged();
+        }
+
+        if (version < FittedScene.LatestVersion)
+        {
+            fit.Former = Sealed(version, body);
+            FormerFormats.Upgrade(fit);
+        }
+    }
+
+    private static byte[] Sealed(int version, byte[] body)
+    {
+        using var sealedBody = new MemoryStream();
+        using var writer = new BinaryWriter(sealedBody);
+        writer.Write(Signature);
+        Put<int>(writer, [version, body.Length]);
+        writer.Write(Hash(body));
+        writer.Write(body);
+        return sealedBody.ToArray();
+    }
+
+    private static void ReadFields(BinaryReader r, int version, FittedScene fit)
+    {
+        fit.Method = MethodCatalog.Of((FusionMethod)r.ReadInt32());
         var frame = new SceneFrame(Shape(), Shape(), new GridGeometry(Axis(), Axis()));
         ProblemChecks.Check(frame);
         fit.Grid = new TileGrid(frame, r.ReadInt32(), r.ReadInt32(), r.ReadInt32());
@@ -60,7 +86,7 @@ internal static class ModelFormat
         fit.SpreadIsEstimated = r.ReadInt32() != 0;
         fit.Spread = new GaussianSpread(r.ReadDouble(), r.ReadDouble(), r.ReadDouble(), r.ReadDouble());
         (fit.MisfitLimit, fit.Brightness, fit.Bias) = (r.ReadDouble(), r.ReadDouble(), r.ReadDouble());
-        VisitTables(fit, new TableReader(r));
+        VisitTables(fit, version, new TableReader(r));
         if (version > 1)
         {
             fit.Method = fit.Endmembers.Rows == 0 ? MethodCatalog.ForEstimate(fit.Method) : fit.Method;
@@ -102,25 +128,37 @@ internal static class ModelFormat
 
     private static FusionInputException Damaged() => new("The scene model is cut short or damaged.");
 
-    private static void VisitTables<TVisitor>(FittedScene fit, TVisitor visitor)
-        where TVisitor : struct, ITableVisitor
+    private static void VisitTables(FittedScene fit, int version, ITableVisitor visitor)
     {
         visitor.Visit(fit.CoarseBands);
         visitor.Visit(fit.CoarseScales);
         visitor.Visit(fit.FineBands);
         visitor.Visit(fit.FineScales);
         visitor.Visit(fit.History);
-        foreach (Table<double> table in (ReadOnlySpan<Table<double>>)
-            [fit.SpreadTable, fit.SensorResponse, fit.Response, fit.Gain, fit.Guided, fit.Basis, fit.Endmembers, fit.Scaling, fit.Mixings])
+        Visit([fit.SpreadTable, fit.SensorResponse, fit.Response, fit.Gain, fit.Guided, fit.Basis, fit.Endmembers, fit.Scaling, fit.Mixings]);
+        if (version == 1)
         {
-            visitor.Visit(table);
+            return;
         }
 
-        foreach (Table<double> table in fit.Version > 1
-            ? [fit.Cleaning, fit.Placement, fit.SensorChecks, fit.OtherDate, fit.Uncertainty]
-            : ReadOnlySpan<Table<double>>.Empty)
+        if (version == 2)
         {
-            visitor.Visit(table);
+            FormerFormats.ReadInputs(visitor, fit.Inputs);
+        }
+        else
+        {
+            fit.Inputs.VisitTables(visitor);
+            visitor.Visit(fit.ResultChecks);
+        }
+
+        Visit([fit.SensorChecks, fit.OtherDate, fit.Uncertainty]);
+
+        void Visit(ReadOnlySpan<Table<double>> tables)
+        {
+            foreach (Table<double> table in tables)
+            {
+                visitor.Visit(table);
+            }
         }
     }
 
@@ -136,36 +174,5 @@ internal static class ModelFormat
         }
 
         return hash;
-    }
-
-    private interface ITableVisitor
-    {
-        void Visit<T>(Table<T> table)
-            where T : unmanaged;
-    }
-
-    private readonly struct TableWriter(BinaryWriter writer) : ITableVisitor
-    {
-        public void Visit<T>(Table<T> table)
-            where T : unmanaged
-        {
-            Put<int>(writer, [table.Rows, table.Columns]);
-            Put<T>(writer, table.Values);
-        }
-    }
-
-    private readonly struct TableReader(BinaryReader reader) : ITableVisitor
-    {
-        public void Visit<T>(Table<T> table)
-            where T : unmanaged
-        {
-            (int rows, int columns) = (reader.ReadInt32(), reader.ReadInt32());
-            if (rows < 0 || columns < 0 || (long)rows * columns > reader.BaseStream.Length)
-            {
-                throw Damaged();
-            }
-
-            reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(table.Resize(rows, columns)));
-        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FuVar.Inputs.Placing;
+using FuVar.Inputs.Regridding;
 using FuVar.Patches;
 using static System.FormattableString;
 
@@ -78,6 +79,13 @@ internal static class ProblemChecks
         Length("The wavelength list", problem.Wavelengths.Span, coarse.Bands, frame);
         Length("The list of band resolutions", problem.BandResolutions.Span, fine.Bands, frame);
         CheckEndmembers(problem.Endmembers.Length, coarse.Bands, options);
+        if (!problem.BandGroups.IsEmpty
+            && (problem.BandGroups.Length != coarse.Bands || problem.BandGroups.Span.ContainsAnyExceptInRange(0, GridReader.MostGroups - 2)))
+        {
+            throw new FusionInputException(
+                $"The band groups need a number from 0 to {GridReader.MostGroups - 2} for each of the {coarse.Bands} hyperspectral bands.");
+        }
+
         return stated;
     }
 

@@ -1,8 +1,7 @@
 using System.Runtime.CompilerServices;
-using FuVar.Calibration.Placement;
 using FuVar.Compute;
 using FuVar.Diagnostics;
-using FuVar.Inputs.Placing;
+using FuVar.Inputs;
 using FuVar.Inputs.Reading;
 using FuVar.Inputs.Regridding;
 using FuVar.Memory;
@@ -27,13 +26,13 @@ internal readonly struct StripPipeline
     private readonly Slab<Buffers> _buffers;
 
     public StripPipeline(
-        Worker worker, Aligner images, in CubePlacement placement, FittedScene fitted, ProductWriter writer, in TileChoice tiles, int tilesPerBlock)
+        Worker worker, InputStages images, FittedScene fitted, ProductWriter writer, in TileChoice tiles, int tilesPerBlock)
     {
         Arena arena = worker.Arena;
         (_grid, _writer) = (fitted.Grid, writer);
         _solver = new TileSolver(worker, fitted);
-        _coarseReader = images.Cube(
-            arena, placement, Frame, new BandSelection(fitted.CoarseBands.ToSlab(arena), fitted.CoarseScales.ToSlab(arena)), _solver.Projection);
+        _coarseReader = images.FramedCube(
+            worker, Frame, new BandSelection(fitted.CoarseBands.ToSlab(arena), fitted.CoarseScales.ToSlab(arena)), _solver.Projection);
         _fineReader = new PixelReader(images.Fine, new BandSelection(fitted.FineBands.ToSlab(arena), fitted.FineScales.ToSlab(arena)));
         _runs = tiles.Runs(arena, tilesPerBlock);
         _buffers = arena.Take<Buffers>(Math.Min(_runs.Length, 2));

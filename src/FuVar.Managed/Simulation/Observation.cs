@@ -91,6 +91,12 @@ internal static class Observation
         var geometry = new GridGeometry(new(options.Ratio), new(options.Ratio));
         Blur blur = Blur.Gaussian(arena, geometry, new GaussianSpread(options.Sigma, options.Sigma));
         var displacement = new Displacement(options, ground.Rows, ground.Columns);
+        if (options.SensorTurn != 0)
+        {
+            return new Orthorectification(displacement, new Footprint(blur, options.Ratio, options.Ratio)).Sample(arena, ground, Covering(ground.Rows),
+                Covering(ground.Columns));
+        }
+
         return displacement.IsNone
             ? new SpatialOperator(arena, blur, geometry, Covering(ground.Rows), Covering(ground.Columns), ground.Rows, ground.Columns).Down(arena, ground)
             : displacement.Sample(arena, ground, blur, Covering(ground.Rows), Covering(ground.Columns));

@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Memory;
-using FuVar.Methods.Guided;
 using FuVar.Patches;
 using FuVar.Unmixing;
 

@@ -33,6 +33,12 @@ internal sealed record SimulationOptions
     /// <summary>How many coarse pixels a bend of second order moves the cube's corners.</summary>
     public double Distortion { get; init; }
 
+    /// <summary>Unless it is zero, the cube is measured on a grid turned by so many degrees, and resampled on to the map.</summary>
+    public double SensorTurn { get; init; }
+
+    /// <summary>The kernel of that resampling.</summary>
+    public ProviderEnlargement Resampling { get; init; }
+
     /// <summary>In dB; infinity adds no noise.</summary>
     public double HyperspectralSnr { get; init; } = 30;
 
@@ -63,6 +69,7 @@ internal sealed record SimulationOptions
         Require(BandResolutions.All(size => size is >= 1 and <= 64), "A band's resolution must be from 1 to 64 fine pixels.");
         Require(double.Hypot(Offset.Y, Offset.X) <= 1000, $"The offset can be up to 1000 coarse pixels; {Offset} was given.");
         Require(Math.Abs(Rotation) <= 180, $"The rotation must be from -180 to 180 degrees; {Rotation} was given.");
+        Require(Math.Abs(SensorTurn) <= 180, $"The sensor's turn must be from -180 to 180 degrees; {SensorTurn} was given.");
         Require(Math.Abs(Distortion) <= 1000, $"The distortion can be up to 1000 coarse pixels; {Distortion} was given.");
         Require(Sigma is >= 0 and <= 30, $"The blur's sigma must be from 0 to 30 fine pixels; {Sigma} was given.");
         Require(HyperspectralSnr >= -20 && MultispectralSnr >= -20, "A signal-to-noise ratio must be a number of decibels, -20 or more.");

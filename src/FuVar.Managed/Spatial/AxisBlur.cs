@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Numerics.Tensors;
 using FuVar.Memory;
 
 namespace FuVar.Spatial;
@@ -60,6 +62,33 @@ internal readonly record struct AxisBlur(Slab<double> Taps, double Box, double S
         }
 
         return taps;
+    }
+
+    /// <summary>The sigma whose taps, sampled and cut, have this variance.</summary>
+    public static double SigmaOf(Arena arena, double variance)
+    {
+        const int Halvings = 12;
+        double low = Math.Sqrt(Math.Max(variance, 0)), high = (1.05 * low) + 0.3;
+        for (int i = 0; i < Halvings && variance > 0; i++)
+        {
+            using var scope = arena.Scope();
+            double sigma = (low + high) / 2;
+            (low, high) = Gaussian(arena, 1, sigma, 0).Variance > variance ? (low, sigma) : (sigma, high);
+        }
+
+        return low;
+    }
+
+    /// <summary>The share of a wave's contrast that it passes, for so many cycles a fine pixel.</summary>
+    public double Transfer(double frequency)
+    {
+        Complex sum = 0;
+        for (int t = 0; t < Taps.Length; t++)
+        {
+            sum += Complex.FromPolarCoordinates(Taps[t], Math.Tau * frequency * t);
+        }
+
+        return sum.Magnitude / TensorPrimitives.Sum<double>(Taps) * Math.Abs(double.SinPi(frequency * Box) / (Box * double.SinPi(frequency)));
     }
 
     /// <summary>Blur, then decimation.</summary>

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using FuVar.Kernels;
 using FuVar.Memory;
 
@@ -32,13 +34,14 @@ internal readonly struct AxisMap
 
     public ReadOnlySpan<float> Weights(int output) => _weights.Span.Slice(output * Taps, Taps);
 
-    /// <summary>Convolution with an odd number of centred taps.</summary>
-    public static AxisMap Filter(Arena arena, int size, ReadOnlySpan<double> taps)
+    /// <summary>Convolution with an odd number of centred taps. Unless it mirrors, taps past a border are left out.</summary>
+    public static AxisMap Filter(Arena arena, int size, ReadOnlySpan<double> taps, bool mirrors = true)
     {
         var map = new AxisMap(arena, size, size, taps.Length);
         for (int i = 0; i < size; i++)
         {
-            map.SetRow(i, i - (taps.Length / 2), taps);
+            int first = i - (taps.Length / 2), skipped = mirrors ? 0 : Math.Max(-first, 0);
+            map.SetRow(i, first + skipped, taps[skipped..(mirrors ? taps.Length : Math.Min(taps.Length, size - first))]);
         }
 
         return map;
@@ -134,4 +137,38 @@ internal readonly struct AxisMap
     /// <summary>Computes one row of the image resampled down its columns.</summary>
     public void AcrossRows(Image source, int output, Span<float> destination, bool accumulate = false) =>
         BandedProduct.Apply(_starts.Slice(output, 1), Weights(output), Taps, Inputs, source.Values, destination, source.RowLength, accumulate);
+
+    /// <summary>Resamples one row of a plane. NaN spreads only through weights that are not zero.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void AlongLine(ReadOnlySpan<float> source, Span<float> destination)
+    {
+        ReadOnlySpan<int> starts = _starts;
+        for (int output = 0; output < starts.Length; output++)
+        {
+            ReadOnlySpan<float> weights = Weights(output), inputs = source.Slice(starts[output], weights.Length);
+            float sum = 0;
+            for (int tap = 0; tap < weights.Length; tap++)
+            {
+                sum += weights[tap] == 0 ? 0 : weights[tap] * inputs[tap];
+            }
+
+            destination[output] = sum;
+        }
+    }
+
+    /// <summary>Computes one row of a plane resampled down its columns. A value does not depend on its place in the row.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void AcrossRows(ReadOnlySpan<float> plane, int output, Span<float> destination)
+    {
+        ReadOnlySpan<float> weights = Weights(output);
+        destination.Clear();
+        for (int tap = 0; tap < weights.Length; tap++)
+        {
+            if (weights[tap] != 0)
+            {
+                ReadOnlySpan<float> row = plane.Slice((_starts[output] + tap) * destination.Length, destination.Length);
+                TensorPrimitives.MultiplyAdd(row, weights[tap], destination, destination);
+            }
+        }
+    }
 }

@@ -16,17 +16,25 @@ internal readonly struct LanczosTaps
     public LanczosTaps(Arena arena)
     {
         _weights = arena.TakeUncleared<float>((Phases + 1) * Count);
+        Span<double> taps = stackalloc double[Count];
         for (int phase = 0; phase <= Phases; phase++)
         {
-            Span<float> taps = _weights.Span.Slice(phase * Count, Count);
-            for (int tap = 0; tap < Count; tap++)
-            {
-                double distance = tap - (Lobes - 1) - ((double)phase / Phases);
-                taps[tap] = (float)(Sinc(distance) * Sinc(distance / Lobes));
-            }
-
-            TensorPrimitives.Divide(taps, TensorPrimitives.Sum<float>(taps), taps);
+            Fill((double)phase / Phases, taps);
+            TensorPrimitives.ConvertTruncating<double, float>(taps, _weights.Span.Slice(phase * Count, Count));
         }
+    }
+
+    /// <summary>The weights of a kernel with half as many lobes as taps, for a share of the way between the middle two.</summary>
+    public static void Fill(double share, Span<double> taps)
+    {
+        int lobes = (taps.Length + 1) / 2;
+        for (int tap = 0; tap < taps.Length; tap++)
+        {
+            double distance = tap - (lobes - 1) - share;
+            taps[tap] = lobes == 1 ? 1 - Math.Abs(distance) : Sinc(distance) * Sinc(distance / lobes);
+        }
+
+        TensorPrimitives.Divide(taps, TensorPrimitives.Sum<double>(taps), taps);
 
         static double Sinc(double x) => x == 0 ? 1 : double.SinPi(x) / (Math.PI * x);
     }

@@ -24,6 +24,12 @@ internal readonly record struct Place(double Y, double X)
 
     public static Place operator *(double factor, Place a) => new(factor * a.Y, factor * a.X);
 
+    public static Place operator -(Place a) => new(-a.Y, -a.X);
+
+    public Place Rounded() => new(Math.Round(Y), Math.Round(X));
+
+    public double Dot(Place other) => (Y * other.Y) + (X * other.X);
+
     public static Place CentreOf(RasterWindow window) => new(window.Row + ((window.Rows - 1) / 2.0), window.Column + ((window.Columns - 1) / 2.0));
 
     /// <summary>The pixel of a window with this row-major index.</summary>

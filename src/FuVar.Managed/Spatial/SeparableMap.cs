@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using FuVar.Kernels;
 using FuVar.Memory;
 
 namespace FuVar.Spatial;
@@ -21,6 +23,19 @@ internal readonly record struct SeparableMap(AxisMap Y, AxisMap X)
         Image destination = arena.ImageUncleared(Y.Outputs, X.Outputs, source.Channels);
         Apply(arena, source, destination);
         return destination;
+    }
+
+    /// <summary>The same for a plane of one channel, which has no padding. The destination must not be the source.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Apply(Arena arena, ReadOnlySpan<float> plane, Span<float> destination)
+    {
+        using var scope = arena.Scope();
+        Span<float> line = arena.TakeUncleared<float>(X.Inputs);
+        for (int row = 0; row < Y.Outputs; row++)
+        {
+            Y.AcrossRows(plane, row, line);
+            X.AlongLine(line, destination.Slice(row * X.Outputs, X.Outputs));
+        }
     }
 
     /// <summary>One row of the result. The scratch holds one row of the source.</summary>

@@ -1,4 +1,6 @@
+using System.Numerics.Tensors;
 using FuVar.Compute;
+using FuVar.Kernels;
 using FuVar.Memory;
 
 namespace FuVar.Statistics;
@@ -11,6 +13,28 @@ internal static class Covariances
 
     // On a correlation matrix: keeps the inverse finite where one band repeats others.
     private const double Ridge = 1e-8;
+
+    /// <summary>Of an image's channels, over its pixels.</summary>
+    public static Matrix Of(Arena arena, Image pixels)
+    {
+        Matrix covariance = arena.Matrix(pixels.Channels, pixels.Channels);
+        using var scope = arena.Scope();
+        Span<float> mean = arena.Take<float>(pixels.Stride);
+        for (int i = 0; i < pixels.PixelCount; i++)
+        {
+            TensorPrimitives.MultiplyAdd<float>(pixels.Pixel(i), 1f / pixels.PixelCount, mean, mean);
+        }
+
+        if (pixels.PixelCount > 0)
+        {
+            Image centred = arena.Copy(pixels);
+            PixelSums.Subtract(centred, mean);
+            ChannelMap.AddProducts(arena, centred, centred, covariance);
+            TensorPrimitives.Divide<double>(covariance.Values, pixels.PixelCount, covariance.Values);
+        }
+
+        return covariance;
+    }
 
     /// <summary>The covariance after dividing each variable by its unit.</summary>
     public static Matrix Standardised(Arena arena, Matrix covariance, ReadOnlySpan<double> units)

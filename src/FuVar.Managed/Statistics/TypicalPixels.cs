@@ -24,9 +24,6 @@ internal readonly unsafe record struct TypicalPixels(Slab<float> Values, int Ban
     // A component weaker than this share of the first is rounding.
     private const double LeastVariance = 1e-6;
 
-    // The centres need only be spread over the data, not converged.
-    private const int Rounds = 6;
-
     public int Components => Math.Min(Bands, MostComponents);
 
     private Span<float> Centres => Values.Span.Slice(Bands * Components, Components * Count);
@@ -41,41 +38,17 @@ internal readonly unsafe record struct TypicalPixels(Slab<float> Values, int Ban
         return new ChannelMap(arena, axes);
     }
 
-    /// <summary>Fills the values from pixels that stand for the image, by k-means.</summary>
+    /// <summary>Fills the values from pixels that stand for the image.</summary>
     public void Fit(Worker worker, Image points)
     {
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
-        Values.Span.Clear();
-        if (points.PixelCount == 0)
-        {
-            return;
-        }
+        Matrix axes = PrincipalAxes.Of(worker, Covariances.Of(arena, points), Components).HalfWhitening(arena, LeastVariance);
+        TensorPrimitives.ConvertTruncating<double, float>(axes.Values, Values);
 
-        FitAxes(worker, arena.Copy(points));
-        Image components = ToComponents(arena).Apply(arena, points), distances = arena.ImageUncleared(1, points.PixelCount, Count);
-        Span<float> centres = Centres;
-        for (int i = 0; i < centres.Length; i++)
-        {
-            centres[i] = components.Pixel((int)(((i % Count) + 0.5) / Count * points.PixelCount))[i / Count];
-        }
-
-        Span<int> members = arena.Take<int>(Count);
-        for (int round = 0; round < Rounds; round++)
-        {
-            Distances(components, distances, 0);
-            members.Clear();
-            for (int point = 0; point < points.PixelCount; point++)
-            {
-                // A running mean, so that a centre without members stays where it is.
-                int nearest = TensorPrimitives.IndexOfMin<float>(distances.Pixel(point));
-                float share = 1f / ++members[nearest];
-                for (int k = 0; k < Components; k++)
-                {
-                    centres[(k * Count) + nearest] += share * (components.Pixel(point)[k] - centres[(k * Count) + nearest]);
-                }
-            }
-        }
+        Matrix centres = arena.Matrix(Count, Components);
+        KMeans.FindCentres(arena, ToComponents(arena).Apply(arena, points), centres);
+        TensorPrimitives.ConvertTruncating<double, float>(centres.Transposed(arena).Values, Centres);
     }
 
     /// <summary>Writes each pixel's distances into another image's channels, from one on.</summary>
@@ -87,28 +60,6 @@ internal readonly unsafe record struct TypicalPixels(Slab<float> Values, int Ban
         fixed (float* from = components.Values.Span, centres = Centres, to = destination.Values.Span)
         {
             Simd.Run(new Kernel(from, components.PixelCount, centres, Components, Count, to + firstChannel, destination.Stride));
-        }
-    }
-
-    private void FitAxes(Worker worker, Image points)
-    {
-        Arena arena = worker.Arena;
-        Span<float> mean = arena.Take<float>(points.Stride);
-        for (int i = 0; i < points.PixelCount; i++)
-        {
-            TensorPrimitives.MultiplyAdd<float>(points.Pixel(i), 1f / points.PixelCount, mean, mean);
-        }
-
-        PixelSums.Subtract(points, mean);
-        Matrix products = arena.Matrix(Bands, Bands), axes = arena.Matrix(Components, Bands);
-        Span<double> sums = arena.Take<double>(Components);
-        ChannelMap.AddProducts(arena, points, points, products);
-        worker.Algebra.SymmetricEigen(products, sums, axes);
-        for (int i = 0; i < Bands * Components; i++)
-        {
-            (int band, int k) = Math.DivRem(i, Components);
-            double variance = Math.Sqrt(sums[0] * Math.Max(sums[k], LeastVariance * sums[0])) / points.PixelCount;
-            Values[i] = variance > 0 ? (float)(axes[k, band] / Math.Sqrt(variance)) : 0;
         }
     }
 

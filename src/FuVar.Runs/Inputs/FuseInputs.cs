@@ -28,6 +28,7 @@ internal sealed class FuseInputs : IDisposable
             BandResolutions = request.MultispectralResolutions.Count > 0 ? request.MultispectralResolutions.ToArray()
                 : known.BandResolutions.IsEmpty ? pair.Problem.BandResolutions
                 : known.BandResolutions,
+            BandGroups = request.HyperspectralGroups is { } firsts ? GroupsFrom(firsts, pair.Problem.Hyperspectral.Shape.Bands) : known.BandGroups,
         };
         string?[] tables = [Response, PointSpread, request.Endmembers, request.Hyperspectral.Wavelengths];
         Files =
@@ -115,4 +116,9 @@ internal sealed class FuseInputs : IDisposable
         EndmemberFile.MatchUnits(source, spectra, BandStatistics.MeasureAll(cube, cancellation).Mean, _notes);
         return spectra;
     }
+
+    private static int[] GroupsFrom(IReadOnlyList<int> firsts, int bands) =>
+        firsts.Count(first => first > 1) > 2 || firsts.Any(first => first < 1 || first > bands)
+        ? throw new FusionInputException($"{Caller.Names("--hs-groups", "HyperspectralGroups")} takes one or two band numbers up to {bands}.")
+        : [.. Enumerable.Range(1, bands).Select(band => firsts.Count(first => first > 1 && first <= band))];
 }

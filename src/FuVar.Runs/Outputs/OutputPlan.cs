@@ -1,4 +1,3 @@
-using FuVar.Inputs.Survey;
 using FuVar.IO;
 using FuVar.IO.Factors;
 using FuVar.IO.Files;
@@ -118,7 +117,7 @@ internal sealed record OutputPlan(OutputRequest Request, FuseInputs Inputs, IRea
     // The survey's range leaves out flawed values, and spares a pass over the image. A model of version 1 has none.
     private double StepOf(ImageOutput image, SceneModel model, CancellationToken cancellation)
     {
-        if (CleaningModel.LargestValues(model.Fitted.Cleaning) is var (coarse, fine))
+        if (model.Fitted.Inputs.Cleaning.LargestValues is var (coarse, fine))
         {
             return (default(BandStatistics) with { Most = (float)(image.ShowsFineDate ? fine : coarse) }).Int16Scale();
         }

@@ -133,6 +133,7 @@ internal sealed record FuseReport(FuseInputs Inputs, OutputPlan? Outputs, SceneM
             ? new JsonObject { ["sigma"] = Axes(spread.SigmaY, spread.SigmaX), ["shift"] = Axes(spread.ShiftY, spread.ShiftX) }
             : null,
         ["endmembers"] = Inputs.Request.Endmembers,
+        ["hsErrorFactors"] = List(Model.BandErrorFactors.ToArray(), factor => Number(factor)),
         ["msBias"] = Number(Model.MultispectralBias),
     };
 

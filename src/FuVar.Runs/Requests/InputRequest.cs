@@ -25,6 +25,9 @@ public sealed record InputRequest(ImageInput Hyperspectral, ImageInput Multispec
     /// <summary>As <see cref="FusionProblem.BandResolutions"/>. Left out, the files' grids give them, or they are detected.</summary>
     public IReadOnlyList<double> MultispectralResolutions { get; init; } = [];
 
+    /// <summary>The hyperspectral bands, counted from 1, at which another detector begins: up to two. Left out, they are found from the pair.</summary>
+    public IReadOnlyList<int>? HyperspectralGroups { get; init; }
+
     /// <summary>The only ground to fuse: <c>WEST,SOUTH,EAST,NORTH</c> in the fine image's coordinates, or a vector file, whose extent is taken.</summary>
     public string? Area { get; init; }
 

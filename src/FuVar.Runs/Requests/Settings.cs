@@ -42,6 +42,8 @@ internal static class Settings
             (inputs, list) => inputs with { MultispectralBands = list!.Split(',', StringSplitOptions.TrimEntries) }),
         Input.Value("--ms-resolutions", Numbers, "Each multispectral band's own pixel size in fine pixels, such as 1,1,2,6. Detected where 0 or left out.",
             (inputs, sizes) => inputs with { MultispectralResolutions = sizes! }),
+        Input.Value("--hs-groups", Integers, "The hyperspectral bands at which another detector begins, such as 92. Found from the pair if left out.",
+            (inputs, firsts) => inputs with { HyperspectralGroups = firsts }),
         Coarse.Value("--wavelengths", ValueKind.File, "A table of the hyperspectral band centres, and perhaps widths. Replaces the file's.",
             (image, file) => image with { Wavelengths = file }),
         Input.Value("--endmembers", ValueKind.File, "Endmember spectra: an ENVI library, a table or a MAT matrix. Extracted if left out.",

@@ -1,5 +1,5 @@
 using CsCheck;
-using FuVar.Calibration.Response;
+using FuVar.Calibration.Noise;
 using FuVar.Compute;
 using FuVar.Inputs.Survey;
 using FuVar.Memory;
@@ -115,7 +115,7 @@ public sealed class GuidedKernelTests : IDisposable
         Matrix covariance = Arena.Identity(2);
         covariance.AddToDiagonal(5);
         Slab<bool> valid = Arena.Copy<bool>(Enumerable.Repeat(true, image.PixelCount).ToArray());
-        Slab<double> found = GuideNoise.OfCoarse(Worker, Arena.Copy([new Patch { Coarse = image, CoarseValid = valid }]), covariance);
+        Slab<double> found = QuietGround.OfCoarse(Worker, Arena.Copy([new Patch { Coarse = image, CoarseValid = valid }]), covariance);
         Assert.All(found.Span.ToArray(), deviation => Assert.InRange(deviation, 0.09, 0.11));
     }
 
@@ -130,7 +130,7 @@ public sealed class GuidedKernelTests : IDisposable
         }
 
         Slab<bool> valid = Arena.Copy<bool>(Enumerable.Repeat(true, image.PixelCount).ToArray());
-        Matrix whitening = GuideNoise.Whitening(Worker, Arena.Copy([new Patch { Fine = image, FineValid = valid }]), Arena.Identity(3), [false, true, false]);
+        Matrix whitening = QuietGround.OfFine(Worker, Arena.Copy([new Patch { Fine = image, FineValid = valid }]), [false, true, false]).Whitening;
         Assert.InRange(whitening[0, 0], 9, 11);
         Assert.InRange(whitening[2, 2], 9, 11);
         Assert.InRange(whitening[0, 1] / whitening[1, 1], -0.71, -0.69);
@@ -218,7 +218,7 @@ public sealed class GuidedKernelTests : IDisposable
         {
             Image estimate = Arena.Image(fine, fine, 3);
             var tile = new Patch { Coarse = coarse, CoarseValid = valid, Operator = spatial };
-            ResidualKriging.Correct(Arena, tile, estimate);
+            ResidualKriging.Correct(Arena, tile, estimate, errorShares: Arena.Take<float>(estimate.Stride));
             return Norm(ResidualKriging.Residual(Arena, tile, estimate)) / Norm(coarse);
         }
 
@@ -243,7 +243,7 @@ public sealed class GuidedKernelTests : IDisposable
 
         FuVar.Kernels.ChannelMap.AddProducts(Arena, spectra, spectra, covariance);
         var moments = new BandMoments(pixels, Arena.Take<double>(bands), covariance);
-        Assert.InRange(SignalSubspace.NoiseDeviations(Worker, moments).Span.ToArray().Select((found, band) => found / Deviation(band)).Average(), 0.95, 1.08);
+        Assert.InRange(CubeNoise.Unexplained(Worker, moments).Span.ToArray().Select((found, band) => found / Deviation(band)).Average(), 0.95, 1.08);
         Assert.Equal(Rank, SignalSubspace.Find(Worker, moments, default).Analysis.Rows);
 
         static float Deviation(int band) => 0.001f * (1 + (band % 7));

@@ -1,7 +1,9 @@
 using FuVar.Compute;
+using FuVar.Inputs;
+using FuVar.Inputs.Placing;
 using FuVar.Inputs.Reading;
 using FuVar.Inputs.Survey;
-using FuVar.Methods;
+using FuVar.Memory;
 using FuVar.Pipeline;
 
 namespace FuVar.Tests.Screening;
@@ -13,37 +15,47 @@ internal sealed class CleanedPair : IDisposable
     private const long Lattices = 3 << 20;
 
     private readonly WorkerTeam _team;
-    private readonly InputCleaning _cleaning = new();
+    private readonly InputStages _stages = new();
 
     public CleanedPair(FusionProblem problem, FusionOptions? options = null, int threads = 1, CubeSurveyMemo? memo = null)
     {
-        (_team, _cleaning.CubeMemo) = (new WorkerTeam(threads, ComputeBackend.Managed), memo);
+        (_team, _stages.CubeMemo) = (new WorkerTeam(threads, ComputeBackend.Managed), memo);
         options ??= new FusionOptions();
-        FusionJob job = FusionJob.Of(problem, options, MethodCatalog.Of(options.Method), ProblemChecks.Check(problem, options));
-        _team.Prepare(InputCleaning.SurveyBytes(job.Frame) + Lattices, InputCleaning.ReadingBytes(job.Frame) + Lattices, default);
-        Fitted.Reset(job);
-        CoarseBands = _cleaning.Survey(_team.Leader, job, Fitted, null).Moments.Mean.Length;
+        StatedPlacement stated = ProblemChecks.Check(problem, options);
+        (RasterShape cube, RasterShape fine) = (problem.Hyperspectral.Shape, problem.Multispectral.Shape);
+        _team.Prepare(InputSurvey.Bytes(cube, fine) + Lattices, InputStages.ReadingBytes(cube, fine) + Lattices, default);
+        Model.Reset(cube, fine);
+        CoarseBands = InputSurvey.Run(_team.Leader, _stages, Model, problem, options.ScreenPixels, ref stated, null).Moments.Mean.Length;
 
         // As a later run does, from the stored numbers alone.
-        _cleaning.Bind(_team.Leader, problem, Fitted);
+        _stages.Bind(problem, Model);
         var findings = new Findings();
-        InputCleaning.Tell(Fitted, findings);
+        InputNotes.Tell(Model, fine.Bands, bias: 0, findings);
         Notes = string.Join('\n', findings.Notes);
     }
 
-    public FittedScene Fitted { get; } = new();
+    public InputModel Model { get; } = new();
 
     public int CoarseBands { get; }
 
-    public long[] Stored => Array.ConvertAll(Fitted.Cleaning.Values.ToArray(), BitConverter.DoubleToInt64Bits);
+    public byte[] Stored
+    {
+        get
+        {
+            using var bytes = new MemoryStream();
+            using var writer = new BinaryWriter(bytes);
+            Model.VisitTables(new TableWriter(writer));
+            return bytes.ToArray();
+        }
+    }
 
     public string Notes { get; }
 
-    public int[] Resolutions => InputCleaning.Resolutions(Fitted);
+    public int[] Resolutions => [.. Enumerable.Range(0, _stages.WholeFine.Shape.Bands).Select(Model.Cleaning.Sharpening.ResolutionOf)];
 
-    public Cube Coarse(RasterWindow? window = null) => Read(_cleaning.Coarse, window);
+    public Cube Coarse(RasterWindow? window = null) => Read(_stages.Cube, window);
 
-    public Cube Fine(RasterWindow? window = null) => Read(_cleaning.Fine, window);
+    public Cube Fine(RasterWindow? window = null) => Read(_stages.WholeFine, window);
 
     public static float[] Values(IRasterSource image, RasterWindow? window = null)
     {

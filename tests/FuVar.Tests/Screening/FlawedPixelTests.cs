@@ -236,8 +236,8 @@ public sealed class FlawedPixelTests
     public void TheModelKnowsTheRangeOfTheCleanedCube()
     {
         using var pair = new CleanedPair(Spoilt((band, row, column, value) => (row, column) == (7, 9) ? -50 : band == 2 ? value - 0.3f : Math.Abs(value)));
-        Assert.Equal([2], Enumerable.Range(0, Bands).Where(band => !CleaningModel.IsNonNegative(pair.Fitted.Cleaning, band)));
-        Assert.Equal(CleanedPair.Values(pair.Coarse()).Where(float.IsFinite).Max(Math.Abs), CleaningModel.LargestValues(pair.Fitted.Cleaning)!.Value.Coarse);
+        Assert.Equal([2], Enumerable.Range(0, Bands).Where(band => pair.Model.Cleaning.RangeOf(band).Least < 0));
+        Assert.Equal(CleanedPair.Values(pair.Coarse()).Where(float.IsFinite).Max(Math.Abs), pair.Model.Cleaning.LargestValues!.Value.Coarse);
     }
 
     [Theory]

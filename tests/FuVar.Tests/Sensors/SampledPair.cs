@@ -15,7 +15,6 @@ internal sealed class SampledPair : IDisposable
     private readonly Arena _arena = new();
     private readonly WorkerTeam _team;
     private readonly Slab<Patch> _samples;
-    private readonly Blur _blur;
 
     public SampledPair(GaussianSpread spread, SimulationOptions options, int coarseSide = 30, int threads = 1, int materials = 6)
         : this(options, PointSpread.FromGaussian(spread), coarseSide, threads, materials)
@@ -28,8 +27,9 @@ internal sealed class SampledPair : IDisposable
         int side = (int)(coarseSide * options.Ratio);
         Scene = SyntheticScene.Create(side, side, Bands, options, materials);
         GridGeometry grid = Scene.Problem.Geometry!.Value;
-        _blur = spread.Gaussian is { } gaussian ? Blur.Gaussian(_arena, grid, gaussian) : Blur.FromTable(_arena, spread.Weights, spread.Rows, spread.Columns);
-        var blur = new SpatialOperator(_arena, _blur, grid, coarseSide, coarseSide, side, side);
+        Blur taps = spread.Gaussian is { } gaussian ? Blur.Gaussian(_arena, grid, gaussian)
+            : Blur.FromTable(_arena, spread.Weights, spread.Rows, spread.Columns);
+        var blur = new SpatialOperator(_arena, taps, grid, coarseSide, coarseSide, side, side);
         Image coarse = blur.Down(_arena, Scene.Reference.ToImage(_arena));
         var random = new Random(options.Seed);
         double noise = Math.Sqrt(12) * Math.Pow(10, -options.HyperspectralSnr / 20);
@@ -54,12 +54,19 @@ internal sealed class SampledPair : IDisposable
         }
     }
 
-    public GaussianSpread? TryEstimateSpread() => SpreadEstimator.Estimate(_team.Leader, _samples);
+    /// <summary>The fit of the images as they now are.</summary>
+    public SceneModel Fit(PointSpread? given = null)
+    {
+        using var workspace = new FusionWorkspace(new FusionOptions { Method = FusionMethod.Guided, Threads = _team.Leader.Threads });
+        return workspace.Fit(new FusionProblem(Patch.Coarse.ToCube(), Patch.Fine.ToCube()) { Geometry = Scene.Problem.Geometry, PointSpread = given });
+    }
 
-    public GaussianSpread EstimateSpread() => TryEstimateSpread() ?? throw new InvalidOperationException("No spread was found.");
-
-    /// <summary>What would replace the true spread, given as a table.</summary>
-    public GaussianSpread? Narrower() => SpreadEstimator.Narrower(_team.Leader, _samples, _blur, isGaussian: false);
+    /// <summary>With the whole shift, also the part by which the cube was moved.</summary>
+    public GaussianSpread EstimateSpread()
+    {
+        SceneModel model = Fit();
+        return Assert.NotNull(model.EstimatedSpread) with { ShiftY = model.Alignment.OffsetY, ShiftX = model.Alignment.OffsetX };
+    }
 
     public Matrix EstimateResponse(bool withWavelengths = true)
     {

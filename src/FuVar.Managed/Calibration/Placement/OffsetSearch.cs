@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FuVar.Calibration.Sites;
 using FuVar.Compute;
 using FuVar.Inputs.Placing;
 using FuVar.Inputs.Reading;
@@ -7,6 +8,7 @@ using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Spatial;
+using FuVar.Statistics;
 
 namespace FuVar.Calibration.Placement;
 
@@ -105,14 +107,14 @@ internal static class OffsetSearch
         }
 
         using var scope = worker.Arena.Scope();
-        var ground = new Ground(worker, fine, footprint, placement.Around(wide, margin: 1));
+        FineBins bins = FineBins.Read(worker, fine, footprint, placement.Around(wide, margin: 1));
         for (int i = 0; i < wide.PixelCount; i++)
         {
             Place pixel = Place.Of(wide, i), place = placement.At(pixel), half = 0.5 * (placement.At(pixel + new Place(1, 0)) - place);
             Place across = 0.5 * (placement.At(pixel + new Place(0, 1)) - place);
             for (int phase = 0; phase < phases.Length; phase++)
             {
-                phases[phase].Valid[i] = ground.See(place + (phase / 2 * half) + (phase % 2 * across), phases[phase].Image.Pixel(i)) > LeastShare;
+                phases[phase].Valid[i] = bins.See(place + (phase / 2 * half) + (phase % 2 * across), phases[phase].Image.Pixel(i)) > LeastShare;
             }
         }
 
@@ -128,7 +130,7 @@ internal static class OffsetSearch
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
         const int Lanes = Image.StrideUnit;
-        Matrix covariance = arena.Matrix(Lanes, Lanes), axes = arena.Matrix(Lanes, Lanes), toLanes = arena.Matrix(Lanes, Lanes);
+        Matrix covariance = arena.Matrix(Lanes, Lanes), toLanes = arena.Matrix(Lanes, Lanes);
         foreach (MaskedImage image in images.Span)
         {
             using var inner = arena.Scope();
@@ -138,16 +140,13 @@ internal static class OffsetSearch
         // The leading components of evened detail are the ground's, and not a cloud's.
         Image evened = arena.Copy(images[0].Image);
         EvenOut(arena, evened, images[0].Valid);
-        ChannelMap.AddProducts(arena, evened, evened, covariance);
-        Span<double> variances = stackalloc double[CubeComponents];
-        worker.Algebra.SymmetricEigen(covariance, variances, axes);
-        double floor = (ComponentFloor * variances[0]) + 1e-30;
+        Matrix axes = PrincipalAxes.Of(worker, evened, CubeComponents).Whitening(arena, ComponentFloor);
         for (int lane = 0; lane < CountLane; lane++)
         {
             int component = isCube ? lane / FineComponents : lane % FineComponents;
             for (int channel = 0; channel < Lanes; channel++)
             {
-                toLanes[channel, lane] = axes[component, channel] / Math.Sqrt(Math.Max(variances[component], 0) + floor);
+                toLanes[channel, lane] = axes[channel, component];
             }
         }
 
@@ -163,7 +162,6 @@ internal static class OffsetSearch
             }
         }
 
-        covariance.Values.Span.Clear();
         ChannelMap.AddProducts(arena, images[0].Image, images[0].Image, covariance);
         double squares = 0;
         for (int lane = 0; lane < CountLane; lane++)
@@ -177,7 +175,8 @@ internal static class OffsetSearch
     private static void EvenOut(Arena arena, Image detail, Slab<bool> valid)
     {
         using var scope = arena.Scope();
-        Span<float> contrast = LocalEnergy.Of(arena, detail, valid, ContrastSigma, out float median);
+        Span<float> contrast = Robust.LocalEnergy(arena, detail, valid, ContrastSigma);
+        float median = Robust.MedianOfValid(arena, contrast, valid);
         TensorPrimitives.Add(contrast, (float)(ContrastFloor * median) + 1e-20f, contrast);
         TensorPrimitives.ReciprocalSqrt<float>(contrast, contrast);
         PixelScaling.Multiply(detail.Values, contrast);
@@ -232,8 +231,7 @@ internal static class OffsetSearch
             }
 
             // The lower half is chance's alone, however wide the peak.
-            roots[..count].Sort();
-            (float median, float oneBelow) = (roots[count / 2], roots[(int)(0.16 * count)]);
+            float median = Quantiles.OfRank(roots[..count], count / 2), oneBelow = Quantiles.OfRank(roots[..count], (int)(0.16 * count));
             return median > oneBelow ? (MathF.Cbrt(_scores[peak]) - median) / (median - oneBelow) : 0;
         }
 

@@ -11,57 +11,45 @@ internal static class RegularGrid
     public const int MostMargin = 2;
 
     // In fine pixels: edges this near to each other meet, and a grid this near to an upright one is upright.
-    private const double Meets = 0.501, Upright = 0.05;
+    private const double Meets = 0.501, Aligned = 0.05;
 
     // In coarse pixels: the shift that an estimated PSF takes up.
     private const double LeftToEstimate = 2.0 / 3;
 
-    // In fine pixels. A given PSF is moved by whole pixels, which keep it as it is, if that errs by no more.
-    private const double WholeShift = 0.15;
+    /// <summary>The grid of a cube whose pixels can be used as they are, if it is upright and its shift is a plain offset.</summary>
+    public static GridGeometry? Upright(in StatedPlacement stated, in CubePlacement placement) =>
+        placement.Facts.Correction == Correction.Regridded ? null : stated.Geometry ?? UprightGeometry(placement);
 
-    /// <summary>Fills the placement's windows and remedy, and leaves in its shift only what is applied.</summary>
-    /// <param name="stated">The images as they were given.</param>
-    /// <param name="placement">What co-registration found.</param>
-    /// <param name="staysWithin">Under a given PSF, the offset in coarse pixels up to which the cube stays where it is; otherwise null.</param>
-    public static SceneFrame Choose(in StatedPlacement stated, in CubePlacement placement, double? staysWithin)
+    /// <summary>The frame of an upright cube that is moved by so many fine pixels. It also fills the placement's windows.</summary>
+    public static SceneFrame Moved(in StatedPlacement stated, ref PlacementFacts facts, GridGeometry geometry, Place move) => FrameOf(
+        ref facts,
+        AxisCover.Of(geometry.Y with { Offset = geometry.Y.Offset + move.Y }, facts.Cube.Rows, facts.Fine.Rows, stated.Cut),
+        AxisCover.Of(geometry.X with { Offset = geometry.X.Offset + move.X }, facts.Cube.Columns, facts.Fine.Columns, stated.Cut));
+
+    /// <summary>The same for a new grid. It passes through the middle pixel, so that a cube that is only flipped or slightly bent hardly moves.</summary>
+    public static SceneFrame Regridded(in StatedPlacement stated, in CubePlacement placement)
     {
         ref PlacementFacts facts = ref placement.Facts;
-        AxisCover y, x;
-        if (facts.Remedy != Remedy.Regridded && (stated.Geometry ?? UprightGeometry(placement)) is { } geometry)
-        {
-            Place shift = facts.Offset - facts.Centroid;
-            Place move = default;
-            if (facts is { Verdict: Verdict.Match, MaxShift: > 0 } && staysWithin is null)
-            {
-                move = new(
-                    WholeMove(geometry.Y, facts.Cube.Rows, facts.Fine.Rows, shift.Y), WholeMove(geometry.X, facts.Cube.Columns, facts.Fine.Columns, shift.X));
-            }
-            else if (facts is { Verdict: Verdict.Match, MaxShift: > 0 } && (shift / facts.Ratio).Longer >= staysWithin)
-            {
-                move = new(Snapped(shift.Y), Snapped(shift.X));
-            }
+        Bounds covered = placement.Around(facts.Cube.Extent, margin: 0.5);
+        Place corner = (placement.At(new Place(facts.Cube.Rows / 2, facts.Cube.Columns / 2)) - (0.5 * facts.Ratio)).Rounded();
+        return FrameOf(
+            ref facts,
+            AxisCover.Of(new AxisGeometry(facts.Ratio.Y, corner.Y), covered.Least.Y, covered.Most.Y, facts.Fine.Rows, stated.Cut),
+            AxisCover.Of(new AxisGeometry(facts.Ratio.X, corner.X), covered.Least.X, covered.Most.X, facts.Fine.Columns, stated.Cut));
+    }
 
-            placement.Shift.Nodes.Span.Fill(move);
-            facts.Remedy = move == default ? Remedy.None : Remedy.Moved;
-            y = AxisCover.Of(geometry.Y with { Offset = geometry.Y.Offset + move.Y }, facts.Cube.Rows, facts.Fine.Rows, stated.Cut);
-            x = AxisCover.Of(geometry.X with { Offset = geometry.X.Offset + move.X }, facts.Cube.Columns, facts.Fine.Columns, stated.Cut);
-        }
-        else
-        {
-            facts.Remedy = Remedy.Regridded;
-            if (facts is { Verdict: Verdict.Match, MaxShift: 0 })
-            {
-                // A measured shift would have held a given PSF's centre.
-                placement.Shift.Nodes.Span.Fill(facts.Centroid);
-            }
+    /// <summary>The part of an offset by which the grid is moved: whole fine pixels. An estimated PSF takes up the rest.</summary>
+    public static Place WholeMove(in PlacementFacts facts, GridGeometry geometry) => new(
+        WholeMove(geometry.Y, facts.Cube.Rows, facts.Fine.Rows, facts.Offset.Y), WholeMove(geometry.X, facts.Cube.Columns, facts.Fine.Columns, facts.Offset.X));
 
-            // The grid passes through the middle pixel, so that a cube that is only flipped or slightly bent hardly moves.
-            Bounds covered = placement.Around(facts.Cube.Extent, margin: 0.5);
-            Place corner = placement.At(new Place(facts.Cube.Rows / 2, facts.Cube.Columns / 2)) - (0.5 * facts.Ratio);
-            y = AxisCover.Of(new AxisGeometry(facts.Ratio.Y, Math.Round(corner.Y)), covered.Least.Y, covered.Most.Y, facts.Fine.Rows, stated.Cut);
-            x = AxisCover.Of(new AxisGeometry(facts.Ratio.X, Math.Round(corner.X)), covered.Least.X, covered.Most.X, facts.Fine.Columns, stated.Cut);
-        }
+    /// <summary>A frame of so many fine pixels, for planning.</summary>
+    public static SceneFrame Covering(in StatedPlacement stated, int rows, int columns) => new(
+        new RasterShape((int)Math.Ceiling(rows / stated.Ratio.Y), (int)Math.Ceiling(columns / stated.Ratio.X), stated.Cube.Bands),
+        new RasterShape(rows, columns, stated.Fine.Bands),
+        new GridGeometry(new AxisGeometry(stated.Ratio.Y), new AxisGeometry(stated.Ratio.X)));
 
+    private static SceneFrame FrameOf(ref PlacementFacts facts, AxisCover y, AxisCover x)
+    {
         if (y.ShownEnd <= y.ShownStart || x.ShownEnd <= x.ShownStart)
         {
             throw new FusionInputException("The two images do not overlap, and no shift within the search's reach makes them match.");
@@ -75,15 +63,7 @@ internal static class RegularGrid
         };
     }
 
-    /// <summary>A frame of so many fine pixels, for planning.</summary>
-    public static SceneFrame Covering(in StatedPlacement stated, int rows, int columns) => new(
-        new RasterShape((int)Math.Ceiling(rows / stated.Ratio.Y), (int)Math.Ceiling(columns / stated.Ratio.X), stated.Cube.Bands),
-        new RasterShape(rows, columns, stated.Fine.Bands),
-        new GridGeometry(new AxisGeometry(stated.Ratio.Y), new AxisGeometry(stated.Ratio.X)));
-
     private static RasterShape SizeOf(RasterWindow window, RasterShape bands) => new(window.Rows, window.Columns, bands.Bands);
-
-    private static double Snapped(double shift) => Math.Abs(shift - Math.Round(shift)) < WholeShift ? Math.Round(shift) : shift;
 
     /// <summary>A shift in whole fine pixels. A small one is left to the PSF, unless moving lets the cube cover the fine image.</summary>
     private static double WholeMove(AxisGeometry axis, int coarse, int fine, double shift)
@@ -105,7 +85,7 @@ internal static class RegularGrid
             bool fits = facts.Roughness == 0 && ratio is { Y: >= 1, X: >= 1 };
             for (int node = 0; node < placement.Stated.Nodes.Length && fits; node++)
             {
-                fits = (placement.Stated.Nodes[node] - AffineMap.Of(geometry).At(placement.Stated.PixelOf(node))).Length <= Upright;
+                fits = (placement.Stated.Nodes[node] - AffineMap.Of(geometry).At(placement.Stated.PixelOf(node))).Length <= Aligned;
             }
 
             if (fits)
@@ -116,7 +96,7 @@ internal static class RegularGrid
 
         return null;
 
-        static double Whole(double edge) => Math.Abs(edge - Math.Round(edge)) < Upright / 2 ? Math.Round(edge) : edge;
+        static double Whole(double edge) => Math.Abs(edge - Math.Round(edge)) < Aligned / 2 ? Math.Round(edge) : edge;
     }
 
     /// <summary>
@@ -130,13 +110,16 @@ internal static class RegularGrid
         /// <summary>For a cube that covers the fine positions from a start to an end.</summary>
         public static AxisCover Of(AxisGeometry axis, double start, double end, int fine, bool cut)
         {
-            (int from, int to) = ((int)Math.Ceiling(start - Meets), (int)Math.Floor(end + Meets));
-            (int shownStart, int shownEnd) = cut ? (Math.Max(from, 0), Math.Min(to, fine)) : (0, fine);
-            int fineStart = Math.Abs(start) <= Meets ? 0 : Math.Clamp(Edge(Holding(shownStart) - 1), Math.Min(Math.Min(from, 0), shownStart), shownStart);
-            int fineEnd = Math.Abs(end - fine) <= Meets ? fine : Math.Clamp(Edge(Holding(shownEnd - 1) + 2), shownEnd, Math.Max(Math.Max(to, fine), shownEnd));
-            (int first, int last) = (Holding(fineStart + 0.002), Holding(fineEnd - 1.002));
-            return new AxisCover(axis with { Offset = axis.Offset + (first * axis.Ratio) - fineStart }, first,
-                Math.Max(last, first) + 1, fineStart, fineEnd, shownStart, shownEnd);
+            int coveredStart = (int)Math.Ceiling(start - Meets), coveredEnd = (int)Math.Floor(end + Meets);
+            int shownStart = cut ? Math.Max(coveredStart, 0) : 0, shownEnd = cut ? Math.Min(coveredEnd, fine) : fine;
+
+            // One coarse pixel more, as far as either image goes. Where both end together there is none.
+            int earliest = Math.Min(Math.Min(coveredStart, 0), shownStart), latest = Math.Max(Math.Max(coveredEnd, fine), shownEnd);
+            int fineStart = Math.Abs(start) <= Meets ? 0 : Math.Clamp(Edge(Holding(shownStart) - 1), earliest, shownStart);
+            int fineEnd = Math.Abs(end - fine) <= Meets ? fine : Math.Clamp(Edge(Holding(shownEnd - 1) + 2), shownEnd, latest);
+            int first = Holding(fineStart + 0.002), last = Math.Max(Holding(fineEnd - 1.002), first);
+            return new AxisCover(axis with { Offset = axis.Offset + (first * axis.Ratio) - fineStart }, first, last + 1, fineStart, fineEnd, shownStart,
+                shownEnd);
 
             int Holding(double pixel) => (int)Math.Floor((pixel + 0.5 - axis.Offset) / axis.Ratio);
 

@@ -1,75 +1,91 @@
+using System.Runtime.CompilerServices;
 using FuVar.Compute;
+using FuVar.Inputs.Placing;
+using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Spatial;
+using FuVar.Statistics;
 
 namespace FuVar.Calibration.Placement;
 
-/// <summary>
-/// A smooth shift through tie points, some of them wrong: a polynomial of up to second order, and on top of it a cubic
-/// spline with as many spans as the points support.
-/// </summary>
-internal readonly ref struct ShiftField
-{
-    private const int PolynomialTerms = 6, SplineTerms = 16, MostSpans = 16;
+/// <summary>Where one part of the cube lies: its shift, and the inverse variance of that along each axis.</summary>
+internal readonly record struct TiePoint(Place Pixel, Place Shift, Place Weight);
 
-    // In coarse pixels. A span needs two cells, and stays far enough apart from the next for the sites to show it.
-    private const int ShortestSpan = 12;
+/// <summary>What a field can do.</summary>
+/// <param name="Order">Of its polynomial: up to 2.</param>
+/// <param name="Spans">Of the cubic spline on top of that, along the region's longer side.</param>
+/// <param name="Amplitude">What is expected of the spline, in coarse pixels.</param>
+internal readonly record struct FieldShape(int Order, int Spans = 0, double Amplitude = 0);
+
+/// <summary>A smooth shift through tie points, some of them wrong.</summary>
+internal readonly struct ShiftField
+{
+    public const int MostSpans = 16;
+
+    private const int PolynomialTerms = 6, SplineTerms = 16, Rounds = 3;
 
     // The priors that hold the field where there are no points, in coarse pixels at the region's edge.
-    private const double SlopePrior = 20, BendPrior = 4, SplinePrior = 0.5;
+    private const double SlopePrior = 20, BendPrior = 4;
 
-    // Cauchy's weights, for a scale that is the median residual.
-    private const double OutlierScale = 3.5;
-    private const int Rounds = 4;
-
-    // A richer model must lower the residuals' typical square by this share, beyond what its further terms would by chance.
-    private const double LeastGain = 0.15;
-
-    // Fewer points bend to any field.
-    private const int PointsPerTerm = 2;
+    // A point counts half where its square is this many times the median.
+    private const double Outlying = 3.5;
 
     private readonly RasterWindow _region;
-    private readonly int _order, _spansDown, _spansAcross;
+    private readonly int _spansDown, _spansAcross;
     private readonly Matrix _coefficients;
 
-    private ShiftField(Arena arena, RasterWindow region, int order, int spans)
+    /// <summary>Fits the field by reweighted least squares, from the weights that a stiffer one ended with if there is one.</summary>
+    public ShiftField(Worker worker, ReadOnlySpan<TiePoint> ties, RasterWindow region, Place ratio, FieldShape shape, ShiftField? stiffer = null)
     {
+        Arena arena = worker.Arena;
         double length = Math.Max(region.Rows, region.Columns);
-        (_region, _order) = (region, order);
-        (_spansDown, _spansAcross) = ((int)Math.Ceiling(spans * region.Rows / length), (int)Math.Ceiling(spans * region.Columns / length));
-        _coefficients = arena.Matrix(2, Polynomials + (spans > 0 ? (_spansDown + 3) * (_spansAcross + 3) : 0));
-    }
+        (_region, Shape) = (region, shape);
+        _spansDown = (int)Math.Ceiling(shape.Spans * region.Rows / length);
+        _spansAcross = (int)Math.Ceiling(shape.Spans * region.Columns / length);
+        _coefficients = arena.Matrix(2, Polynomials + (shape.Spans > 0 ? (_spansDown + 3) * (_spansAcross + 3) : 0));
+        Unseen = arena.Take<Place>(ties.Length);
+        Trust = arena.Take<double>(ties.Length);
+        Trust.Span.Fill(1);
+        stiffer?.Trust.Span.CopyTo(Trust);
 
-    public static long Bytes(long ties)
-    {
-        long terms = PolynomialTerms + ((MostSpans + 3) * (MostSpans + 3));
-        return (3 * sizeof(double) * terms * terms) + (64 * ties) + (1 << 18);
-    }
-
-    private int Polynomials => (_order + 1) * (_order + 2) / 2;
-
-    /// <summary>The richest model, up to an order, that the points support. Order 3 stands for the splines.</summary>
-    public static ShiftField Fit(Worker worker, scoped ReadOnlySpan<TiePoint> ties, RasterWindow region, Place ratio, int mostOrder, int siteSpacing)
-    {
-        var best = new ShiftField(worker.Arena, region, 0, 0);
-        double cost = best.Solve(worker, ties, ratio);
-        int mostSpans = mostOrder < 3 ? 0 : Math.Min(Math.Max(region.Rows, region.Columns) / Math.Max(ShortestSpan, siteSpacing), MostSpans);
-        for (int order = 1, spans = 0; order <= mostOrder && spans <= mostSpans; (order, spans) = order < 2 ? (2, 0) : (2, spans + Math.Max(spans / 2, 2)))
+        using var scope = arena.Scope();
+        Span<double> squares = arena.Take<double>(ties.Length);
+        Span<Place> leverages = arena.Take<Place>(ties.Length);
+        for (int round = stiffer is null ? 0 : 1; round < Rounds; round++)
         {
-            var field = new ShiftField(worker.Arena, region, order, spans);
-            double other = PointsPerTerm * field._coefficients.Columns <= ties.Length ? field.Solve(worker, ties, ratio) : double.MaxValue;
-            if (other < (1 - LeastGain) * cost)
+            SolveAxis(worker, ties, 0, ratio.Y, round == Rounds - 1 ? leverages : default);
+            SolveAxis(worker, ties, 1, ratio.X, round == Rounds - 1 ? leverages : default);
+            for (int i = 0; i < ties.Length; i++)
             {
-                best = field;
-                cost = other;
+                Place miss = ties[i].Shift - At(ties[i].Pixel);
+                squares[i] = (miss * miss).Dot(ties[i].Weight) / 2;
+                Unseen[i] = ties[i].Shift - (miss / (new Place(1, 1) - leverages[i]));
+            }
+
+            double scale = Math.Max(Quantiles.Median<double>(arena, squares), 0.5);
+            for (int i = 0; i < ties.Length; i++)
+            {
+                Trust[i] = Robust.Weight(squares[i], Outlying * scale) / scale;
             }
         }
-
-        return best;
     }
 
-    /// <summary>The share of so many points' scatter that the fit leaves. A term takes more than one point's, because neighbours err alike.</summary>
-    public double Freedom(int points) => 1 - Math.Min(1.5 * _coefficients.Columns / points, 0.9);
+    public FieldShape Shape { get; }
+
+    /// <summary>For each tie point, the shift that the field through all the others has there.</summary>
+    public Slab<Place> Unseen { get; }
+
+    /// <summary>The factors on the points' weights.</summary>
+    public Slab<double> Trust { get; }
+
+    private int Polynomials => (Shape.Order + 1) * (Shape.Order + 2) / 2;
+
+    /// <summary>For all the fields that are tried.</summary>
+    public static long Bytes(long ties, int side)
+    {
+        long spans = Math.Min(MostSpans, side / 4), terms = PolynomialTerms + ((spans + 3) * (spans + 3));
+        return (4 * sizeof(double) * terms * terms) + (512 * ties) + (1 << 18);
+    }
 
     public Place At(Place pixel)
     {
@@ -84,6 +100,14 @@ internal readonly ref struct ShiftField
         return sum;
     }
 
+    public void Store(NodeGrid grid)
+    {
+        for (int node = 0; node < grid.Nodes.Length; node++)
+        {
+            grid.Nodes[node] = At(grid.PixelOf(node));
+        }
+    }
+
     private static void CubicSpline(double share, Span<double> values)
     {
         double rest = 1 - share;
@@ -91,42 +115,11 @@ internal readonly ref struct ShiftField
         (values[1], values[2]) = ((2.0 / 3) - (share * share * (1 - (share / 2))), (2.0 / 3) - (rest * rest * (1 - (rest / 2))));
     }
 
-    /// <summary>Reweighted least squares. Returns the geometric mean of the squared standard residuals, raised for the terms that it spent.</summary>
-    private double Solve(Worker worker, scoped ReadOnlySpan<TiePoint> ties, Place ratio)
+    /// <summary>Also writes how far each point pulls the field to itself, unless there is no room for that.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void SolveAxis(Worker worker, ReadOnlySpan<TiePoint> ties, int axis, double ratio, Span<Place> leverages)
     {
-        using var scope = worker.Arena.Scope();
-        Span<double> trust = worker.Arena.Take<double>(ties.Length), squares = worker.Arena.Take<double>(ties.Length),
-            sorted = worker.Arena.Take<double>(ties.Length);
-        trust.Fill(1);
-        for (int round = 0; round < Rounds; round++)
-        {
-            SolveAxis(worker, ties, trust, 0, ratio.Y);
-            SolveAxis(worker, ties, trust, 1, ratio.X);
-            for (int i = 0; i < ties.Length; i++)
-            {
-                Place miss = ties[i].Shift - At(ties[i].Pixel), standard = miss * miss * ties[i].Weight;
-                sorted[i] = squares[i] = (standard.Y + standard.X) / 2;
-            }
-
-            sorted.Sort();
-            double scale = Math.Max(sorted[ties.Length / 2], 0.5);
-            for (int i = 0; i < ties.Length; i++)
-            {
-                trust[i] = 1 / (1 + (squares[i] / (OutlierScale * scale))) / scale;
-            }
-        }
-
-        double logarithms = 0, kept = Freedom(ties.Length);
-        foreach (double square in squares)
-        {
-            logarithms += Math.Log(0.5 + (square / kept));
-        }
-
-        return Math.Exp(logarithms / ties.Length);
-    }
-
-    private void SolveAxis(Worker worker, scoped ReadOnlySpan<TiePoint> ties, ReadOnlySpan<double> trust, int axis, double ratio)
-    {
+        const double MostLeverage = 0.99;
         using var scope = worker.Arena.Scope();
         Matrix normal = worker.Arena.Matrix(_coefficients.Columns, _coefficients.Columns), solution = _coefficients.SliceRows(axis, 1);
         Span<int> terms = stackalloc int[PolynomialTerms + SplineTerms];
@@ -137,7 +130,7 @@ internal readonly ref struct ShiftField
             int count = Basis(ties[tie].Pixel, terms, values);
             for (int i = 0; i < count; i++)
             {
-                double weighted = trust[tie] * ties[tie].Weight[axis] * values[i];
+                double weighted = Trust[tie] * ties[tie].Weight[axis] * values[i];
                 solution[0, terms[i]] += weighted * ties[tie].Shift[axis];
                 Span<double> row = normal.Row(terms[i]);
                 for (int j = 0; j < count; j++)
@@ -149,11 +142,28 @@ internal readonly ref struct ShiftField
 
         for (int term = 1; term < normal.Rows; term++)
         {
-            double prior = ratio * (term >= Polynomials ? SplinePrior : term >= 3 ? BendPrior : SlopePrior);
+            double prior = ratio * (term >= Polynomials ? Shape.Amplitude : term >= 3 ? BendPrior : SlopePrior);
             normal[term, term] += 1 / (prior * prior);
         }
 
         DenseSystems.Solve(worker, normal, solution);
+        Matrix inverse = leverages.IsEmpty ? default : DenseSystems.Inverse(worker, normal);
+        for (int tie = 0; tie < leverages.Length; tie++)
+        {
+            int count = Basis(ties[tie].Pixel, terms, values);
+            double variance = 0;
+            for (int i = 0; i < count; i++)
+            {
+                ReadOnlySpan<double> row = inverse.Row(terms[i]);
+                for (int j = 0; j < count; j++)
+                {
+                    variance += values[i] * values[j] * row[terms[j]];
+                }
+            }
+
+            double leverage = Math.Min(Trust[tie] * ties[tie].Weight[axis] * variance, MostLeverage);
+            leverages[tie] = axis == 0 ? leverages[tie] with { Y = leverage } : leverages[tie] with { X = leverage };
+        }
     }
 
     /// <summary>The terms that are not zero at a pixel, and their values there.</summary>

@@ -72,7 +72,7 @@ internal static class BandLayouts
         bool applies = Stacks[layout].Bands.Length == passbands.Length && !wavelengths.IsEmpty;
         for (int band = 0; applies && band < passbands.Length; band++)
         {
-            applies = TryCover(wavelengths, Stacks[layout].Bands[band].In(wavelengths), out passbands[band]);
+            applies = TryCover(wavelengths, Stacks[layout].Bands[band], out passbands[band]);
         }
 
         return applies;
@@ -85,7 +85,7 @@ internal static class BandLayouts
         if (layout < Stacks.Length && wavelengths.Length >= NarrowBands)
         {
             // A stretch reaches half-way to the next band, but not across a gap in the spectrum.
-            (double centre, double width) = Stacks[layout].Bands[band].In(wavelengths);
+            (double centre, double width) = Stacks[layout].Bands[band];
             double reach = (wavelengths[^1] - wavelengths[0]) / wavelengths.Length;
             for (int i = 0; i < weights.Length; i++)
             {
@@ -127,9 +127,5 @@ internal static class BandLayouts
     }
 
     /// <summary>In nanometres, between the sensor's copies where they differ.</summary>
-    private readonly record struct Band(double Centre, double Width)
-    {
-        /// <summary>In the wavelengths' unit. That is nanometres or micrometres, or no layout applies.</summary>
-        public Band In(ReadOnlySpan<double> wavelengths) => wavelengths[^1] < 100 ? new Band(Centre / 1000, Width / 1000) : this;
-    }
+    private readonly record struct Band(double Centre, double Width);
 }

@@ -1,10 +1,12 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using FuVar.Compute;
+using FuVar.Inputs.Reading;
 using FuVar.Inputs.Survey;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
+using FuVar.Statistics;
 
 namespace FuVar.Calibration.Response;
 
@@ -14,9 +16,10 @@ namespace FuVar.Calibration.Response;
 /// </summary>
 /// <param name="Response">Between the scaled images; its rows sum to one.</param>
 /// <param name="Gain">Per hyperspectral band, the factor from its units and date to the multispectral image's.</param>
+/// <param name="Fine">The multispectral bands with the factors that take them to that scale.</param>
 /// <param name="Brightness">The scaled multispectral image's typical value.</param>
 /// <param name="Bias">See <see cref="SceneModel.MultispectralBias"/>.</param>
-internal readonly record struct Radiometry(Matrix Response, Slab<double> Gain, double Brightness, double Bias)
+internal readonly record struct Radiometry(Matrix Response, Slab<double> Gain, BandSelection Fine, double Brightness, double Bias)
 {
     // A signed sum counts as at least this share of its unsigned size, so that values of both signs cannot cancel a level away.
     private const double LeastShare = 0.1;
@@ -29,13 +32,14 @@ internal readonly record struct Radiometry(Matrix Response, Slab<double> Gain, d
     // A bias counts from this share of the image's level, if the middle half of the bands agree on it to this share of it.
     private const double LeastBias = 0.15, WidestDisagreement = 0.8;
 
-    /// <summary>Takes a response between the images' own units, and sets the fine selection's scales.</summary>
+    /// <summary>Takes a response between the images' own units.</summary>
     public static Radiometry Match(Worker worker, in SceneSurvey survey, Slab<Patch> samples, Matrix response)
     {
         Arena arena = worker.Arena;
         int bands = survey.Coarse.Count, fineBands = survey.Fine.Count;
         Matrix scaled = arena.Copy(response);
         Slab<double> gain = arena.Take<double>(bands);
+        Slab<float> scales = arena.Copy<float>(survey.Fine.Scales);
         using var scope = arena.Scope();
         BandLevels coarse = BandLevels.Of(arena, samples, fine: false), fine = BandLevels.Of(arena, samples, fine: true);
         for (int i = 0; i < scaled.Values.Length; i++)
@@ -63,11 +67,11 @@ internal readonly record struct Radiometry(Matrix Response, Slab<double> Gain, d
             TensorPrimitives.Multiply<double>(row, gain, row);
             TensorPrimitives.Divide(row, Math.Max(TensorPrimitives.Sum<double>(row), LeastShare * TensorPrimitives.SumOfMagnitudes<double>(row)), row);
             double level = PositiveDot(row, coarse.Levels);
-            survey.Fine.Scales[b] *= (float)(level / fine.Levels[b]);
+            scales[b] *= (float)(level / fine.Levels[b]);
             brightness += level / fineBands;
         }
 
-        return new Radiometry(scaled, gain, brightness, bias);
+        return new Radiometry(scaled, gain, survey.Fine with { Scales = scales }, brightness, bias);
     }
 
     // A fitted response can have negative weights.
@@ -138,9 +142,8 @@ internal readonly record struct Radiometry(Matrix Response, Slab<double> Gain, d
             level += fine.Levels[b] / survey.Fine.Scales[b] / intercepts.Length;
         }
 
-        intercepts.Sort();
-        int quarter = intercepts.Length / 4;
-        double median = intercepts[intercepts.Length / 2], range = intercepts[^(quarter + 1)] - intercepts[quarter];
+        double median = Quantiles.Median<double>(worker.Arena, intercepts);
+        double range = Quantiles.Of<double>(worker.Arena, intercepts, 0.749) - Quantiles.Of<double>(worker.Arena, intercepts, 0.25);
         return Math.Abs(median) > LeastBias * level && range < WidestDisagreement * Math.Abs(median) ? median : 0;
     }
 

@@ -1,8 +1,10 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
+using FuVar.Statistics;
 using FuVar.Unmixing;
 
 namespace FuVar.Calibration.Response;
@@ -13,9 +15,6 @@ namespace FuVar.Calibration.Response;
 /// </summary>
 internal static class ResponseEstimator
 {
-    // The first finds the clouds, and the second the change that they hid.
-    private const int Reweighings = 2;
-
     // How far past its passband a response may reach, as a share of the spectrum.
     private const double Reach = 0.05;
 
@@ -92,21 +91,56 @@ internal static class ResponseEstimator
     {
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
-        var match = new DetailMatch(arena, samples);
-        for (int round = 0; round < Reweighings && match.IsDetermined; round++)
-        {
-            match.Reweigh(arena, null);
-        }
-
-        foreach (DetailSample sample in match.Samples.Span)
+        var sums = new NormalEquations(gram, cross, own);
+        foreach (ref readonly Patch patch in PatchChoice.Choose(arena, samples, out _).Span)
         {
             worker.ThrowIfCancelled();
-            using var sampleScope = arena.Scope();
-            (Image coarse, Image fine) = sample.Levels(arena);
-            ChannelMap.AddProducts(arena, coarse, coarse, gram);
-            ChannelMap.AddProducts(arena, fine, coarse, cross);
-            ChannelMap.AddProducts(arena, fine, fine, own);
+            using var patchScope = arena.Scope();
+            Image fine = patch.Operator.Down(arena, patch.Fine);
+            sums.Add(arena, patch.Coarse, fine, Weights(worker, patch, fine));
         }
+    }
+
+    /// <summary>
+    /// Lower where the cube's detail does not explain the fine image's. The first round finds the clouds, and the second the change that they hid.
+    /// </summary>
+    private static Span<float> Weights(Worker worker, in Patch patch, Image fine)
+    {
+        // In coarse pixels; and the misfit, in medians, at which a pixel counts a quarter.
+        const double DetailSigma = 0.7, Tolerance = 4;
+        Arena arena = worker.Arena;
+        Span<float> weights = arena.Take<float>(patch.Comparable.Length);
+        TensorPrimitives.ConvertTruncating<byte, float>(MemoryMarshal.AsBytes(patch.Comparable.Span), weights);
+
+        // Averages of neighbouring bands hold what principal components would, for a fraction of the work.
+        int bands = patch.Coarse.Channels, lanes = Math.Clamp(Masks.Count(patch.Comparable) / 12, 1, Math.Min(bands, Image.StrideUnit));
+        Matrix averages = arena.Matrix(bands, lanes);
+        for (int band = 0; band < bands; band++)
+        {
+            averages[band, band * lanes / bands] = 1;
+        }
+
+        Image inputs = new ChannelMap(arena, averages).Apply(arena, patch.Coarse), targets = arena.Copy(fine);
+        var window = new GaussianWindow(arena, fine, DetailSigma, patch.Comparable);
+        window.KeepDetail(arena, inputs);
+        window.KeepDetail(arena, targets);
+        for (int round = 0; round < 2; round++)
+        {
+            using var scope = arena.Scope();
+            var sums = NormalEquations.Take(arena, lanes, fine.Channels);
+            sums.Add(arena, inputs, targets, weights);
+            Image residual = arena.Copy(targets);
+            new ChannelMap(arena, sums.Solve(worker, ridge: 1e-6).Transposed(arena), -1).Apply(inputs, residual, accumulate: true);
+            var white = new ChannelMap(arena, PrincipalAxes.Of(worker, NormalEquations.Weighted(arena, residual, weights)).Whitening(arena, floor: 1e-5));
+            Span<float> misfit = Robust.LocalEnergy(arena, white.Apply(arena, residual), patch.Comparable, DetailSigma);
+            double scale = (Tolerance * Robust.MedianOfValid(arena, misfit, patch.Comparable)) + 1e-30;
+            for (int i = 0; i < weights.Length; i++)
+            {
+                weights[i] = patch.Comparable[i] ? (float)Math.Pow(Robust.Weight(misfit[i], scale), 2) : 0;
+            }
+        }
+
+        return weights;
     }
 
     private static Slab<double> Positions(Arena arena, ReadOnlySpan<double> wavelengths, int bands)

@@ -1,10 +1,10 @@
 using System.Numerics.Tensors;
-using FuVar.Calibration.Placement;
 using FuVar.Inputs.Placing;
 using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Spatial;
+using FuVar.Statistics;
 
 namespace FuVar.Calibration.Samples;
 
@@ -49,56 +49,60 @@ internal readonly struct SamplePlacement
         using var scope = arena.Scope();
         Span<Candidate> candidates = arena.Take<Candidate>(survey.CoarsePoints.Valid.Length);
         RasterWindow fine = placement.Facts.FineWindow;
-        int found = 0, count = 0;
-        for (int pass = 0; pass < 2 && found == 0; pass++)
+        var sampler = new WindowSampler(arena, _overlap, _down, _across);
+        Span<float> contrasts = survey.Contrasts(arena);
+        int found = 0;
+        for (int point = 0, pixel = 0; point < candidates.Length; point++)
         {
-            for (int i = 0, pixel = 0; i < candidates.Length; i++)
-            {
-                (int row, int column) = survey.CoarsePoints.PlaceOf(i);
-                Place on = _grid.StepBack(placement.At(new Place(row, column)) - new Place(fine.Row, fine.Column) - _grid.Origin);
-                candidates[found] = new Candidate((int)Math.Round(on.Y), (int)Math.Round(on.X), pixel);
-                bool inFrame = survey.CoarsePoints.Valid[i] && _overlap.Contains(candidates[found].Row, candidates[found].Column);
-                found += inFrame && (pass > 0 || placement.IsOnMeasuredGround(survey, new Place(row, column))) ? 1 : 0;
-                pixel += survey.CoarsePoints.Valid[i] ? 1 : 0;
-            }
+            (int row, int column) = survey.CoarsePoints.PlaceOf(point);
+            Place place = placement.At(new Place(row, column)), on = _grid.StepBack(place - new Place(fine.Row, fine.Column) - _grid.Origin).Rounded();
+            bool measured = survey.CoarsePoints.Valid[point], shared = survey.IsMeasuredAt(place, placement.Facts.Fine);
+
+            // Where the fine image is missing, the cube alone is better than nothing.
+            sampler.Add((int)on.Y, (int)on.X, !measured ? 0 : shared ? 1 : 1e-3, contrasts[point]);
+            candidates[found] = new Candidate((int)on.Y, (int)on.X, pixel);
+            found += measured && shared && _overlap.Contains((int)on.Y, (int)on.X) ? 1 : 0;
+            pixel += measured ? 1 : 0;
         }
 
-        if (found == 0)
+        Span<float> unlike = arena.Take<float>(found);
+        unlike.Fill(float.MaxValue);
+        int count = 0;
+        while (count < windows.Length && Next(sampler, candidates, unlike, count) is { } window)
+        {
+            windows[count++] = window;
+            Compare(survey.Pixels, candidates[..found], window, unlike);
+        }
+
+        if (count == 0)
         {
             throw new FusionInputException(
                 "The hyperspectral image has next to no measured pixels where the images overlap. Crop it to the fine image, or check its masks.");
         }
 
-        candidates = candidates[..found];
-        Span<float> apart = arena.Take<float>(found), unlike = arena.Take<float>(found);
-        apart.Fill(float.MaxValue);
-        unlike.Fill(float.MaxValue);
-        for (int next = found / 2; count < windows.Length && apart[next] > 0; next = TensorPrimitives.IndexOfMax<float>(count < EvenlySpread ? apart : unlike))
-        {
-            (int row, int column, int chosen) = candidates[next];
-            RasterWindow cell = windows[count++] = CellOf(row, column);
-            for (int i = 0; i < found; i++)
-            {
-                (int y, int x, int pixel) = candidates[i];
-                bool inside = cell.Contains(y, x);
-                apart[i] = inside ? -1 : Math.Min(apart[i], float.Hypot(y - row, x - column));
-                unlike[i] = inside ? -1 : Math.Min(unlike[i], TensorPrimitives.Distance(survey.Pixels.Pixel(pixel), survey.Pixels.Pixel(chosen)));
-            }
-        }
-
         return windows.Slice(0, count);
     }
 
-    private RasterWindow CellOf(int row, int column)
+    private static RasterWindow? Next(in WindowSampler sampler, ReadOnlySpan<Candidate> candidates, ReadOnlySpan<float> unlike, int taken)
     {
-        (int top, int rows) = Cell(row - _overlap.Row, _overlap.Rows, _down);
-        (int left, int columns) = Cell(column - _overlap.Column, _overlap.Columns, _across);
-        return new RasterWindow(_overlap.Row + top, _overlap.Column + left, rows, columns);
+        int oddest = TensorPrimitives.IndexOfMax(unlike);
+        return taken < EvenlySpread || oddest < 0 || unlike[oddest] <= 0 ? sampler.Next() : sampler.Take(candidates[oddest].Row, candidates[oddest].Column);
+    }
 
-        static (int First, int Count) Cell(long place, long size, long cells)
+    /// <summary>Lowers each candidate's distance from the spectra that are taken, by the one in the middle of a window's.</summary>
+    private static void Compare(Image spectra, ReadOnlySpan<Candidate> candidates, RasterWindow window, Span<float> unlike)
+    {
+        (int middle, double nearest) = (0, double.MaxValue);
+        foreach ((int row, int column, int pixel) in candidates)
         {
-            long index = (((place + 1) * cells) - 1) / size;
-            return ((int)(index * size / cells), (int)(((index + 1) * size / cells) - (index * size / cells)));
+            double distance = (new Place(row, column) - Place.CentreOf(window)).Length;
+            (middle, nearest) = distance < nearest ? (pixel, distance) : (middle, nearest);
+        }
+
+        for (int i = 0; i < candidates.Length; i++)
+        {
+            (int row, int column, int pixel) = candidates[i];
+            unlike[i] = window.Contains(row, column) ? 0 : Math.Min(unlike[i], TensorPrimitives.Distance<float>(spectra.Pixel(pixel), spectra.Pixel(middle)));
         }
     }
 

@@ -26,16 +26,6 @@ internal readonly record struct SceneSamples(SceneFrame Frame, Slab<RasterWindow
         return samples;
     }
 
-    public void UseBlur(Arena arena, in Blur blur)
-    {
-        for (int i = 0; i < Patches.Length; i++)
-        {
-            ref Patch patch = ref Patches[i];
-            patch = Patch.Of(arena, Frame, Windows[i], blur, new MaskedImage(patch.Coarse, patch.CoarseValid), new MaskedImage(patch.Fine, patch.FineValid));
-            patch.CloseGaps(arena, Frame, Windows[i]);
-        }
-    }
-
     /// <summary>Reads the fine images again, with new scales. Rescaling them would round differently from a tile's read.</summary>
     public void ReadFine(Worker worker, PixelReader fine) => worker.For(Patches.Length, new ReadPatches(this, null, fine));
 

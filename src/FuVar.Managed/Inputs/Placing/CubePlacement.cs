@@ -1,38 +1,48 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FuVar.Inputs.Reading;
-using FuVar.Inputs.Regridding;
 using FuVar.Memory;
-using FuVar.Patches;
 using FuVar.Spatial;
 using FuVar.Statistics;
 
 namespace FuVar.Inputs.Placing;
 
-/// <summary>Where the cube's pixels lie on the fine image and how they reach the regular grid, as views of one run of numbers that can be stored.</summary>
+/// <summary>Where the pixels of one group of the cube's bands lie on the fine image, and how they reach the frame, as views of one stored table.</summary>
 internal readonly struct CubePlacement
 {
+    /// <summary>The fine bands that are compared with the cube, at most. With the share that was measured they fill one vector.</summary>
+    public const int MostFineBands = Image.StrideUnit - 1;
+
+    /// <summary>That vector, and one of distances to typical pixels.</summary>
+    public const int Features = 2 * Image.StrideUnit;
+
     // Newton's steps with one slope for the whole cube gain about a digit each.
     private const int MostSteps = 12;
     private const double Converged = 1e-3;
 
     private readonly Slab<PlacementFacts> _facts;
+    private readonly Slab<GroupFacts> _group;
+    private readonly int _length;
 
-    /// <param name="values">The facts, the two node grids, the fine bands and their scales, the typical pixels and the weights.</param>
     public CubePlacement(Slab<double> values)
+        : this(values, FactsOf(values))
     {
-        int next = 0;
-        Values = values;
-        _facts = Take(FactsLength).Cast<PlacementFacts>();
-        Stated = new NodeGrid(Take(2 * NodeGrid.Length(Facts.Cube)).Cast<Place>(), Facts.Cube);
-        Shift = new NodeGrid(Take(2 * NodeGrid.Length(Facts.Cube)).Cast<Place>(), Facts.Cube);
-        Slab<double> selection = Take(Image.StrideUnit);
-        FineBands = new BandSelection(
-            selection.Cast<int>().Slice(0, Facts.FineBandCount), selection.Cast<float>().Slice(Image.StrideUnit, Facts.FineBandCount));
-        Typical = new TypicalPixels(Take(TypicalLength).Cast<float>(), Facts.FineBandCount, Image.StrideUnit);
-        Weights = new Matrix(Take(Ground.RichChannels * Facts.BandCount), Ground.RichChannels, Facts.BandCount);
+    }
 
-        Slab<double> Take(int count) => values.Slice((next += count) - count, count);
+    private CubePlacement(Slab<double> values, in PlacementFacts sizes)
+    {
+        const int Lanes = Image.StrideUnit;
+        var layout = new TableLayout(values);
+        Values = values;
+        _facts = layout.Take<PlacementFacts>(1);
+        Stated = new NodeGrid(layout.Take<Place>(NodeGrid.Length(sizes.Cube)), sizes.Cube);
+        Shift = new NodeGrid(layout.Take<Place>(NodeGrid.Length(sizes.Cube)), sizes.Cube);
+        FineBands = new BandSelection(layout.Take<int>(Lanes).Slice(0, sizes.FineBandCount), layout.Take<float>(Lanes).Slice(0, sizes.FineBandCount));
+        Typical = new TypicalPixels(layout.Take<float>(TypicalPixels.Length(MostFineBands, Lanes)), sizes.FineBandCount, Lanes);
+        Weights = layout.Matrix(Features, sizes.BandCount);
+        _group = layout.Take<GroupFacts>(1);
+        JitterOfCube = layout.Matrix(Lanes, sizes.BandCount);
+        JitterOfFine = layout.Matrix(Features, Lanes);
+        _length = layout.Length;
     }
 
     public Slab<double> Values { get; }
@@ -48,27 +58,35 @@ internal readonly struct CubePlacement
     /// <summary>The fine bands that are compared with the cube.</summary>
     public BandSelection FineBands { get; }
 
-    /// <summary>Typical pixels of those bands. Zero unless the cube is regridded.</summary>
+    /// <summary>Typical pixels of those bands.</summary>
     public TypicalPixels Typical { get; }
 
-    /// <summary>From the detail of the ground's channels to that of the cube's selected bands. Zero unless the cube is regridded.</summary>
+    /// <summary>From the detail of the fine image's features to that of the cube's selected bands. Zero unless the pixels are resampled.</summary>
     public Matrix Weights { get; }
 
-    private static int FactsLength => Unsafe.SizeOf<PlacementFacts>() / sizeof(double);
+    /// <summary>From the cube's selected bands to components whose misfit is white, in which a pixel's true place is looked for.</summary>
+    public Matrix JitterOfCube { get; }
 
-    private static int TypicalLength => TypicalPixels.Length(Ground.MostBands, Image.StrideUnit) / 2;
+    /// <summary>From the fine image's features to the same components.</summary>
+    public Matrix JitterOfFine { get; }
 
-    public static int Length(RasterShape cube, int bands) =>
-        FactsLength + (4 * NodeGrid.Length(cube)) + Image.StrideUnit + TypicalLength + (Ground.RichChannels * bands);
+    public ref GroupFacts Group => ref _group[0];
+
+    /// <summary>Whether the pixels reach the frame through a regridder.</summary>
+    public bool IsResampled => Facts.Correction == Correction.Regridded || Group.Jitter > 0 || Group.FrameSigma != default;
+
+    public static int Length(RasterShape cube, int bands) => new CubePlacement(default, new PlacementFacts { Cube = cube, BandCount = bands })._length;
 
     public static ref readonly PlacementFacts FactsOf(ReadOnlySpan<double> stored) => ref MemoryMarshal.Cast<double, PlacementFacts>(stored)[0];
 
     public static CubePlacement Take(Arena arena, in PlacementFacts facts)
     {
-        Slab<double> values = arena.Take<double>(Length(facts.Cube, facts.BandCount));
-        values.Slice(0, FactsLength).Cast<PlacementFacts>()[0] = facts;
-        return new CubePlacement(values);
+        var placement = new CubePlacement(arena.Take<double>(Length(facts.Cube, facts.BandCount)), facts);
+        placement.Facts = facts;
+        return placement;
     }
+
+    public CubePlacement Copy(Arena arena) => new(arena.Copy<double>(Values));
 
     public Place At(Place pixel) => Stated.At(pixel) + Shift.At(pixel);
 
@@ -101,59 +119,4 @@ internal readonly struct CubePlacement
 
         return bounds;
     }
-}
-
-/// <summary>The numbers at the start of a stored placement. Their order is part of the model's format. Lengths are in fine pixels.</summary>
-[StructLayout(LayoutKind.Sequential, Pack = 4)]
-internal struct PlacementFacts
-{
-    public RasterShape Cube, Fine;
-
-    public int BandCount, FineBandCount;
-
-    /// <summary>
-    /// The scene frame's coarse grid on the cube's own, unless the cube is regridded, and its fine grid on the image's. Both may reach
-    /// outside.
-    /// </summary>
-    public RasterWindow CoarseWindow, FineWindow;
-
-    public Verdict Verdict;
-
-    public Remedy Remedy;
-
-    /// <summary>The places that were compared, and those of them that match.</summary>
-    public int Sites, MatchedSites;
-
-    public AffineMap Map;
-
-    /// <summary>The size of the regular grid's pixels.</summary>
-    public Place Ratio;
-
-    /// <summary>The Gaussian that stands for the PSF here, and how far a given PSF's centre lies from its pixel's.</summary>
-    public Place Sigma, Centroid;
-
-    /// <summary>The mean of the shift that was found, whether or not it is applied.</summary>
-    public Place Offset;
-
-    /// <summary>The shift's greatest departure from its mean, and the typical distance by which tie points miss it.</summary>
-    public double Range, Residual;
-
-    /// <summary>In coarse pixels: how far stated positions stray from their smooth part, or zero where that part is all; and the search's bound.</summary>
-    public double Roughness, MaxShift;
-}
-
-internal enum Verdict
-{
-    /// <summary>The images share too few measured pixels to tell.</summary>
-    Untested,
-    Match,
-    NoMatch,
-}
-
-/// <summary>How the cube reaches the regular grid.</summary>
-internal enum Remedy
-{
-    None,
-    Moved,
-    Regridded,
 }

@@ -1,3 +1,4 @@
+using FuVar.Inputs.Enlarged;
 using FuVar.Patches;
 using FuVar.Spatial;
 using static System.FormattableString;
@@ -42,6 +43,19 @@ internal readonly record struct StatedPlacement(RasterShape Cube, RasterShape Fi
 
         // With a whole number of fine pixels in each, all coarse pixels have the same weights.
         static double Whole(double ratio) => ratio >= LeastRatio ? Math.Round(ratio) : ratio;
+    }
+
+    /// <summary>The same for the true pixels of an upright cube that was enlarged.</summary>
+    public StatedPlacement On(in NativeGrid native)
+    {
+        var geometry = new GridGeometry(native.Y.On(Geometry!.Value.Y), native.X.On(Geometry.Value.X));
+        return this with
+        {
+            Cube = native.ShapeOf(Cube),
+            Geometry = geometry,
+            Map = AffineMap.Of(geometry),
+            Ratio = new Place(geometry.Y.Ratio, geometry.X.Ratio),
+        };
     }
 
     /// <summary>The fine pixels, in the image or not, that the cube can cover if it moves by so many of its own.</summary>

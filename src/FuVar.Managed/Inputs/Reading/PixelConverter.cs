@@ -21,9 +21,10 @@ internal readonly record struct PixelConverter(BandSelection Selection, Projecti
 
     public static long Bytes(int bands) => Image.Bytes(Run + Image.StrideUnit, bands);
 
-    /// <summary>Fills the destination from the start of each of the source's planes.</summary>
+    /// <summary>Fills the destination from the start of each of the source's planes, and a second image through a second projection if there is one.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Convert(Arena arena, ReadOnlySpan<float> planes, int planeStep, MaskedImage destination)
+    public void Convert(Arena arena, ReadOnlySpan<float> planes, int planeStep, MaskedImage destination, Projection second = default, Image secondImage =
+        default)
     {
         using var scope = arena.Scope();
         (Image image, Slab<bool> valid) = destination;
@@ -38,6 +39,12 @@ internal readonly record struct PixelConverter(BandSelection Selection, Projecti
             for (int i = 0; i < count; i++)
             {
                 valid[first + i] = float.IsFinite(squares[i]);
+            }
+
+            if (!second.IsEmpty)
+            {
+                second.Apply(spectra, secondImage.SlicePixels(first, count));
+                Masks.FillInvalid(secondImage.SlicePixels(first, count), valid.Slice(first, count), 0);
             }
 
             if (!Projection.IsEmpty)

@@ -24,9 +24,14 @@ internal readonly struct Projection
         }
     }
 
+    private Projection(ChannelMap map, Slab<float> offset) => (_map, _offset) = (map, offset);
+
     public bool IsEmpty => _offset.IsEmpty;
 
     public int Channels => _map.Outputs;
+
+    /// <summary>The same weights about zero, for bands whose coordinates are added to the others'.</summary>
+    public Projection WithoutOrigin(Arena arena) => IsEmpty ? this : new Projection(_map, arena.Take<float>(_offset.Length));
 
     public void Apply(Image spectra, Image coordinates)
     {

@@ -18,20 +18,26 @@ internal readonly struct CubeWindow
     private readonly RasterWindow _window;
     private readonly Slab<Place> _places;
     private readonly MaskedImage _cube, _seen;
-    private readonly Ground _ground;
+    private readonly FineBins _frame;
     private readonly LanczosTaps _taps;
     private readonly Agreement _agreement;
     private readonly bool _isWhole;
 
     [MethodImpl(Simd.Hot)]
-    public CubeWindow(Arena arena, MaskedImage cube, RasterWindow window, Slab<Place> places, in Ground ground, LanczosTaps taps, ChannelMap predict)
+    public CubeWindow(
+        Arena arena, MaskedImage cube, RasterWindow window, Slab<Place> places, ReadOnlySpan<Place> jitter, in FineBins own, in FineBins frame,
+        LanczosTaps taps, ChannelMap predict)
     {
-        (_window, _places, _ground, _taps) = (window, places, ground, taps);
-        (_cube, _seen) = (cube, MaskedImage.Take(arena, window, Ground.RichChannels));
+        _window = window;
+        _places = places;
+        _frame = frame;
+        _taps = taps;
+        _cube = cube;
+        _seen = MaskedImage.Take(arena, window, CubePlacement.Features);
         for (int i = 0; i < places.Length; i++)
         {
             _cube.Valid[i] &= places[i].IsFinite;
-            _seen.Valid[i] = _cube.Valid[i] && ground.See(places[i], _seen.Image.Pixel(i)) > LeastShare;
+            _seen.Valid[i] = _cube.Valid[i] && own.See(jitter.IsEmpty ? places[i] : places[i] + jitter[i], _seen.Image.Pixel(i)) > LeastShare;
         }
 
         Masks.FillInvalid(_cube.Image, _cube.Valid, 0);
@@ -69,13 +75,13 @@ internal readonly struct CubeWindow
 
         var corner = new Place(Math.Floor(pixel.Y), Math.Floor(pixel.X));
         (Place share, int row, int column) = (pixel - corner, (int)corner.Y - Before - _window.Row, (int)corner.X - Before - _window.Column);
-        Span<float> interpolated = stackalloc float[Ground.RichChannels];
+        Span<float> interpolated = stackalloc float[CubePlacement.Features];
         WindowSums.Weighted(_cube.Image, row, column, _taps.At(share.Y), _taps.At(share.X), values);
         WindowSums.Weighted(_seen.Image, row, column, _taps.At(share.Y), _taps.At(share.X), interpolated);
         float seen = _isWhole ? 1 : MakeUpForGaps(row, column, share, values, interpolated);
 
         // A pixel that sees no ground stands for the ground at the place itself, and so adds nothing to the difference.
-        if (_ground.See(place, unpredicted) > LeastShare)
+        if (_frame.See(place, unpredicted) > LeastShare)
         {
             TensorPrimitives.Multiply(unpredicted, seen, unpredicted);
             TensorPrimitives.Subtract<float>(unpredicted, interpolated, unpredicted);

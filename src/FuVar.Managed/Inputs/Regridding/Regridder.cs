@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using FuVar.Assessment;
 using FuVar.Compute;
 using FuVar.Inputs.Placing;
 using FuVar.Inputs.Reading;
@@ -13,14 +12,15 @@ namespace FuVar.Inputs.Regridding;
 /// <summary>
 /// The cube as it would have been sampled on the regular grid. It is aliased, so interpolating it would misplace its
 /// detail. Only what the fine image F cannot predict is interpolated: I(Y − W S F) + W S' F, where S sees the fine image
-/// from the cube's true places, S' from the grid's, and I interpolates. W is lessened
-/// where the cube does not confirm it. A pixel depends on its neighbourhood alone.
+/// from the cube's true places and through its PSF, S' from the grid's and through the frame's, and I interpolates.
+/// W is lessened where the cube does not confirm it. A pixel depends on its neighbourhood alone.
 /// </summary>
 internal readonly struct Regridder
 {
     // The most source pixels, their values, and the most bins of ground that one piece holds. A larger piece is halved.
-    private const int MostPixels = 1 << 13, MostValues = 1 << 20, MostBins = 1 << 16;
-    private const int PiecePixels = MostPixels / 2, MostHeldValues = 1 << 20;
+    private const int MostPixels = 3 << 12, MostValues = 1 << 20, MostBins = 1 << 17, MostNodes = 16 * MostPixels;
+
+    private const int PiecePixels = 1 << 13, MostHeldValues = 1 << 20;
 
     // In coarse pixels: how far a part's sides may bulge past its corners before pieces there are read on their own.
     private const int Bend = 2;
@@ -28,24 +28,27 @@ internal readonly struct Regridder
     private readonly CubePlacement _placement;
     private readonly PixelReader _cube, _fine;
     private readonly IRasterSource? _positions;
-    private readonly Footprint _footprint;
+    private readonly Footprint _footprint, _frameFootprint;
+    private readonly Projection _forJitter;
     private readonly ChannelMap _predict;
     private readonly LanczosTaps _lanczos;
     private readonly AffineMap _grid;
 
     /// <summary>The readers' stages must allow windows that reach outside them.</summary>
-    public Regridder(Arena arena, in CubePlacement placement, in SceneFrame frame, PixelReader cube, PixelReader fine, IRasterSource? positions)
+    public Regridder(Worker worker, in CubePlacement placement, in AffineMap grid, PixelReader cube, PixelReader fine, IRasterSource? positions)
     {
-        ref readonly PlacementFacts facts = ref placement.Facts;
-        (_placement, _cube, _fine, _positions, _footprint) = (placement, cube, fine, positions, new Footprint(arena, facts.Ratio, facts.Sigma));
+        Arena arena = worker.Arena;
+        (_placement, _cube, _fine, _positions, _grid) = (placement, cube, fine, positions, grid);
+        var frameRatio = new Place(grid.PerRow.Y, grid.PerColumn.X);
+        _footprint = new Footprint(arena, placement.Facts.Ratio, placement.Facts.Sigma, frameRatio);
+        _frameFootprint = placement.Group.FrameSigma == default ? _footprint : new Footprint(arena, frameRatio, placement.Group.FrameSigma);
         _predict = new ChannelMap(arena, cube.Projection.IsEmpty ? placement.Weights : Projected(arena, placement.Weights, cube.Projection));
-        _grid = AffineMap.Of(frame.Geometry);
-        _grid = _grid with { Origin = _grid.Origin + new Place(facts.FineWindow.Row, facts.FineWindow.Column) };
+        _forJitter = placement.Group.Jitter > 0 ? new Projection(worker, placement.JitterOfCube, []) : default;
         _lanczos = new LanczosTaps(arena);
     }
 
     /// <summary>The grid pixels that are best read at once: few enough for their source to be held, and enough for long reads.</summary>
-    public static int PartPixels => MostHeldValues / Ground.RichChannels / 2;
+    public static int PartPixels => MostHeldValues / CubePlacement.Features / 2;
 
     public bool IsEmpty => _cube.Source is null;
 
@@ -53,10 +56,15 @@ internal readonly struct Regridder
     public static long Bytes(RasterShape cube, Place ratio)
     {
         // A small cube is one piece, with a border of taps.
-        long pixels = Math.Min(MostPixels, (cube.Rows + (3L * LanczosTaps.Count)) * (cube.Columns + (3 * LanczosTaps.Count)));
+        long border = (3 * LanczosTaps.Count) + (2 * JitterSearch.ReachOf(JitterSearch.WidestWindow));
+        long pixels = Math.Min(MostPixels, (cube.Rows + border) * (cube.Columns + border));
         long bins = Math.Min(MostBins, (long)(2 * pixels * ratio.Y * ratio.X));
-        return (4 * Math.Min(sizeof(float) * (long)MostValues, Image.Bytes(pixels, cube.Bands))) + Image.Bytes((2 * pixels) + bins, Ground.RichChannels);
+        long jitter = JitterSearch.Bytes(pixels, 16 * pixels) + Image.Bytes(bins, 1);
+        return (4 * Math.Min(sizeof(float) * (long)MostValues, Image.Bytes(pixels, cube.Bands))) + Image.Bytes(bins, CubePlacement.Features)
+            + Math.Max(jitter, Image.Bytes(2 * pixels, CubePlacement.Features)) + Image.Bytes(4 * pixels, 1);
     }
+
+    private int JitterReach => _forJitter.IsEmpty ? 0 : JitterSearch.ReachOf(_placement.Group.JitterWindow);
 
     /// <summary>Fills a part of an image that covers a window of the regular grid.</summary>
     public void Read(Worker worker, RasterWindow part, RasterWindow window, MaskedImage destination)
@@ -70,12 +78,12 @@ internal readonly struct Regridder
         }
 
         // Pieces are narrow, and reading each on its own would take most of the time.
-        int margin = LanczosTaps.Lobes + (int)Math.Ceiling(_placement.Facts.Roughness) + Bend;
+        int margin = LanczosTaps.Lobes + (int)Math.Ceiling(_placement.Facts.Roughness) + Bend + JitterReach;
         RasterWindow source = corners.Pixels(margin, margin);
-        var held = new HeldCube(_cube);
-        if (part.PixelCount > PiecePixels / 2 && source.PixelCount * Image.StrideOf(_cube.Channels) <= MostHeldValues)
+        var held = new HeldCube(_cube, _forJitter);
+        if (part.PixelCount > PiecePixels / 4 && source.PixelCount * Image.StrideOf(_cube.Channels) <= MostHeldValues)
         {
-            held = held with { Window = source, Pixels = held.Read(worker, source) };
+            held = held.Read(worker, source);
         }
 
         ReadPieces(worker, held, part, window, destination);
@@ -125,36 +133,51 @@ internal readonly struct Regridder
             Place place = _grid.At(Place.Of(piece, i)), pixel = _placement.PixelAt(place);
             bool near = pixel.Y > -1 - margin && pixel.X > -1 - margin && pixel.Y < facts.Cube.Rows + margin && pixel.X < facts.Cube.Columns + margin;
             pixels[i] = near ? pixel : new Place(double.NaN, double.NaN);
-            (onCube, onGround) = near ? (onCube.With(pixel), onGround.With(place)) : (onCube, onGround);
+            (onCube, onGround) = near ? (onCube.With(pixel), onGround.With(place + _placement.Group.PsfShift)) : (onCube, onGround);
         }
 
         RasterWindow loaded = onCube.Pixels(LanczosTaps.Lobes + margin, LanczosTaps.Lobes + margin);
-        if (piece.PixelCount > 1 && loaded.PixelCount > Math.Min(MostPixels, MostValues / Image.StrideOf(_cube.Channels)))
+        RasterWindow searched = loaded.IsEmpty ? loaded : loaded.Grown(JitterReach);
+        if (piece.PixelCount > 1 && searched.PixelCount > Math.Min(MostPixels, MostValues / Image.StrideOf(_cube.Channels)))
         {
             return false;
         }
 
-        Slab<Place> places = PositionReader.Places(arena, _positions, _placement, loaded);
-        foreach (Place place in places.Span)
+        Slab<Place> around = PlacesOf(arena, searched);
+        foreach (Place place in around.Span)
         {
             onGround = onGround.With(place);
         }
 
-        if (piece.PixelCount > 1 && Ground.WindowOf(facts.Fine, _footprint, onGround).PixelCount > MostBins)
+        // A pixel may lie up to one of its own from its place.
+        Place reach = JitterReach > 0 && !onGround.IsEmpty ? facts.Ratio : default;
+        var seen = new Bounds(onGround.Least - reach, onGround.Most + reach);
+        var widest = new Footprint(
+            _footprint.Y.Taps >= _frameFootprint.Y.Taps ? _footprint.Y : _frameFootprint.Y,
+            _footprint.X.Taps >= _frameFootprint.X.Taps ? _footprint.X : _frameFootprint.X);
+        bool tooLarge = FineBins.WindowOf(facts.Fine, widest, seen).PixelCount > MostBins
+            || (JitterReach > 0 && JitterCosts.LatticeOf(onGround, facts.Ratio).PixelCount > MostNodes);
+        if (piece.PixelCount > 1 && tooLarge)
         {
             return false;
         }
 
-        var ground = new Ground(worker, _fine, _footprint, onGround, _placement.Typical);
-        var source = new CubeWindow(arena, held.Read(worker, loaded), loaded, places, ground, _lanczos, _predict);
-        Image unpredicted = arena.Image(1, piece.Columns, Ground.RichChannels);
+        FineBins bins = FineBins.Read(worker, _fine, widest, seen, _placement.Typical) with { Footprint = _footprint };
+        HeldCube cube = held.Read(worker, searched);
+        var source = searched == loaded
+            ? new CubeWindow(arena, cube.Pixels, loaded, around, default, bins, bins with { Footprint = _frameFootprint }, _lanczos, _predict)
+            : new CubeWindow(
+                arena, cube.Pixels.Crop(arena, searched, loaded), loaded, PlacesOf(arena, loaded), Jitter(arena, cube, around, bins, loaded),
+                bins, bins with { Footprint = _frameFootprint }, _lanczos, _predict);
+        Image unpredicted = arena.Image(1, piece.Columns, CubePlacement.Features);
         for (int row = 0; row < piece.Rows; row++)
         {
             int first = window.IndexOf(piece.Row + row, piece.Column);
             Image line = destination.Image.SlicePixels(first, piece.Columns);
             for (int column = 0; column < piece.Columns; column++)
             {
-                Place place = _grid.At(new Place(piece.Row + row, piece.Column + column)), pixel = pixels[(row * piece.Columns) + column];
+                Place place = _grid.At(new Place(piece.Row + row, piece.Column + column)) + _placement.Group.PsfShift;
+                Place pixel = pixels[(row * piece.Columns) + column];
                 pixel = margin > 0 && pixel.IsFinite ? source.Refined(pixel, place, facts) : pixel;
                 destination.Valid[first + column] = source.Interpolate(pixel, place, line.Pixel(column), unpredicted.Pixel(column));
             }
@@ -165,23 +188,69 @@ internal readonly struct Regridder
         return true;
     }
 
-    /// <summary>The cube, of which a window may be in memory.</summary>
-    private readonly record struct HeldCube(PixelReader Reader, RasterWindow Window = default, MaskedImage Pixels = default)
+    private Slab<Place> PlacesOf(Arena arena, RasterWindow window)
     {
-        public MaskedImage Read(Worker worker, RasterWindow window)
+        Slab<Place> places = PositionReader.Places(arena, _positions, _placement, window);
+        foreach (ref Place place in places.Span)
         {
+            place += _placement.Group.PsfShift;
+        }
+
+        return places;
+    }
+
+    /// <summary>How far each pixel of an inner window lies from its place.</summary>
+    private Span<Place> Jitter(Arena arena, in HeldCube cube, Slab<Place> places, in FineBins bins, RasterWindow inner)
+    {
+        Span<Place> kept = arena.TakeUncleared<Place>((int)inner.PixelCount);
+        using var scope = arena.Scope();
+        Span<Place> offsets = arena.TakeUncleared<Place>(places.Length);
+        var costs = new JitterCosts(arena, _placement, bins, cube.Pixels with { Image = cube.ForJitter }, places);
+        new JitterSearch(arena, costs, _placement.Facts.Map, _placement.Group.Sensor).Locate(arena, _placement.Group.JitterWindow, JitterEstimate.Mean,
+            offsets);
+        for (int row = 0; row < inner.Rows; row++)
+        {
+            offsets.Slice(cube.Window.IndexOf(inner.Row + row, inner.Column), inner.Columns).CopyTo(kept[(row * inner.Columns)..]);
+        }
+
+        return kept;
+    }
+
+    /// <summary>The cube, of which a window may be in memory: as it is wanted and, if there is a projection for that, as jitter is found in it.</summary>
+    private readonly record struct HeldCube(PixelReader Reader, Projection Second)
+    {
+        public RasterWindow Window { get; private init; }
+
+        public MaskedImage Pixels { get; private init; }
+
+        public Image ForJitter { get; private init; }
+
+        public HeldCube Read(Worker worker, RasterWindow window)
+        {
+            Arena arena = worker.Arena;
+            Image second = Second.IsEmpty ? default : arena.ImageUncleared(window.Rows, window.Columns, Second.Channels);
             if (!window.IsEmpty && window.Intersect(Window) == window)
             {
-                return Pixels.Crop(worker.Arena, Window, window);
+                if (!second.IsEmpty)
+                {
+                    ForJitter.CopyWindow(Window, window, second);
+                }
+
+                return this with { Window = window, Pixels = Pixels.Crop(arena, Window, window), ForJitter = second };
             }
 
-            MaskedImage pixels = MaskedImage.Take(worker.Arena, window, Reader.Channels);
-            if (!window.IsEmpty)
+            MaskedImage pixels = MaskedImage.Take(arena, window, Reader.Channels);
+            for (int index = 0; !window.IsEmpty && index < Reader.Chunks(window).Count; index++)
             {
-                Reader.Read(worker, window, pixels);
+                using var scope = arena.Scope();
+                Planes planes = Planes.Read(worker, Reader.Source, Reader.Chunks(window)[index]);
+                int first = planes.Window.Row - window.Row;
+                Reader.Converter.Convert(
+                    arena, planes.Values, planes.Step, pixels.SliceRows(first, planes.Window.Rows), Second,
+                    second.IsEmpty ? default : second.SliceRows(first, planes.Window.Rows));
             }
 
-            return pixels;
+            return this with { Window = window, Pixels = pixels, ForJitter = second };
         }
     }
 }

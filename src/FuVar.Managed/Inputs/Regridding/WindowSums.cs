@@ -18,6 +18,21 @@ internal static unsafe class WindowSums
         }
     }
 
+    /// <summary>The same for a footprint at two phases, and for its slopes down and across.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void WithSlopes(
+        Image image, int row, int column, in Footprint footprint, int down, int across, Span<float> result, Span<float> slopeY, Span<float> slopeX)
+    {
+        (AxisFootprint y, AxisFootprint x) = footprint;
+        Simd.Require(row >= 0 && column >= 0 && row + y.Taps <= image.Rows && column + x.Taps <= image.Columns);
+        Simd.Require(result.Length == image.Stride && slopeY.Length == image.Stride && slopeX.Length == image.Stride);
+        fixed (float* first = &image[row, column, 0], wy = y.Weights(down), sy = y.Slopes(down), wx = x.Weights(across), sx = x.Slopes(across))
+        fixed (float* sum = result, byY = slopeY, byX = slopeX)
+        {
+            Simd.Run(new SlopesKernel(first, image.RowLength, image.Stride, wy, sy, y.Taps, wx, sx, x.Taps, sum, byY, byX));
+        }
+    }
+
     /// <summary>result = Σ left[i, j] · right[row + i, column + j], over a window of the left image. Both have one vector of channels.</summary>
     [MethodImpl(Simd.Hot)]
     public static void Products(Image left, RasterWindow window, Image right, int row, int column, Span<float> result)
@@ -53,6 +68,40 @@ internal static unsafe class WindowSums
                 }
 
                 total.Store(result + lane);
+            }
+        }
+    }
+
+    private readonly struct SlopesKernel(
+        float* first, int rowLength, int stride, float* down, float* downSlopes, int rows, float* across, float* acrossSlopes, int columns,
+        float* result, float* slopeY, float* slopeX) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            for (nint lane = 0; lane < stride; lane += T.Count)
+            {
+                T total = default, totalY = default, totalX = default;
+                for (nint i = 0; i < rows; i++)
+                {
+                    T sum = default, slope = default;
+                    float* pixel = first + (i * rowLength) + lane;
+                    for (nint j = 0; j < columns; j++, pixel += stride)
+                    {
+                        T value = T.Load(pixel);
+                        sum = T.MultiplyAdd(T.Broadcast(across[j]), value, sum);
+                        slope = T.MultiplyAdd(T.Broadcast(acrossSlopes[j]), value, slope);
+                    }
+
+                    total = T.MultiplyAdd(T.Broadcast(down[i]), sum, total);
+                    totalY = T.MultiplyAdd(T.Broadcast(downSlopes[i]), sum, totalY);
+                    totalX = T.MultiplyAdd(T.Broadcast(down[i]), slope, totalX);
+                }
+
+                total.Store(result + lane);
+                totalY.Store(slopeY + lane);
+                totalX.Store(slopeX + lane);
             }
         }
     }

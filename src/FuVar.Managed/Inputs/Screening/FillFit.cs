@@ -15,6 +15,9 @@ internal static class FillFit
     // With fewer bands, flatness says nothing.
     private const int TellingBands = 3;
 
+    // Shadow is clipped to black in a camera's few bands, but hardly ever across a whole spectrum.
+    private const int PhotographBands = 4;
+
     // A pixel is near a value if all its bands are within this share of the image's typical magnitude, and fill outnumbers the near ones.
     private const float Nearness = 0.04f;
     private const int Outnumbering = 4;
@@ -118,7 +121,7 @@ internal static class FillFit
             onBorder += holdsIt && sample.IsOnBorder(i) ? 1 : 0;
         }
 
-        bool isolated = (telling && bands >= PixelScreen.ManyBands) || count > Outnumbering * nearby;
+        bool isolated = (telling && bands >= PixelScreen.ManyBands) || count > (bands > PhotographBands ? 1 : Outnumbering) * nearby;
         bool placed = onBorder >= Math.Max(BorderShare * 2 * (sample.Rows + sample.Columns), 2) || (value <= 0 && count >= AnywhereShare * sample.Count);
         return isolated && placed && (telling || (count > Outnumbering && (below == 0 || above == 0)));
     }

@@ -12,6 +12,8 @@ internal readonly struct OrdinaryPixels
     // A pixel with a value this many levels above High is data, perhaps, but would rule every regression.
     private const float RulingLevels = 2;
 
+    private const double RareShare = 0.06;
+
     // The median magnitude of a normal variable.
     private const float NormalMedian = 0.6745f;
 
@@ -26,9 +28,19 @@ internal readonly struct OrdinaryPixels
     {
         (_screen, _spectrum, _points) = (screen, new Spectrum(arena, screen), arena.Take<int>(sample.Count));
         (_values, _flaws) = (arena.Image(1, sample.Count, screen.Count), arena.Take<Flaw>(sample.Count * screen.Count));
+
+        // A few bands cannot show which zeros are dead. Rare ones may be, and fill may reach further in one band.
+        Span<float> markers = arena.Take<float>(screen.Count);
+        for (int band = 0; band < markers.Length; band++)
+        {
+            bool isRare = !screen.HasManyBands && Quantiles.CountEqual(sample.Band(screen.Bands.Values[band]), 0) is > 0 and int zeros
+                && zeros < RareShare * sample.Count;
+            markers[band] = screen.HasManyBands ? float.NaN : isRare ? 0 : screen.Flat.Values[0].Value;
+        }
+
         for (int point = 0; point < sample.Count && !screen.IsEmpty; point++)
         {
-            if (_spectrum.Gather(sample.Values.Span[point..], sample.Count) && MarkDoubtful() <= screen.MostLost)
+            if (_spectrum.Gather(sample.Values.Span[point..], sample.Count) && MarkDoubtful(markers) <= screen.MostLost)
             {
                 _spectrum.Bridge();
                 _points[Count] = point;
@@ -147,14 +159,14 @@ internal readonly struct OrdinaryPixels
 
     /// <summary>Marks whatever could be a flaw, since a fit loses nothing by doubting too much, and returns how many are.</summary>
     [MethodImpl(Simd.Hot)]
-    private int MarkDoubtful()
+    private int MarkDoubtful(ReadOnlySpan<float> markers)
     {
         _spectrum.MarkOutOfRange();
         ReadOnlySpan<BandLimits> limits = _screen.Limits.Values;
         ReadOnlySpan<float> values = _spectrum.Values;
         for (int band = 0; band < limits.Length; band++)
         {
-            if (values[band] > limits[band].High + (RulingLevels * limits[band].Level))
+            if (values[band] == markers[band] || values[band] > limits[band].High + (RulingLevels * limits[band].Level))
             {
                 _spectrum.Flaws[band] = Flaw.Wild;
             }

@@ -86,6 +86,7 @@ internal struct PixelExaminer(Worker worker, PixelScreen screen, int imageColumn
     private readonly void MarkFlaws(int row, int column, ref Surroundings surroundings)
     {
         _spectrum.MarkOutOfRange();
+        surroundings.MarkByPlace(worker, row, column, _spectrum);
         if (screen.HasManyBands)
         {
             _spectrum.MarkSpikes();

@@ -77,8 +77,11 @@ internal static class PixelScan
                     taps[tap] = (nint)bands[Math.Min(screen.FirstTap(band) + tap, bands.Length - 1)] * planeStep;
                 }
 
+                // Of a few bands, two that are dead together predict each other. So every zero gets a look, unless zeros are near what is usual.
+                BandLimits limits = screen.Limits.Values[band];
+                limits.ZeroLimit = !screen.HasManyBands && limits.Low > limits.Noise ? -1 : limits.ZeroLimit;
                 float* own = values + ((nint)bands[band] * planeStep), first = values + ((nint)bands[0] * planeStep);
-                ScanBand(values, taps, screen.Residuals.Row(band), screen.Limits.Values[band], own, first, signs, flags.Length);
+                ScanBand(values, taps, screen.Residuals.Row(band), limits, own, first, signs, flags.Length);
             }
         }
     }

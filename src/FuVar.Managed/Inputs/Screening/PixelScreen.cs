@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using FuVar.Inputs.Reading;
 using FuVar.Memory;
 
 namespace FuVar.Inputs.Screening;
@@ -126,9 +125,6 @@ internal sealed class PixelScreen
         return sum / levels;
     }
 
-    /// <summary>A bound on the doubles that the packed tables take.</summary>
-    public static long Capacity(RasterShape shape) => (shape.Bands * (shape.Bands + GainColumns(shape) + 16L)) + MostSuspects + 64;
-
     /// <summary>Empties the screen, with room for whatever a fit can find.</summary>
     public void Reset(RasterShape shape)
     {
@@ -153,17 +149,17 @@ internal sealed class PixelScreen
         }
     }
 
-    public void VisitTables(ref TablePacker packer)
+    public void VisitTables(ITableVisitor visitor)
     {
-        packer.Visit(Bands);
-        packer.Visit(Limits);
-        packer.Visit(Residuals);
-        packer.Visit(Precision);
-        packer.Visit(Flat);
-        packer.Visit(Confirmed);
-        packer.Visit(Gains);
-        packer.Visit(Offsets);
-        packer.Visit(Found);
+        visitor.Visit(Bands);
+        visitor.Visit(Limits);
+        visitor.Visit(Residuals);
+        visitor.Visit(Precision);
+        visitor.Visit(Flat);
+        visitor.Visit(Confirmed);
+        visitor.Visit(Gains);
+        visitor.Visit(Offsets);
+        visitor.Visit(Found);
     }
 
     private static int GainColumns(RasterShape shape) => shape.Bands >= ManyBands ? shape.Columns : 0;

@@ -3,12 +3,11 @@ using System.Runtime.CompilerServices;
 using FuVar.Compute;
 using FuVar.Inputs.Reading;
 using FuVar.Kernels;
-using FuVar.Memory;
 
 namespace FuVar.Inputs.Screening;
 
 /// <summary>An image whose flawed pixels are missing, whose flawed values are inferred, and whose stripes are levelled.</summary>
-internal sealed class ScreenedStage(RasterStage source, PixelScreen screen) : RasterStage
+internal sealed class ScreenedStage(RasterStage source) : RasterStage
 {
     /// <summary>In units of <see cref="PixelScreen.Brightness"/>: from here a pixel stands out from its scene, and from here it may be hot.</summary>
     public const float Outstanding = 1.2f, Glaring = 2.5f;
@@ -21,7 +20,7 @@ internal sealed class ScreenedStage(RasterStage source, PixelScreen screen) : Ra
 
     public RasterStage Source => source;
 
-    public PixelScreen Screen => screen;
+    public PixelScreen Screen { get; set; } = null!;
 
     public override RasterShape Shape => source.Shape;
 
@@ -39,7 +38,7 @@ internal sealed class ScreenedStage(RasterStage source, PixelScreen screen) : Ra
     public void Read(Worker worker, RasterWindow window, Span<float> destination, ref FlawLog log)
     {
         source.Read(worker, window, destination);
-        if (screen.IsEmpty || window.PixelCount == 0)
+        if (Screen.IsEmpty || window.PixelCount == 0)
         {
             return;
         }
@@ -47,20 +46,20 @@ internal sealed class ScreenedStage(RasterStage source, PixelScreen screen) : Ra
         using var scope = worker.Arena.Scope();
         var planes = new Planes(window, destination[..(int)(window.PixelCount * Shape.Bands)]);
         Span<PixelSigns> signs = worker.Arena.TakeUncleared<PixelSigns>(planes.Step);
-        PixelScan.Scan(worker.Arena, screen, planes.Values, planes.Step, signs);
+        PixelScan.Scan(worker.Arena, Screen, planes.Values, planes.Step, signs);
         if (signs.ContainsAnyExcept(PixelSigns.Sound, PixelSigns.Missing | PixelSigns.Varies))
         {
             Examine(worker, planes, signs, ref log);
             Blank(planes, signs);
         }
 
-        for (int band = 0; band < screen.Gains.Rows; band++)
+        for (int band = 0; band < Screen.Gains.Rows; band++)
         {
             for (int row = window.Row; row < window.EndRow; row++)
             {
-                Span<float> line = planes.Line(screen.Bands.Values[band], row, window.Column, window.Columns);
-                TensorPrimitives.Multiply(line, screen.Gains.Row(band).Slice(window.Column, window.Columns), line);
-                TensorPrimitives.Add(line, screen.Offsets.Row(band).Slice(window.Column, window.Columns), line);
+                Span<float> line = planes.Line(Screen.Bands.Values[band], row, window.Column, window.Columns);
+                TensorPrimitives.Multiply(line, Screen.Gains.Row(band).Slice(window.Column, window.Columns), line);
+                TensorPrimitives.Add(line, Screen.Offsets.Row(band).Slice(window.Column, window.Columns), line);
             }
         }
     }
@@ -70,13 +69,13 @@ internal sealed class ScreenedStage(RasterStage source, PixelScreen screen) : Ra
     [MethodImpl(Simd.Hot)]
     private void Examine(Worker worker, in Planes planes, Span<PixelSigns> signs, ref FlawLog log)
     {
-        var examiner = new PixelExaminer(worker, screen, Shape.Columns);
+        var examiner = new PixelExaminer(worker, Screen, Shape.Columns);
         var blocks = new Blocks(planes.Window, BlockRows, BlockColumns(Shape.Bands));
         for (int index = 0; index < blocks.Count; index++)
         {
             using var scope = worker.Arena.Scope();
             RasterWindow block = blocks[index];
-            var surroundings = new Surroundings(source, screen, block);
+            var surroundings = new Surroundings(source, Screen, block);
             for (int row = block.Row; row < block.EndRow; row++)
             {
                 Span<PixelSigns> line = signs.Slice(planes.Window.IndexOf(row, block.Column), block.Columns);

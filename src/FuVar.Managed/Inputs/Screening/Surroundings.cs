@@ -22,6 +22,8 @@ internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindo
     // Fewer bands do not predict one another well enough to call a patch of zeros dead.
     private const int PredictiveBands = 5;
 
+    private static readonly (int Down, int Across)[] Directions = [(0, 1), (0, -1), (1, 0), (-1, 0)];
+
     private readonly RasterWindow _window = block.Grown(Reach).Intersect(source.Shape.Extent);
     private Slab<float> _values;
 
@@ -32,7 +34,7 @@ internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindo
     {
         Read(worker);
         (float near, float far) = (0, 0);
-        foreach ((int down, int across) in (ReadOnlySpan<(int, int)>)[(0, 1), (0, -1), (1, 0), (-1, 0)])
+        foreach ((int down, int across) in Directions)
         {
             near += screen.Brightness(_values.Span[IndexOf(row, column, down, across)..], Step) / 4;
             far += screen.Brightness(_values.Span[IndexOf(row, column, 2 * down, 2 * across)..], Step) / 4;
@@ -40,6 +42,31 @@ internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindo
 
         float own = screen.Brightness(_values.Span[_window.IndexOf(row, column)..], Step);
         return near < own / 2 && near - far < LeastSpill * (own - near);
+    }
+
+    /// <summary>Marks the values that only their place gives away: the zeros of a dead detector element, and fill that reaches further in some bands.</summary>
+    public void MarkByPlace(Worker worker, int row, int column, in Spectrum spectrum)
+    {
+        float fill = screen.Flat.Values[0].Value;
+        for (int band = 0; band < screen.Count; band++)
+        {
+            float value = spectrum.Values[band];
+            if (value != 0 && value != fill)
+            {
+                continue;
+            }
+
+            Read(worker);
+            if (value == fill && LeadsToFill(row, column, band))
+            {
+                spectrum.Flaws[band] = Flaw.Missing;
+            }
+            else if (value == 0 && !screen.Limits.Values[band].IsGarbage
+                && (IsDeadLine(row, column, band, 1, 0) || IsDeadLine(row, column, band, 0, 1)))
+            {
+                spectrum.Flaws[band] = Flaw.Dead;
+            }
+        }
     }
 
     /// <summary>For few bands: marks the hot and the dead values of a pixel.</summary>
@@ -67,6 +94,47 @@ internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindo
     }
 
     private readonly int Step => _window.Rows * _window.Columns;
+
+    /// <summary>Whether a band holds the fill all the way to a pixel nearby that holds it in every band.</summary>
+    private readonly bool LeadsToFill(int row, int column, int band)
+    {
+        foreach ((int down, int across) in Directions)
+        {
+            for (int step = 1; step <= Reach && IndexOf(row, column, step * down, step * across) is int index && IsFill(band, index); step++)
+            {
+                int others = 0;
+                while (others < screen.Count && IsFill(others, index))
+                {
+                    others++;
+                }
+
+                if (others == screen.Count)
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    private readonly bool IsFill(int band, int index) => _values[(screen.Bands.Values[band] * Step) + index] == screen.Flat.Values[0].Value;
+
+    /// <summary>Whether a band has no value along a line that is at most two pixels wide.</summary>
+    private readonly bool IsDeadLine(int row, int column, int band, int down, int across)
+    {
+        bool dead = true;
+        for (int step = -Reach; step <= Reach && dead; step++)
+        {
+            (int y, int x) = (step * down, step * across);
+            dead = !(Math.Abs(At(band, IndexOf(row, column, y, x))) > 0)
+                && (At(band, IndexOf(row, column, y + across, x + down)) != 0 || At(band, IndexOf(row, column, y - across, x - down)) != 0)
+                && At(band, IndexOf(row, column, y + (2 * across), x + (2 * down))) != 0
+                && At(band, IndexOf(row, column, y - (2 * across), x - (2 * down))) != 0;
+        }
+
+        return dead;
+    }
 
     /// <summary>Water is dark in several bands. A zero among values that are all ordinary is not water.</summary>
     private readonly bool IsOrdinaryElse(in Spectrum spectrum, int band, float predicted)
@@ -98,18 +166,27 @@ internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindo
         int back = At(band, IndexOf(row, column, -down, -across)) == At(band, own) ? -2 : -1;
         int forth = At(band, IndexOf(row, column, down, across)) == At(band, own) ? 2 : 1;
         (int before, int after) = (IndexOf(row, column, back * down, back * across), IndexOf(row, column, forth * down, forth * across));
-        float near = (At(band, before) + At(band, after)) / 2, excess = At(band, own) - near;
-        float far = (At(band, IndexOf(row, column, (back - 1) * down, (back - 1) * across))
-            + At(band, IndexOf(row, column, (forth + 1) * down, (forth + 1) * across))) / 2;
-        bool thin = Math.Abs(At(band, before) - At(band, after)) < Math.Abs(excess) && (At(band, own) == 0 || (near - far) / excess < LeastSpill);
+        (int farBefore, int farAfter) =
+            (IndexOf(row, column, (back - 1) * down, (back - 1) * across), IndexOf(row, column, (forth + 1) * down, (forth + 1) * across));
+        (before, after) = MeasuredOf(band, before, after);
+        (farBefore, farAfter) = MeasuredOf(band, farBefore, farAfter);
+        float excess = At(band, own) - ((At(band, before) + At(band, after)) / 2), spill = 0, texture = 0;
+        bool thin = Math.Abs(At(band, before) - At(band, after)) < Math.Abs(excess);
         for (int other = 0; other < screen.Count && thin; other++)
         {
-            float detail = At(other, own) - ((At(other, before) + At(other, after)) / 2);
-            thin = other == band || !(Alone * Math.Abs(detail) > Math.Abs(excess));
+            // What all bands show beside the pixel is the ground's texture.
+            float near = (At(other, before) + At(other, after)) / 2, rise = near - ((At(other, farBefore) + At(other, farAfter)) / 2);
+            spill += other == band ? rise / excess : 0;
+            texture += other == band || float.IsNaN(rise) ? 0 : rise / excess / (screen.Count - 1);
+            thin = other == band || !(Alone * (At(other, own) - near) / excess > 1);
         }
 
-        return thin;
+        return thin && (At(band, own) == 0 || spill - Math.Max(texture, 0) < LeastSpill);
     }
+
+    /// <summary>Two opposite pixels, of which one stands in for the other where that is missing.</summary>
+    private readonly (int, int) MeasuredOf(int band, int first, int second) =>
+        (float.IsNaN(At(band, first)) ? second : first, float.IsNaN(At(band, second)) ? first : second);
 
     private readonly float At(int band, int index) => _values[(screen.Bands.Values[band] * Step) + index] / screen.Limits.Values[band].Level;
 

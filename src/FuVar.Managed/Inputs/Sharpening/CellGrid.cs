@@ -22,8 +22,8 @@ internal readonly record struct CellGrid(BandGroup Group, RasterWindow Cells)
 
     private const double ReachInSigmas = 2.75;
 
-    // The residual's exponential correlation length in cells, and its noise as a share of its variance. Scores are flat in both.
-    private const double CorrelationLength = 1.5, Nugget = 0.03;
+    // The residual's exponential correlation length in cells, and its noise as a share of its variance.
+    private const double CorrelationLength = 1.5, Nugget = 0.003;
 
     public static int LargestHalo => Halo(Enlargement.LargestFactor, WidestSigma * Enlargement.LargestFactor) + 1;
 

@@ -7,9 +7,9 @@ using FuVar.Memory;
 namespace FuVar.Inputs.Sharpening;
 
 /// <summary>
-/// Finds the bands that were enlarged from a coarser grid. Whatever the interpolation, it leaves a rhythm: the size of
-/// some n-th difference rises and falls with the period of the old pixels, along both axes. Ground has no such rhythm,
-/// and a pattern on the ground shows in the finest bands too. The rhythm's phase tells where the old pixels lay.
+/// Finds the bands that were enlarged from a coarser grid. Whatever the interpolation, it leaves a periodicity: the size of
+/// some n-th difference rises and falls with the period of the old pixels, along both axes. Ground has no such periodicity,
+/// and a pattern on the ground shows in the finest bands too. The periodicity's phase tells where the old pixels lay.
 /// </summary>
 internal readonly struct EnlargementDetector
 {
@@ -19,9 +19,9 @@ internal readonly struct EnlargementDetector
     // Every factor that is looked for divides this.
     private const int CommonPeriod = 120;
 
-    // A rhythm is the first Fourier coefficient of the differences' size over its mean. Bands that were never enlarged
+    // A periodicity is the first Fourier coefficient of the differences' size over its mean. Bands that were never enlarged
     // reach 0.04, Lanczos 0.2, and repeated pixels 1. Chance gives about 1 / √pixels.
-    private const double LeastRhythm = 0.15, ChanceMargin = 6, OverQuietestBand = 3, RepeatedRhythm = 0.9;
+    private const double LeastPeriodicity = 0.15, ChanceMargin = 6, OverQuietestBand = 3, RepeatedPeriodicity = 0.9;
 
     // A few strong edges can fall in step by chance. So no difference counts for more than this many times the mean, and the
     // coefficient must be this many times what the same lines would give in a random order.
@@ -89,24 +89,41 @@ internal readonly struct EnlargementDetector
 
         foreach (int factor in FactorsFalling)
         {
-            // Interpolation leaves no steps, and repetition nothing but steps. What lies between is a pattern of fields.
-            double steps = Rhythm(band, 1, factor);
-            for (int order = 1; order <= Orders && (steps > RepeatedRhythm || steps < LeastRhythm); order++)
+            if (Shows(band, stated, factor, Threshold(band)))
             {
-                double rhythm = Rhythm(band, order, factor), quietest = rhythm;
-                for (int other = 0; other < stated.Length && rhythm > Threshold(band); other++)
-                {
-                    quietest = Math.Min(quietest, stated[other] == 0 ? Rhythm(other, order, factor) : stated[other] == 1 ? 0 : quietest);
-                }
-
-                if (rhythm > Math.Max(Threshold(band), OverQuietestBand * quietest) && IsSpread(band, 0, order, factor) && IsSpread(band, 1, order, factor))
-                {
-                    return Placed(band, factor, CommonPeriod);
-                }
+                return Placed(band, factor, CommonPeriod);
             }
         }
 
         return Enlargement.None;
+    }
+
+    /// <summary>Whether a band was enlarged as another one was. That is likely, so half the evidence does.</summary>
+    public bool Shares(int band, ReadOnlySpan<int> stated, Enlargement cells) =>
+        stated[band] == 0 && CommonPeriod % cells.Factor == 0 && Shows(band, stated, cells.Factor, Threshold(band) / 2)
+        && Placed(band, cells.Factor, CommonPeriod) == cells;
+
+    private bool Shows(int band, ReadOnlySpan<int> stated, int factor, double least)
+    {
+        double steps = Periodicity(band, 1, factor);
+        for (int order = 1; order <= Orders; order++)
+        {
+            double periodicity = Periodicity(band, order, factor), quietest = periodicity;
+            for (int other = 0; other < stated.Length && periodicity > least; other++)
+            {
+                quietest = Math.Min(quietest, stated[other] == 0 ? Periodicity(other, order, factor) : stated[other] == 1 ? 0 : quietest);
+            }
+
+            // Repetition leaves nothing but steps, and interpolation far more in a higher difference. What lies between is a pattern of fields.
+            bool isNoPattern = steps > RepeatedPeriodicity || periodicity > 2 * steps;
+            if (isNoPattern && periodicity > Math.Max(least, OverQuietestBand * quietest) && IsSpread(band, 0, order, factor)
+                && IsSpread(band, 1, order, factor))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static int PeriodOf(int stated) => stated > 1 ? stated : CommonPeriod;
@@ -130,7 +147,7 @@ internal readonly struct EnlargementDetector
         }
     }
 
-    // The mean is spread evenly, or a window that is no whole number of periods long would itself look like a rhythm.
+    // The mean is spread evenly, or a window that is no whole number of periods long would itself look like a periodicity.
     [MethodImpl(Simd.Hot)]
     private static double Fold(ReadOnlySpan<float> profile, int first, Span<double> folded)
     {
@@ -148,9 +165,9 @@ internal readonly struct EnlargementDetector
     private Span<double> Profile(int band, int axis, int order) =>
         _profiles.Span.Slice(((((band * 2) + axis) * Orders) + order - 1) * ProfileLength, ProfileLength);
 
-    private double Threshold(int band) => Math.Max(LeastRhythm, ChanceMargin / Math.Sqrt(_pixels[band]));
+    private double Threshold(int band) => Math.Max(LeastPeriodicity, ChanceMargin / Math.Sqrt(_pixels[band]));
 
-    private double Rhythm(int band, int order, int factor)
+    private double Periodicity(int band, int order, int factor)
     {
         double down = Coefficient(band, 0, order, factor, CommonPeriod).Magnitude;
         return Math.Min(down, Coefficient(band, 1, order, factor, CommonPeriod).Magnitude);
@@ -193,7 +210,7 @@ internal readonly struct EnlargementDetector
     private int Phase(int band, int axis, int factor, int period)
     {
         Complex best = Coefficient(band, axis, 1, factor, period);
-        bool atEdge = factor == 2 || best.Magnitude > RepeatedRhythm;
+        bool atEdge = factor == 2 || best.Magnitude > RepeatedPeriodicity;
         best = atEdge ? best : 0;
         for (int order = atEdge ? 3 : 2; order <= Orders; order += 2)
         {

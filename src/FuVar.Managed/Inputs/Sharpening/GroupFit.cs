@@ -4,8 +4,8 @@ using FuVar.Compute;
 using FuVar.Inputs.Reading;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Methods.Guided;
 using FuVar.Patches;
+using FuVar.Statistics;
 
 namespace FuVar.Inputs.Sharpening;
 
@@ -20,7 +20,7 @@ internal static class GroupFit
     private const double NarrowestSigma = 0.25, SigmaStep = (CellGrid.WidestSigma - NarrowestSigma) / (Blurs - 1);
 
     // The ridge, as a share of the features' mean power, grows where there are too few cells for so many features.
-    private const double Ridge = 1e-3, PlentyOfCells = 1000;
+    private const double Ridge = 3e-4, PlentyOfCells = 1000;
 
     // A cell that sees less of its ground than this is not compared.
     private const float LeastCover = 0.9f;
@@ -50,15 +50,8 @@ internal static class GroupFit
             misfits[i] = Regress(worker, new Sums(windows, features, trial, bands, LinearOnly: true), null);
         }
 
-        model.Groups.Values[group] = new BandGroup(cells, (float)(NarrowestSigma + (PlaceOfMinimum(misfits) * SigmaStep)) * cells.Factor);
+        model.Groups.Values[group] = new BandGroup(cells, (float)(NarrowestSigma + (Parabola.PlaceOfMinimum(misfits) * SigmaStep)) * cells.Factor);
         Regress(worker, new Sums(windows, features, model.Groups.Values[group], bands, LinearOnly: false), model.Weights);
-    }
-
-    private static double PlaceOfMinimum(ReadOnlySpan<double> values)
-    {
-        int least = TensorPrimitives.IndexOfMin(values);
-        double curvature = least is 0 or Blurs - 1 ? 0 : values[least - 1] + values[least + 1] - (2 * values[least]);
-        return curvature > 0 ? least + (0.5 * (values[least - 1] - values[least + 1]) / curvature) : least;
     }
 
     /// <summary>Returns the sum over the bands of the logarithm of the share of their detail that is left.</summary>
@@ -66,27 +59,25 @@ internal static class GroupFit
     {
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
-        int inputs = sums.Inputs, size = inputs + sums.Bands.Length, parts = sums.Windows.Length;
-        sums = sums with { Products = arena.Matrix(parts * size, size), Counts = arena.Take<int>(parts) };
-        worker.For(parts, sums);
-        Matrix total = sums.Products.SliceRows(0, size), gram = arena.Matrix(inputs, inputs), weights = arena.Matrix(sums.Bands.Length, inputs);
-        for (int part = 1; part < parts; part++)
+        sums = sums with { Parts = arena.Take<NormalEquations>(sums.Windows.Length), Counts = arena.Take<int>(sums.Windows.Length) };
+        foreach (ref NormalEquations part in sums.Parts.Span)
         {
-            TensorPrimitives.Add<double>(total.Values, sums.Products.SliceRows(part * size, size).Values, total.Values);
+            part = NormalEquations.Take(arena, sums.Inputs, sums.Bands.Length);
         }
 
-        for (int i = 0; i < size; i++)
+        worker.For(sums.Parts.Length, sums);
+        NormalEquations total = sums.Parts[0];
+        foreach (NormalEquations part in sums.Parts.Span[1..])
         {
-            total.Row(i)[..inputs].CopyTo(i < inputs ? gram.Row(i) : weights.Row(i - inputs));
+            total.Add(part);
         }
 
         double scarcity = sums.LinearOnly ? 1 : Math.Max(1, PlentyOfCells / Math.Max(TensorPrimitives.Sum<int>(sums.Counts), 1)), misfit = 0;
-        DenseSystems.Solve(worker, gram, weights, Math.Min(Ridge * scarcity * scarcity, 1));
+        Matrix weights = total.Solve(worker, Math.Min(Ridge * scarcity * scarcity, 1));
         for (int channel = 0; channel < weights.Rows; channel++)
         {
-            ReadOnlySpan<double> row = total.Row(inputs + channel);
-            double explained = TensorPrimitives.Dot(weights.Row(channel), row[..inputs]);
-            misfit += explained > 0 ? Math.Log(Math.Max(1 - (explained / row[inputs + channel]), Ridge * Ridge)) : 0;
+            double explained = total.Explained(weights, channel);
+            misfit += explained > 0 ? Math.Log(Math.Max(1 - (explained / total.Targets[channel, channel]), Ridge * Ridge)) : 0;
             if (result is not null)
             {
                 weights.Row(channel).CopyTo(result.Row(sums.Bands[channel]));
@@ -96,10 +87,10 @@ internal static class GroupFit
         return misfit;
     }
 
-    /// <summary>For each window, the products of the details of the reduced features and, after them, of the bands.</summary>
+    /// <summary>For each window, the regression of the bands' detail on that of the reduced features.</summary>
     private readonly record struct Sums(Slab<HeldWindow> Windows, FineFeatures Features, BandGroup Group, Slab<int> Bands, bool LinearOnly) : IJob
     {
-        public Matrix Products { get; init; }
+        public Slab<NormalEquations> Parts { get; init; }
 
         public Slab<int> Counts { get; init; }
 
@@ -109,13 +100,19 @@ internal static class GroupFit
         {
             Arena arena = worker.Arena;
             var grid = new CellGrid(Group, Group.Cells.CellsOf(Windows[item].Window, 0));
-            Image cells = Joined(arena, Reduced(arena, Windows[item], grid), grid.Means(arena, Windows[item].Planes, Bands));
-            Image details = Details(arena, cells);
-            Counts[item] = details.PixelCount;
-            ChannelMap.AddProducts(arena, details, details, Products.SliceRows(item * cells.Channels, cells.Channels));
+            Image inputs = Details(arena, Normalised(Reduced(arena, Windows[item], grid)));
+            Image targets = Details(arena, grid.Means(arena, Windows[item].Planes, Bands));
+            Span<bool> known = arena.TakeUncleared<bool>(inputs.PixelCount);
+            for (int i = 0; i < known.Length; i++)
+            {
+                known[i] = float.IsFinite(TensorPrimitives.Sum<float>(inputs.Pixel(i)) + TensorPrimitives.Sum<float>(targets.Pixel(i)));
+            }
+
+            Counts[item] = Masks.Count(known);
+            Parts[item].Add(arena, Leading(Masks.Compact(inputs, known), Inputs), Leading(Masks.Compact(targets, known), Bands.Length));
         }
 
-        /// <summary>The Laplacian of the cells where it is known.</summary>
+        /// <summary>The Laplacian of the inner cells.</summary>
         [MethodImpl(Simd.Hot)]
         private static Image Details(Arena arena, Image cells)
         {
@@ -125,12 +122,11 @@ internal static class GroupFit
             {
                 for (int i = (row * cells.Columns) + 1; i < ((row + 1) * cells.Columns) - 1; i++)
                 {
-                    Span<float> detail = details.Pixel(count);
+                    Span<float> detail = details.Pixel(count++);
                     TensorPrimitives.Add<float>(cells.Pixel(i - 1), cells.Pixel(i + 1), detail);
                     TensorPrimitives.Add<float>(detail, cells.Pixel(i - cells.Columns), detail);
                     TensorPrimitives.Add<float>(detail, cells.Pixel(i + cells.Columns), detail);
                     TensorPrimitives.MultiplyAdd<float>(cells.Pixel(i), -4, detail, detail);
-                    count += float.IsFinite(TensorPrimitives.Sum<float>(detail)) ? 1 : 0;
                 }
             }
 
@@ -157,18 +153,30 @@ internal static class GroupFit
             return grid.Down(arena).Apply(arena, fine);
         }
 
+        /// <summary>Divides each cell by its cover, and makes it NaN where that is too little.</summary>
         [MethodImpl(Simd.Hot)]
-        private Image Joined(Arena arena, Image reduced, Image means)
+        private Image Normalised(Image reduced)
         {
-            Image cells = arena.Image(reduced.Rows, reduced.Columns, Inputs + Bands.Length);
-            for (int i = 0; i < cells.PixelCount; i++)
+            for (int i = 0; i < reduced.PixelCount; i++)
             {
                 float cover = reduced.Pixel(i)[Inputs];
-                TensorPrimitives.Multiply<float>(reduced.Pixel(i)[..Inputs], cover >= LeastCover ? 1 / cover : float.NaN, cells.Pixel(i));
-                means.Pixel(i)[..Bands.Length].CopyTo(cells.Pixel(i)[Inputs..]);
+                TensorPrimitives.Multiply<float>(reduced.Pixel(i), cover >= LeastCover ? 1 / cover : float.NaN, reduced.Pixel(i));
             }
 
-            return cells;
+            return reduced;
+        }
+
+        /// <summary>An image's first channels, packed into its own memory.</summary>
+        private static Image Leading(Image image, int channels)
+        {
+            var kept = new Image(image.Values.Slice(0, image.PixelCount * Image.StrideOf(channels)), 1, image.PixelCount, channels);
+            for (int i = 0; i < image.PixelCount; i++)
+            {
+                image.Pixel(i)[..channels].CopyTo(kept.Pixel(i));
+                kept.Pixel(i)[channels..].Clear();
+            }
+
+            return kept;
         }
     }
 }

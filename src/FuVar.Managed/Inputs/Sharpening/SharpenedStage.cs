@@ -5,10 +5,12 @@ using FuVar.Memory;
 namespace FuVar.Inputs.Sharpening;
 
 /// <summary>The fine image with its coarser bands sharpened.</summary>
-internal sealed class SharpenedStage(RasterStage input, SharpeningModel model) : RasterStage
+internal sealed class SharpenedStage(RasterStage input) : RasterStage
 {
     // A piece is read at once, in long runs. It is sharpened in square blocks, which stay in the second-level cache.
     private const int BlockSide = 128, PieceValues = 1 << 20;
+
+    public SharpeningModel Model { get; set; } = null!;
 
     public override RasterShape Shape => input.Shape;
 
@@ -24,25 +26,31 @@ internal sealed class SharpenedStage(RasterStage input, SharpeningModel model) :
     }
 
     /// <summary>Tall enough that the halo adds little work.</summary>
-    public override Blocks PiecesOf(RasterWindow window) => new(window, BlockSide, PieceColumns(Shape.Bands));
+    public override Blocks PiecesOf(RasterWindow window) => Model.IsEmpty ? input.PiecesOf(window) : new(window, BlockSide, PieceColumns(Shape.Bands));
 
     public override void Read(Worker worker, RasterWindow window, Span<float> destination)
     {
+        if (Model.IsEmpty)
+        {
+            input.Read(worker, window, destination);
+            return;
+        }
+
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
-        var features = new FineFeatures(arena, model);
+        var features = new FineFeatures(arena, Model);
         var result = new Planes(window, destination);
         Blocks pieces = PiecesOf(window);
         for (int i = 0; i < pieces.Count; i++)
         {
             using var pieceScope = arena.Scope();
-            Planes read = Planes.Read(worker, input, pieces[i].Grown(model.Halo).Intersect(Shape.Extent));
+            Planes read = Planes.Read(worker, input, pieces[i].Grown(Model.Halo).Intersect(Shape.Extent));
             read.CopyTo(result, pieces[i], Shape.Bands);
             var blocks = new Blocks(pieces[i], BlockSide, BlockSide);
-            for (int group = 0; group < model.Groups.Columns; group++)
+            for (int group = 0; group < Model.Groups.Columns; group++)
             {
                 using var groupScope = arena.Scope();
-                var sharpener = new GroupSharpener(arena, model, group, features);
+                var sharpener = new GroupSharpener(arena, Model, group, features);
                 for (int block = 0; block < blocks.Count; block++)
                 {
                     sharpener.Sharpen(arena, read, blocks[block], result);

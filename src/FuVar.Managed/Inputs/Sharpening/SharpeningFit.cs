@@ -1,10 +1,6 @@
-using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using FuVar.Compute;
 using FuVar.Inputs.Reading;
-using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Methods.Guided;
 using FuVar.Patches;
 using FuVar.Statistics;
 
@@ -26,7 +22,7 @@ internal static class SharpeningFit
     public static long HeldBytes(RasterShape shape) =>
         (Math.Min(MostWindows * LargestWindow(shape).PixelCount, 4 * shape.Extent.PixelCount) * shape.Bands * sizeof(float))
         + EnlargementDetector.Bytes(shape.Bands, 0) + (2 * MaskedImage.Bytes(MostPoints, shape.Bands + FineFeatures.Centres))
-        + GroupFit.HeldBytes(MostWindows, shape.Bands);
+        + WindowSampler.Bytes((long)Cells(shape.Rows) * Cells(shape.Columns)) + GroupFit.HeldBytes(MostWindows, shape.Bands);
 
     /// <summary>What any thread takes for a window, besides reading it.</summary>
     public static long WorkBytes(RasterShape shape) =>
@@ -67,7 +63,7 @@ internal static class SharpeningFit
 
         int finest = model.FinestBands.Columns;
         var typical = new TypicalPixels(arena.Take<float>(TypicalPixels.Length(finest, FineFeatures.Centres)), finest, FineFeatures.Centres);
-        typical.Fit(worker, EvenSample(arena, windows, model.Finest(arena)));
+        typical.Fit(worker, Points(arena, windows, model.Finest(arena)));
         model.Typical.Set(typical.Values);
         var features = new FineFeatures(arena, model);
         model.Weights.Resize(image.Shape.Bands, features.Count).Clear();
@@ -77,31 +73,23 @@ internal static class SharpeningFit
         }
     }
 
+    private static int Cells(int size) => size < 2 * WindowSide ? 1 : (size + WindowSide - 1) / WindowSide;
+
     private static int Side(int size) => size < 2 * WindowSide ? size : WindowSide;
 
-    /// <summary>Each window goes round the measured pixel that is farthest from the earlier ones, until none is a window away.</summary>
-    [MethodImpl(Simd.Hot)]
     private static Slab<HeldWindow> ChooseWindows(Arena arena, RasterShape shape, ReadOnlySpan<RasterWindow> measured)
     {
-        RasterWindow size = LargestWindow(shape);
-        Slab<HeldWindow> windows = arena.Take<HeldWindow>((int)Math.Min(MostWindows, 4 * shape.Extent.PixelCount / size.PixelCount));
-        Span<int> apart = arena.TakeUncleared<int>(measured.Length);
-        apart.Fill(int.MaxValue);
-        int count = 0;
-        for (int next = measured.Length / 2; count < windows.Length && apart[next] > WindowSide / 4; next = TensorPrimitives.IndexOfMax<int>(apart))
+        var sampler = new WindowSampler(arena, shape.Extent, Cells(shape.Rows), Cells(shape.Columns));
+        foreach (RasterWindow pixel in measured)
         {
-            RasterWindow window = size with
-            {
-                Row = Math.Clamp(measured[next].Row - (size.Rows / 2), 0, shape.Rows - size.Rows),
-                Column = Math.Clamp(measured[next].Column - (size.Columns / 2), 0, shape.Columns - size.Columns),
-            };
-            windows[count++] = new HeldWindow(window, arena.TakeUncleared<float>((int)size.PixelCount * shape.Bands));
-            for (int i = 0; i < measured.Length; i++)
-            {
-                (int row, int column, _, _) = measured[i];
-                int down = Math.Max(window.Row - row, row - window.EndRow), across = Math.Max(window.Column - column, column - window.EndColumn);
-                apart[i] = Math.Min(apart[i], Math.Max(down, across));
-            }
+            sampler.Add(pixel.Row, pixel.Column, usable: 1, contrast: 0);
+        }
+
+        Slab<HeldWindow> windows = arena.Take<HeldWindow>(MostWindows);
+        int count = 0;
+        while (count < MostWindows && sampler.Next() is { } window)
+        {
+            windows[count++] = new HeldWindow(window, arena.TakeUncleared<float>((int)window.PixelCount * shape.Bands));
         }
 
         return windows.Slice(0, count);
@@ -114,10 +102,21 @@ internal static class SharpeningFit
         Span<int> finest = arena.Take<int>(usable.Count), groupOfBand = model.GroupOfBand.Resize(1, bands);
         Span<float> scales = arena.Take<float>(usable.Count);
         groupOfBand.Fill(SharpeningModel.NoGroup);
+        Span<Enlargement> found = arena.Take<Enlargement>(usable.Count);
+        for (int i = 0; i < found.Length; i++)
+        {
+            found[i] = detector.Find(i, stated);
+        }
+
         (int groupCount, int finestCount) = (0, 0);
         for (int i = 0; i < usable.Count; i++)
         {
-            Enlargement cells = detector.Find(i, stated);
+            Enlargement cells = found[i];
+            foreach (Enlargement other in found)
+            {
+                cells = cells.Factor == 1 && other.Factor > 1 && detector.Shares(i, stated, other) ? other : cells;
+            }
+
             if (cells.Factor == 1)
             {
                 (finest[finestCount], scales[finestCount]) = (usable.Bands[i], usable.Scales[i]);
@@ -140,16 +139,14 @@ internal static class SharpeningFit
         return groupCount > 0 && finestCount > 0;
     }
 
-    private static Image EvenSample(Arena arena, Slab<HeldWindow> windows, PixelConverter converter)
+    private static Image Points(Arena arena, Slab<HeldWindow> windows, PixelConverter converter)
     {
-        // Multiples of the golden ratio cannot fall into line with the rows.
-        const double Golden = 0.6180339887498949;
         int each = MostPoints / windows.Length;
         MaskedImage points = MaskedImage.Take(arena, new RasterWindow(0, 0, each * windows.Length, 1), converter.Channels);
         for (int i = 0; i < points.Valid.Length; i++)
         {
             Planes planes = windows[i / each].Planes;
-            converter.Convert(arena, planes.Values[(int)(((i % each) + (i * Golden % 1)) * planes.Step / each)..], planes.Step, points.SliceRows(i, 1));
+            converter.Convert(arena, planes.Values[(int)(((i % each) + EvenSample.Fraction(i)) * planes.Step / each)..], planes.Step, points.SliceRows(i, 1));
         }
 
         return Masks.Compact(points.Image, points.Valid);

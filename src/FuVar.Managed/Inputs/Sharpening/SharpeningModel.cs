@@ -1,6 +1,5 @@
 using FuVar.Inputs.Reading;
 using FuVar.Memory;
-using FuVar.Patches;
 using FuVar.Statistics;
 
 namespace FuVar.Inputs.Sharpening;
@@ -60,9 +59,6 @@ internal sealed class SharpeningModel
         return bands;
     }
 
-    /// <summary>A bound on the doubles that the packed tables take.</summary>
-    public static long Capacity(long bands) => ((bands + TypicalPixels.MostComponents) * 2 * FineFeatures.Centres) + 64;
-
     /// <summary>Empties the model, with room for whatever a fit can find.</summary>
     public void Reset(long bands)
     {
@@ -74,13 +70,13 @@ internal sealed class SharpeningModel
         Weights.Reserve(bands * FineFeatures.MostFeatures);
     }
 
-    public void VisitTables(ref TablePacker packer)
+    public void VisitTables(ITableVisitor visitor)
     {
-        packer.Visit(Groups);
-        packer.Visit(GroupOfBand);
-        packer.Visit(FinestBands);
-        packer.Visit(FinestScales);
-        packer.Visit(Typical);
-        packer.Visit(Weights);
+        visitor.Visit(Groups);
+        visitor.Visit(GroupOfBand);
+        visitor.Visit(FinestBands);
+        visitor.Visit(FinestScales);
+        visitor.Visit(Typical);
+        visitor.Visit(Weights);
     }
 }

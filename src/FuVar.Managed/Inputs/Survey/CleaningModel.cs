@@ -1,4 +1,3 @@
-using FuVar.Inputs.Reading;
 using FuVar.Inputs.Screening;
 using FuVar.Inputs.Sharpening;
 using FuVar.Kernels;
@@ -7,31 +6,27 @@ using FuVar.Statistics;
 
 namespace FuVar.Inputs.Survey;
 
-/// <summary>
-/// All that is needed to clean a pair again, and to say what was done. It is stored as one run of doubles, which is empty
-/// in a model of version 1: the fields of <see cref="Fact"/>, the least value of each of the cube's bands, and then the
-/// tables of the cube's screen, the fine image's screen and the sharpening, as <see cref="TablePacker"/> lays them out.
-/// </summary>
+/// <summary>What the survey found of both images as a whole. Values are in the images' own units.</summary>
+/// <param name="LargestCoarse">The largest magnitude of the cleaned cube.</param>
+/// <param name="LargestFine">Likewise.</param>
+/// <param name="DarkestFine">The low end of the fine image's darkest band.</param>
+/// <param name="CoarsePixels">How many of the cube's pixels were surveyed.</param>
+/// <param name="FinePixels">Likewise.</param>
+internal readonly record struct SurveyFacts(double LargestCoarse, double LargestFine, double DarkestFine, double CoarsePixels, double FinePixels);
+
+/// <summary>All that is needed to clean a pair again, and to say what was done. It is empty in a model of version 1.</summary>
 internal sealed class CleaningModel
 {
     // Below this share of a band lie only its stray values.
     private const double DarkestShare = 0.01;
 
-    public enum Fact
-    {
-        /// <summary>The largest magnitude of the cleaned cube, in its own units.</summary>
-        LargestCoarse,
-        LargestFine,
+    public Table<SurveyFacts> Facts { get; } = new();
 
-        /// <summary>The low end of the fine image's darkest band.</summary>
-        DarkestFine,
+    /// <summary>The least value of each of the cube's bands, once it is cleaned.</summary>
+    public Table<double> Least { get; } = new();
 
-        /// <summary>How many of the cube's pixels were surveyed.</summary>
-        CoarsePixels,
-        FinePixels,
-        CoarseBands,
-        Count,
-    }
+    /// <summary>The value at which each of the cube's bands was clipped from above; infinite for most. Empty in a model of version 2.</summary>
+    public Table<float> Ceilings { get; } = new();
 
     public PixelScreen Coarse { get; } = new();
 
@@ -39,46 +34,50 @@ internal sealed class CleaningModel
 
     public SharpeningModel Sharpening { get; } = new();
 
-    public static double Get(Table<double> stored, Fact fact) => stored.Values[(int)fact];
-
-    /// <summary>Whether a band, as the cube numbers them, is known to have no negative value once it is cleaned.</summary>
-    public static bool IsNonNegative(Table<double> stored, int band) => !stored.Values.IsEmpty && stored.Values[(int)Fact.Count + band] >= 0;
-
     /// <summary>The largest magnitude of each cleaned image, in its own units, if that is known.</summary>
-    public static (double Coarse, double Fine)? LargestValues(Table<double> stored) =>
-        stored.Values.IsEmpty ? null : (Get(stored, Fact.LargestCoarse), Get(stored, Fact.LargestFine));
+    public (double Coarse, double Fine)? LargestValues => Facts.Rows > 0 ? (Facts.Values[0].LargestCoarse, Facts.Values[0].LargestFine) : null;
+
+    /// <summary>What a band, as the cube numbers them, can hold: nothing negative if the cube has none, and nothing above where it was clipped.</summary>
+    public (float Least, float Most) RangeOf(int band) =>
+        (Least.Rows > 0 && Least.Values[band] >= 0 ? 0 : float.NegativeInfinity, Ceilings.Rows > 0 ? Ceilings.Values[band] : float.PositiveInfinity);
 
     /// <summary>Empties the model, with room for whatever a fit can find.</summary>
     public void Reset(RasterShape coarse, RasterShape fine)
     {
+        Facts.Reserve(1);
+        Least.Reserve(coarse.Bands);
+        Ceilings.Reserve(coarse.Bands);
         Coarse.Reset(coarse);
         Fine.Reset(fine with { Columns = 0 });
         Sharpening.Reset(fine.Bands);
     }
 
-    public void Store(Table<double> stored, in ImageSurvey cube, in ImageSurvey image)
+    public void Summarise(in ImageSurvey cube, in ImageSurvey image)
     {
-        (RasterShape coarse, RasterShape fine) = (cube.Stage.Shape, image.Stage.Shape);
-        int head = (int)Fact.Count + coarse.Bands;
-        stored.Reserve(head + PixelScreen.Capacity(coarse) + PixelScreen.Capacity(fine with { Columns = 0 }) + SharpeningModel.Capacity(fine.Bands));
-        Span<double> run = stored.Resize(1, head + Visit(TablePacker.Direction.Measure, []));
-        (run[(int)Fact.LargestCoarse], run[(int)Fact.LargestFine], run[(int)Fact.DarkestFine]) = (Largest(cube), Largest(image), Darkest(image));
-        (run[(int)Fact.CoarsePixels], run[(int)Fact.FinePixels], run[(int)Fact.CoarseBands]) = (cube.Window.PixelCount, image.Window.PixelCount, coarse.Bands);
-        for (int band = 0; band < coarse.Bands; band++)
+        Facts.Set([new SurveyFacts(Largest(cube), Largest(image), Darkest(image), cube.Window.PixelCount, image.Window.PixelCount)]);
+        Span<double> least = Least.Resize(1, cube.Stage.Shape.Bands);
+        Span<float> ceilings = Ceilings.Resize(1, least.Length);
+        for (int band = 0; band < least.Length; band++)
         {
-            run[(int)Fact.Count + band] = cube.Values.Ranges[band].Count > 0 ? cube.Values.Ranges[band].Least : 0;
+            least[band] = cube.Values.Ranges[band].Count > 0 ? cube.Values.Ranges[band].Least : 0;
+            ceilings[band] = CeilingOf(cube.Values, band);
         }
-
-        Visit(TablePacker.Direction.Pack, run[head..]);
     }
 
-    /// <summary>Fills a model that was reset.</summary>
-    public void Load(Table<double> stored)
+    /// <summary>The tables of the stages, in the order in which version 2 also has them.</summary>
+    public void VisitStages(ITableVisitor visitor)
     {
-        if (!stored.Values.IsEmpty)
-        {
-            Visit(TablePacker.Direction.Unpack, stored.Values[((int)Fact.Count + (int)Get(stored, Fact.CoarseBands))..]);
-        }
+        Coarse.VisitTables(visitor);
+        Fine.VisitTables(visitor);
+        Sharpening.VisitTables(visitor);
+    }
+
+    /// <summary>Chance does not put so many of a band's pixels at its very greatest value.</summary>
+    private static float CeilingOf(in BandSurvey values, int band)
+    {
+        const int Fewest = 4;
+        float greatest = values.Ranges[band].Greatest;
+        return Quantiles.CountEqual(values.PointsOf(band), greatest) > Math.Max(DarkestShare * values.PointCount, Fewest) ? greatest : float.PositiveInfinity;
     }
 
     private static double Largest(in ImageSurvey survey)
@@ -102,14 +101,5 @@ internal sealed class CleaningModel
         }
 
         return darkest;
-    }
-
-    private int Visit(TablePacker.Direction direction, Span<double> run)
-    {
-        var packer = new TablePacker(direction, run);
-        Coarse.VisitTables(ref packer);
-        Fine.VisitTables(ref packer);
-        Sharpening.VisitTables(ref packer);
-        return packer.Length;
     }
 }

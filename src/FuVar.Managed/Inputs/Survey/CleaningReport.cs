@@ -1,7 +1,6 @@
 using System.Globalization;
 using FuVar.Inputs.Screening;
 using FuVar.Inputs.Sharpening;
-using FuVar.Memory;
 using static System.FormattableString;
 
 namespace FuVar.Inputs.Survey;

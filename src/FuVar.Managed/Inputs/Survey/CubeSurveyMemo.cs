@@ -1,8 +1,9 @@
 using System.Runtime.InteropServices;
 using FuVar.Compute;
+using FuVar.Inputs.Enlarged;
 using FuVar.Inputs.Reading;
-using FuVar.Inputs.Screening;
 using FuVar.Memory;
+using FuVar.Spatial;
 
 namespace FuVar.Inputs.Survey;
 
@@ -16,6 +17,20 @@ internal sealed class CubeSurveyMemo
     private readonly List<byte[]> _arrays = [];
     private double[] _wavelengths = [];
     private (RasterShape Shape, RasterWindow Window, bool Screening)? _subject;
+    private (RasterShape Shape, Place Ratio, List<byte[]> Tables)? _enlargement;
+
+    public void FindEnlargement(Worker worker, RasterStage cube, Place ratio, EnlargementModel model)
+    {
+        bool known = _enlargement is { } held && (held.Shape, held.Ratio) == (cube.Shape, ratio);
+        if (!known)
+        {
+            _subject = null;
+            EnlargementSearch.Run(worker, cube, ratio, model);
+            _enlargement = (cube.Shape, ratio, []);
+        }
+
+        new Transfer(_enlargement!.Value.Tables, restoring: known).Visit(model.VisitTables);
+    }
 
     public void Run(Worker worker, in ImageSurvey survey, ReadOnlySpan<double> wavelengths, bool screening)
     {
@@ -50,18 +65,14 @@ internal sealed class CubeSurveyMemo
             }
         }
 
-        public void Visit(PixelScreen screen)
+        public void Visit(Action<ITableVisitor> visitTables)
         {
+            using MemoryStream stream = restoring ? new MemoryStream(arrays[_next++]) : new MemoryStream();
+            visitTables(restoring ? new TableReader(new BinaryReader(stream)) : new TableWriter(new BinaryWriter(stream)));
             if (!restoring)
             {
-                var measure = new TablePacker(TablePacker.Direction.Measure);
-                screen.VisitTables(ref measure);
-                arrays.Add(new byte[measure.Length * sizeof(double)]);
+                arrays.Add(stream.ToArray());
             }
-
-            Span<byte> run = restoring ? arrays[_next++] : arrays[^1];
-            var packer = new TablePacker(restoring ? TablePacker.Direction.Unpack : TablePacker.Direction.Pack, MemoryMarshal.Cast<byte, double>(run));
-            screen.VisitTables(ref packer);
         }
     }
 }

@@ -92,7 +92,7 @@ internal readonly struct ImageSurvey
         transfer.Visit(_covariance);
         transfer.Visit(_suspects);
         transfer.Visit(_sizes);
-        transfer.Visit(Stage.Screen);
+        transfer.Visit(Stage.Screen.VisitTables);
     }
 
     private static int SampledPoints(int bands) => Math.Min(MostSampled, Lattice.MostPoints(bands));

@@ -1,3 +1,4 @@
+using FuVar.Calibration.Noise;
 using FuVar.Compute;
 using FuVar.Diagnostics;
 using FuVar.Inputs.Reading;
@@ -5,7 +6,6 @@ using FuVar.Memory;
 using FuVar.Methods.Guided;
 using FuVar.Methods.OtherDate;
 using FuVar.Patches;
-using FuVar.Spatial;
 
 namespace FuVar.Methods.FuVar;
 
@@ -20,8 +20,6 @@ internal sealed class AnchoredMethod : FuVarMethod
     public override FusionMethod Kind => FusionMethod.FuVar;
 
     public override int FactorsPerFineBand => 1;
-
-    public override bool MovesFineImage => true;
 
     public override bool CorrectsSensors => Start.CorrectsSensors;
 
@@ -71,7 +69,8 @@ internal sealed class AnchoredMethod : FuVarMethod
     public override SolvedWindow Fit(Worker worker, in FitInputs inputs, FittedScene fitted)
     {
         Arena arena = worker.Arena;
-        GuidedModel guided = GuidedMethod.FitModel(worker, inputs, fitted);
+        FineNoise noise = inputs.MeasureFineNoise(worker);
+        GuidedModel guided = GuidedMethod.FitModel(worker, inputs, noise, fitted);
         var projection = new Projection(worker, guided.Analysis, guided.Mean);
         Matrix basis = fitted.Basis.ToMatrix(arena), response = fitted.Response.ToMatrix(arena);
         Slab<Patch> tiles = inputs.Samples.Projected(arena, projection);
@@ -99,7 +98,7 @@ internal sealed class AnchoredMethod : FuVarMethod
         }
 
         fitted.Settings = settings with { EndmemberCount = endmembers.Rows };
-        OtherDateModel otherDate = FitOtherDate(worker, inputs, fitted, tiles, estimates, basis, endmembers);
+        OtherDateModel otherDate = FitOtherDate(worker, inputs, noise, fitted, tiles, estimates, basis, endmembers);
         var model = new MixingModel(worker, endmembers, response, basis);
         Alternations alternations = Begin(worker, inputs, fitted, model, endmembers, tiles, estimates);
         (double misfit, fitted.MisfitLimit) = alternations.FitScalingToStart(fitted.Settings with { InnerIterations = AnchoredStart.FirstScalingIterations });
@@ -136,15 +135,14 @@ internal sealed class AnchoredMethod : FuVarMethod
 
     /// <summary>Stores the model of Zm, which also stays in the worker's arena.</summary>
     private static OtherDateModel FitOtherDate(
-        Worker worker, in FitInputs inputs, FittedScene fitted, Slab<Patch> tiles, Slab<Image> estimates, Matrix basis, Matrix endmembers)
+        Worker worker, in FitInputs inputs, in FineNoise noise, FittedScene fitted, Slab<Patch> tiles, Slab<Image> estimates, Matrix basis, Matrix endmembers)
     {
         using var stage = Telemetry.Measure(Stage.OtherDate);
         var model = OtherDateModel.Empty(worker.Arena, basis.Rows, fitted.FineBands.Columns, basis.Columns);
         using var scope = worker.Arena.Scope();
-        var sample = DateSample.Of(worker, tiles, estimates, fitted.FineScales.Values, inputs.Survey.Sharpened);
+        var sample = DateSample.Of(worker, tiles, estimates, fitted.FineScales.Values, noise.Deviations);
         OtherDateFit.Run(worker, sample, DateSpectrum.Of(worker, fitted, inputs.Survey.Wavelengths), basis, endmembers, model);
-        Matrix unchanged = worker.Algebra.Product(basis, fitted.Response.ToMatrix(worker.Arena), transposeRight: true);
-        ChangeMapFit.Run(worker, sample, unchanged, fitted.Brightness, model);
+        ChangeMapFit.Run(worker, sample, noise, fitted.FineScales.Values, fitted.Inputs.Cleaning.Facts.Values[0].DarkestFine, model);
         fitted.OtherDate.Set(model.Values.Span);
         return model;
     }

@@ -14,29 +14,48 @@ internal readonly struct DetailComparison
     /// <summary>The share of white noise's variance that is left in its detail.</summary>
     public const float NoiseShare = 0.25f;
 
-    // In coarse pixels. So narrow a window leaves little but the top octave.
-    private const double DetailSigma = 0.54;
+    /// <summary>In coarse pixels. So narrow a window leaves little but the top octave.</summary>
+    public const double DetailSigma = 0.54;
 
     // Short of whitening, which would be −0.5: components with a large misfit also carry most of the detail.
     private const double BalanceExponent = -0.4;
+
+    private const float MostCaution = 600;
 
     private readonly Image _observed;
     private readonly GaussianWindow _window;
     private readonly Slab<float> _balance;
 
-    public DetailComparison(Arena arena, in Patch tile, ReadOnlySpan<double> misfit)
+    public DetailComparison(Arena arena, in Patch tile, ReadOnlySpan<double> misfit, Slab<float> errorShares)
     {
+        ErrorShares = errorShares;
         (Operator, _observed, _window) = (tile.Operator, tile.Coarse, WindowOf(arena, tile));
         _balance = arena.Take<float>(tile.Coarse.Stride);
+        (float ofCube, float balancedOfCube) = (0, 0);
         for (int k = 0; k < misfit.Length; k++)
         {
             _balance[k] = (float)Balance(misfit[k]);
+            float balanced = (float)misfit[k] * _balance[k] * _balance[k];
             UsualError += (float)misfit[k];
-            UsualBalancedError += (float)misfit[k] * _balance[k] * _balance[k];
+            UsualBalancedError += balanced;
+            ofCube += (float)misfit[k] * errorShares[k];
+            balancedOfCube += balanced * errorShares[k];
         }
+
+        Caution = 1 + (MostCaution * MathF.Pow(ofCube / UsualError, 2));
+        BalancedCaution = 1 + (MostCaution * MathF.Pow(balancedOfCube / UsualBalancedError, 2));
     }
 
     public SpatialOperator Operator { get; }
+
+    /// <summary>Per component, the share of the error that is the cube's own, which no correction of the estimate should follow.</summary>
+    public Slab<float> ErrorShares { get; }
+
+    /// <summary>The factor on a local fit's ridge. The cube's own error follows the edges as a correction would, and does not average out.</summary>
+    public float Caution { get; }
+
+    /// <summary>The same after <see cref="Balanced"/>.</summary>
+    public float BalancedCaution { get; }
 
     /// <summary>The squared length of a pixel's error on unchanged ground.</summary>
     public float UsualError { get; }

@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using FuVar.Calibration.Psf;
 using FuVar.Compute;
 using FuVar.Inputs.Survey;
 using FuVar.Memory;
@@ -6,24 +8,51 @@ using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 
-/// <summary>What <see cref="UncertaintyMap"/> needs of the scene, as views of one run of numbers that can be stored.</summary>
-/// <param name="Values">Empty in a model of version 1.</param>
-/// <param name="Components">K.</param>
-internal readonly record struct ErrorModel(Slab<double> Values, int Components)
+/// <summary>What the guided estimate knows of its own error and of the cube's, as views of one stored table. A model of version 1 has none.</summary>
+internal readonly struct ErrorModel
 {
+    private readonly Slab<double> _ofMean;
+    private readonly Slab<FineSharpness> _sharpness;
+    private readonly int _length, _sharpnessAt;
+
+    public ErrorModel(Slab<double> values, int components)
+    {
+        var layout = new TableLayout(values);
+        Values = values;
+        _ofMean = layout.Take<double>(1);
+        Weights = layout.Take<double>(components);
+        Brightness = layout.Take<double>(components);
+        OfBasis = layout.Matrix(components, components);
+        CubeShares = layout.Take<double>(components);
+        _sharpnessAt = layout.Length;
+        _sharpness = layout.Take<FineSharpness>(1);
+        _length = layout.Length;
+    }
+
+    public Slab<double> Values { get; }
+
     /// <summary>The mean square error of the mean spectrum, in the cube's units.</summary>
-    public ref double OfMean => ref Values[0];
+    public ref double OfMean => ref _ofMean[0];
 
     /// <summary>Per coefficient, what a unit of it adds to the mean square over the bands, in the cube's units.</summary>
-    public Slab<double> Weights => Values.Slice(1, Components);
+    public Slab<double> Weights { get; }
 
     /// <summary>Per coefficient, the share by which a unit of it makes the mean spectrum brighter.</summary>
-    public Slab<double> Brightness => Values.Slice(1 + Components, Components);
+    public Slab<double> Brightness { get; }
 
     /// <summary>K × K. The basis is fitted to noisy pixels, and errs at coefficients z by a mean square of zᵀ OfBasis z.</summary>
-    public Matrix OfBasis => new(Values.Slice(1 + (2 * Components), Components * Components), Components, Components);
+    public Matrix OfBasis { get; }
 
-    public static int Length(int components) => (components + 1) * (components + 1);
+    /// <summary>Per coefficient, the share of its misfit that is <see cref="CubeError"/>.</summary>
+    public Slab<double> CubeShares { get; }
+
+    /// <summary>The default in a model of version 2.</summary>
+    public ref FineSharpness Sharpness => ref _sharpness[0];
+
+    public static FineSharpness SharpnessOf(ReadOnlySpan<double> stored, int components) =>
+        MemoryMarshal.Cast<double, FineSharpness>(stored[new ErrorModel(default, components)._sharpnessAt..])[0];
+
+    public static int Length(int components) => new ErrorModel(default, components)._length;
 
     /// <summary>The model stays in the worker's arena. The scales are the factors from the cube's units to those of the fit.</summary>
     public static ErrorModel Fit(Worker worker, Matrix analysis, Matrix synthesis, in BandMoments moments, ReadOnlySpan<float> scales)

@@ -28,12 +28,12 @@ internal readonly unsafe struct Features
     /// <summary>Four 512-bit vectors of distances. Twice as many gain next to nothing, and half as many lose up to 0.4 dB.</summary>
     public const int CentreCount = 64;
     public const int FirstLinear = CentreCount;
+    public const int FirstSlope = FirstLinear + Guide.Channels;
     public const int FirstCurvature = FirstSlope + (2 * Leading);
     public const int Count = FirstCurvature + (3 * Leading);
 
     // The channels that are differenced: one Vector4.
     private const int Leading = 4;
-    private const int FirstSlope = FirstLinear + Guide.Channels;
 
     // The places of the differences among the vectors that follow the distances. The guide's own channels come first.
     private const int SlopeDown = 3, SlopeAcross = 4, CurvatureDown = 5, CurvatureAcross = 6, Twist = 7;

@@ -88,14 +88,14 @@ internal static class FineGaps
     /// Kriging for a tile with gaps. The error in a gap may be far larger than around it, so all pixels share only the
     /// residual that the surroundings make plausible, and the gap takes the rest.
     /// </summary>
-    public static void Krige(Arena arena, in Patch tile, Slab<bool> intact, Image estimate, int iterations)
+    public static void Krige(Arena arena, in Patch tile, Slab<bool> intact, Image estimate, Slab<float> errorShares, int iterations)
     {
         using var scope = arena.Scope();
-        ResidualKriging.Correct(arena, tile with { Coarse = Plausible(arena, tile, intact, estimate) }, estimate, iterations);
+        ResidualKriging.Correct(arena, tile with { Coarse = Plausible(arena, tile, intact, estimate) }, estimate, errorShares, iterations);
         Image corrected = arena.Copy(estimate);
         for (int round = 0; round < Rounds; round++)
         {
-            ResidualKriging.Correct(arena, tile, corrected, iterations);
+            ResidualKriging.Correct(arena, tile, corrected, errorShares, iterations);
             for (int first = 0, count; first < estimate.PixelCount; first += count)
             {
                 count = Masks.RunLength(tile.FineValid.Span[first..]);

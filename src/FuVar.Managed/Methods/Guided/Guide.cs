@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
-using FuVar.Calibration.Response;
+using FuVar.Calibration.Noise;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
@@ -24,19 +23,36 @@ internal readonly record struct Guide(Slab<double> Mean, Matrix Whitening, Slab<
     // Channels near this variance are mostly noise, and are not enlarged to match the others.
     private const double PowerFloor = 12;
 
-    public void Fit(Worker worker, Slab<Patch> samples, ReadOnlySpan<bool> sharpened)
+    public void Fit(Worker worker, in FineNoise noise)
     {
         using var scope = worker.Arena.Scope();
-        int bands = Mean.Length, kept = Math.Min(bands, Channels);
-        Matrix covariance = MeanAndCovariance(worker.Arena, samples), vectors = worker.Arena.Matrix(kept, bands);
-        Matrix white = GuideNoise.Whitening(worker, samples, covariance, sharpened);
-        covariance = worker.Algebra.Product(white, worker.Algebra.Product(covariance, white), transposeLeft: true);
-        worker.Algebra.SymmetricEigen(covariance, Powers.Span[..kept], vectors);
-        Matrix leading = worker.Algebra.Product(white, vectors, transposeRight: true);
-        for (int band = 0; band < bands; band++)
+        noise.Mean.Span.CopyTo(Mean);
+        Matrix covariance = worker.Algebra.Product(noise.Whitening, worker.Algebra.Product(noise.Covariance, noise.Whitening), transposeLeft: true);
+        var principal = PrincipalAxes.Of(worker, covariance, Math.Min(Mean.Length, Channels));
+        principal.Variances.Span.CopyTo(Powers);
+        Matrix leading = worker.Algebra.Product(noise.Whitening, principal.Axes, transposeRight: true);
+        for (int band = 0; band < Mean.Length; band++)
         {
             leading.Row(band).CopyTo(Whitening.Row(band));
         }
+    }
+
+    /// <summary>Fills a row for each typical pixel of the guide, found among the distances that the features will take.</summary>
+    public void FindCentres(Arena arena, Slab<Patch> samples, Matrix centres)
+    {
+        const int PointsPerCentre = 32;
+        using var scope = arena.Scope();
+        Span<double> scales = arena.Take<double>(Channels);
+        for (int channel = 0; channel < Channels; channel++)
+        {
+            scales[channel] = DistanceScale(channel);
+        }
+
+        Image points = Whitened(arena, EvenSample.OfFine(arena, samples, PointsPerCentre * centres.Rows));
+        PixelProducts.Scale(points, PaddedPixel.Of(arena, scales));
+        KMeans.FindCentres(arena, points, centres);
+        TensorPrimitives.Reciprocal<double>(scales, scales);
+        centres.ScaleColumns(scales);
     }
 
     /// <summary>The factor that gives a channel about unit variance.</summary>
@@ -82,54 +98,5 @@ internal readonly record struct Guide(Slab<double> Mean, Matrix Whitening, Slab<
         }
 
         return guide;
-    }
-
-    /// <summary>
-    /// Outliers count less in each round. A cloud would otherwise take the leading channels, which alone are differenced
-    /// and fitted locally, and shrink all distances on the ground.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    private Matrix MeanAndCovariance(Arena arena, Slab<Patch> samples)
-    {
-        // Enough pixels for a dozen channels, and the mean square of a pixel's standardised bands past which its weight falls.
-        const int Pixels = 8192, Rounds = 3;
-        const double Outlying = 5;
-        int bands = Mean.Length;
-        Matrix covariance = arena.Matrix(bands, bands);
-        using var scope = arena.Scope();
-        Image pixels = EvenSample.Of(arena, samples, Pixels), centred = arena.Copy(pixels);
-        Span<float> roots = arena.Take<float>(pixels.PixelCount);
-        Span<double> sums = arena.Take<double>(bands);
-        for (int round = 0; round < Rounds && !roots.IsEmpty; round++)
-        {
-            double total = 0;
-            sums.Clear();
-            for (int i = 0; i < roots.Length; i++)
-            {
-                ReadOnlySpan<float> pixel = pixels.Pixel(i)[..bands];
-                double square = 0;
-                for (int band = 0; band < bands && round > 0; band++)
-                {
-                    square += (pixel[band] - Mean[band]) * (pixel[band] - Mean[band]) / (covariance[band, band] + Covariances.Negligible);
-                }
-
-                roots[i] = (float)(Outlying / Math.Max(square / bands, Outlying));
-                total += roots[i] * roots[i];
-                for (int band = 0; band < bands; band++)
-                {
-                    sums[band] += roots[i] * roots[i] * (double)pixel[band];
-                }
-            }
-
-            TensorPrimitives.Divide(sums, total, Mean);
-            pixels.Values.Span.CopyTo(centred.Values);
-            PixelSums.Subtract(centred, PaddedPixel.Of(arena, Mean));
-            PixelScaling.Multiply(centred.Values, roots);
-            covariance.Values.Span.Clear();
-            ChannelMap.AddProducts(arena, centred, centred, covariance);
-            TensorPrimitives.Divide<double>(covariance.Values, total, covariance.Values);
-        }
-
-        return covariance;
     }
 }

@@ -1,5 +1,9 @@
+using System.Numerics.Tensors;
+using FuVar.Calibration.Noise;
+using FuVar.Calibration.Psf;
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs.Placing;
 using FuVar.Inputs.Reading;
 using FuVar.Memory;
 using FuVar.Patches;
@@ -21,15 +25,22 @@ internal class GuidedMethod : Method
 
     public override bool CorrectsSensors => true;
 
-    public override bool MovesFineImage => true;
-
     /// <summary>Fits the estimate and stores it with its basis. The model stays in the worker's arena.</summary>
-    public static GuidedModel FitModel(Worker worker, in FitInputs inputs, FittedScene fitted)
+    public static GuidedModel FitModel(Worker worker, in FitInputs inputs, in FineNoise noise, FittedScene fitted)
     {
         using var stage = Telemetry.Measure(Stage.GuidedFit);
-        GuidedModel guided = GuidedModel.Fit(
-            worker, inputs.Survey.Moments, inputs.Samples.Patches, inputs.Survey.Sharpened, registers: inputs.Job.Spread is not null);
+        Span<double> shares = worker.Arena.Take<double>(GuidedModel.MaximumComponents);
+        GuidedModel guided =
+            GuidedModel.Fit(worker, inputs.Survey.Moments, inputs.Samples.Patches, noise, shares, liesOnCube: inputs.Job.Problem.PointSpread is not null);
         guided = guided with { Errors = ErrorModel.Fit(worker, guided.Analysis, guided.Synthesis, inputs.Survey.Moments, inputs.Survey.Coarse.Scales) };
+        if (CubePlacement.FactsOf(fitted.Inputs.Placements.Values).BandCount > 0 && fitted.Inputs.Placement(worker.Arena).Group.Jitter > 0)
+        {
+            // Pixels that were put back keep an error, which their interpolation has smoothed past recognition.
+            TensorPrimitives.Max<double>(shares, 0.15, shares);
+        }
+
+        shares[..guided.Components].CopyTo(guided.Errors.CubeShares);
+        guided.Errors.Sharpness = FineSharpness.Measure(inputs.Samples.Patches, noise, inputs.Survey.Sharpened);
         fitted.Uncertainty.Set(guided.Errors.Values.Span);
         fitted.Guided.Set(guided.Values.Span);
         guided.Synthesis.Values.Span.CopyTo(fitted.Basis.Resize(guided.Components + 1, guided.Mean.Length));
@@ -90,6 +101,42 @@ internal class GuidedMethod : Method
     /// <summary>Whether a model can give the uncertainty. One of version 1 cannot, and has no factor for it.</summary>
     public static bool HasUncertainty(FittedScene fitted) => fitted.Uncertainty.Columns > 0;
 
+    public static FineSharpness SharpnessOf(FittedScene fitted) =>
+        HasUncertainty(fitted) ? ErrorModel.SharpnessOf(fitted.Uncertainty.Values, fitted.Basis.Rows - 1) : default;
+
+    /// <summary>For each of the cube's bands, its error over the uncertainty: what the regression misses of it, and its part of the noise that stays.</summary>
+    public static double[] BandErrorFactors(FittedScene fitted)
+    {
+        double[] factors = new double[HasUncertainty(fitted) ? fitted.Frame.Coarse.Bands : 0];
+        ReadOnlySpan<int> bands = fitted.CoarseBands.Values[..(factors.Length > 0 ? ^0 : 0)];
+        ReadOnlySpan<double> misfit = bands.IsEmpty ? [] : GuidedModel.MisfitOf(fitted.Guided.Values);
+        factors.AsSpan().Fill(double.NaN);
+        double total = 0;
+        for (int i = 0; i < bands.Length; i++)
+        {
+            double variance = 0;
+            for (int k = 0; k < misfit.Length; k++)
+            {
+                variance += Math.Max(misfit[k], DetailComparison.NoiseShare) * Math.Pow(fitted.Basis.Row(k)[i] / fitted.CoarseScales.Values[i], 2);
+            }
+
+            factors[bands[i]] = variance;
+            total += variance / bands.Length;
+        }
+
+        return Array.ConvertAll(factors, variance => total > 0 ? Math.Sqrt(variance / total) : variance + 1);
+    }
+
+    public override void Tell(FittedScene fitted, Findings findings)
+    {
+        if (SharpnessOf(fitted) is { IsSoft: true } soft)
+        {
+            findings.Notes.Add(
+                FormattableString.Invariant($"The fine image is soft: it is blurred by a sigma of about {soft.Sigma:0.0} pixels, where a sharp one has 0.5. ")
+                + "It may be hazy or enlarged, or show very smooth ground. The result is no sharper, and the expected error allows for that.");
+        }
+    }
+
     public override bool Gives(FusionProduct product) => product is FusionProduct.Uncertainty || base.Gives(product);
 
     public override TileHalo Halo(double ratio, int blurred) => new(Math.Max(GuidedModel.Halo, blurred + 2), Solver: 0);
@@ -120,7 +167,7 @@ internal class GuidedMethod : Method
 
     public override SolvedWindow Fit(Worker worker, in FitInputs inputs, FittedScene fitted)
     {
-        FitModel(worker, inputs, fitted);
+        FitModel(worker, inputs, inputs.MeasureFineNoise(worker), fitted);
         return default;
     }
 

@@ -1,8 +1,11 @@
+using FuVar.Calibration.Noise;
 using FuVar.Compute;
 using FuVar.Inputs.Reading;
 using FuVar.Inputs.Survey;
 using FuVar.Memory;
 using FuVar.Patches;
+using FuVar.Spatial;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 
@@ -23,26 +26,29 @@ internal readonly struct GuidedModel
     // Filters, matrices of the features' size, and single rows.
     private const long SmallArrays = 2 << 20;
 
-    public GuidedModel(Slab<double> values)
-    {
-        (int components, int bands, int fineBands) = ((int)values[ComponentsAt], (int)values[BandsAt], (int)values[FineBandsAt]);
-        int next = Header;
-        Values = values;
-        Mean = Take(1, bands).Values;
-        Analysis = Take(components, bands);
-        Synthesis = Take(components, bands);
-        Guide = new Guide(Take(1, fineBands).Values, Take(fineBands, Guide.Channels), Take(1, Guide.Channels).Values);
-        Registration = new Registration(Take(1, 2).Values);
-        Centres = Take(Features.CentreCount, Guide.Channels);
-        Regression = new SceneRegression(
-            Take(Features.Count, components), Take(1, components).Values, Take(1, components).Values,
-            Take(LocalRegression.Inputs, LocalRegression.Inputs));
+    private readonly int _length, _formerShiftAt;
 
-        Matrix Take(int rows, int columns)
-        {
-            next += rows * columns;
-            return new Matrix(values.Slice(next - (rows * columns), rows * columns), rows, columns);
-        }
+    public GuidedModel(Slab<double> values)
+        : this(values, (int)values[ComponentsAt], (int)values[BandsAt], (int)values[FineBandsAt])
+    {
+    }
+
+    private GuidedModel(Slab<double> values, int components, int bands, int fineBands)
+    {
+        var layout = new TableLayout(values);
+        Values = values;
+        layout.Take<double>(Header);
+        Mean = layout.Take<double>(bands);
+        Analysis = layout.Matrix(components, bands);
+        Synthesis = layout.Matrix(components, bands);
+        Guide = new Guide(layout.Take<double>(fineBands), layout.Matrix(fineBands, Guide.Channels), layout.Take<double>(Guide.Channels));
+        _formerShiftAt = layout.Length;
+        layout.Take<Place>(1);
+        Centres = layout.Matrix(Features.CentreCount, Guide.Channels);
+        Regression = new SceneRegression(
+            layout.Matrix(Features.Count, components), layout.Take<double>(components), layout.Take<double>(components),
+            layout.Matrix(LocalRegression.Inputs, LocalRegression.Inputs));
+        _length = layout.Length;
     }
 
     public Slab<double> Values { get; }
@@ -62,8 +68,6 @@ internal readonly struct GuidedModel
 
     public Guide Guide { get; }
 
-    public Registration Registration { get; }
-
     /// <summary>Typical pixels of the guide, one per row.</summary>
     public Matrix Centres { get; }
 
@@ -71,6 +75,19 @@ internal readonly struct GuidedModel
 
     /// <summary>Stored apart, since the first format has none.</summary>
     public ErrorModel Errors { get; init; }
+
+    /// <summary>How far a model of version 1 or 2 moved the fine image. Later ones get it in place, and store zero.</summary>
+    public static Place FormerShift(ReadOnlySpan<double> stored)
+    {
+        int at = new GuidedModel(default, (int)stored[ComponentsAt], (int)stored[BandsAt], (int)stored[FineBandsAt])._formerShiftAt;
+        return new Place(stored[at], stored[at + 1]);
+    }
+
+    public static ReadOnlySpan<double> MisfitOf(ReadOnlySpan<double> stored)
+    {
+        int components = (int)stored[ComponentsAt];
+        return stored[..^(LocalRegression.Inputs * LocalRegression.Inputs)][^components..];
+    }
 
     /// <summary>A bound on the length of <see cref="Values"/>.</summary>
     public static int Capacity(int bands, int fineBands) => Length(MaximumComponents, bands, fineBands);
@@ -90,9 +107,10 @@ internal readonly struct GuidedModel
     /// <param name="worker">Leads the fit.</param>
     /// <param name="moments">Of the whole cube.</param>
     /// <param name="samples">Seen through the PSF.</param>
-    /// <param name="sharpened">Per multispectral band, whether it came at a coarser resolution.</param>
-    /// <param name="registers">Whether the fine image may lie away from where the PSF puts the cube, as it cannot with an estimated one.</param>
-    public static GuidedModel Fit(Worker worker, in BandMoments moments, Slab<Patch> samples, ReadOnlySpan<bool> sharpened, bool registers)
+    /// <param name="noise">Of the samples' fine image.</param>
+    /// <param name="cubeShares">Gets each component's <see cref="CubeError"/>.</param>
+    /// <param name="liesOnCube">Whether a given PSF says where the result lies. Otherwise it lies on the fine image.</param>
+    public static GuidedModel Fit(Worker worker, in BandMoments moments, Slab<Patch> samples, in FineNoise noise, Span<double> cubeShares, bool liesOnCube)
     {
         Arena arena = worker.Arena;
         int bands = moments.Mean.Length, fineBands = samples[0].Fine.Channels;
@@ -111,16 +129,12 @@ internal readonly struct GuidedModel
             return model;
         }
 
-        model.Guide.Fit(worker, samples, sharpened);
+        model.Guide.Fit(worker, noise);
+        model.Guide.FindCentres(arena, samples, model.Centres);
         var projection = new Projection(worker, subspace.Analysis, model.Mean);
-        if (registers)
-        {
-            model.Registration.Fit(worker, samples, projection, model.Guide);
-        }
-
-        Clusters.FindCentres(arena, model.Guide, samples, model.Centres);
         var training = new TrainingSet(worker, samples, projection, model);
-        Matrix rotation = model.Regression.Fit(worker, training, model.Guide);
+        Matrix rotation = model.Regression.Fit(worker, training, model.Guide, liesOnCube);
+        CubeError.Fit(worker, training, samples[0].Operator, model.Regression.Weights, rotation, cubeShares[..components]);
         worker.Algebra.Multiply(rotation, false, subspace.Analysis, false, model.Analysis);
         worker.Algebra.Multiply(rotation, false, subspace.Synthesis, false, model.Synthesis);
         return model;
@@ -140,32 +154,40 @@ internal readonly struct GuidedModel
             return;
         }
 
-        Patch aligned = Registration.Apply(arena, tile), intact = FineGaps.Intact(arena, aligned);
-        Image guide = Guide.Of(arena, aligned), prediction = arena.ImageUncleared(estimate.Rows, estimate.Columns, Components);
+        Patch intact = FineGaps.Intact(arena, tile);
+        Image guide = Guide.Of(arena, tile), prediction = arena.ImageUncleared(estimate.Rows, estimate.Columns, Components);
         Regression.Predict(arena, new Features(arena, Guide, Centres), guide, prediction);
         worker.ThrowIfCancelled();
 
         // A model of version 1 can understate the noise, which would pass for error in the softening and the floor, and for signal in the kriging.
         bool knowsNoise = !Errors.Values.IsEmpty;
         int iterations = knowsNoise ? ResidualKriging.Iterations : ResidualKriging.CautiousIterations;
-        var comparison = new DetailComparison(arena, intact, Regression.Misfit);
-        LocalCorrections.Apply(arena, comparison, Regression.LocalPrior, softens: knowsNoise, guide, prediction, estimate);
-        UncertaintyMap? map = uncertainty.IsEmpty ? null : new UncertaintyMap(arena, Errors, aligned, estimate);
-        if (FineGaps.AreIn(aligned))
+        Slab<float> errorShares = arena.Take<float>(estimate.Stride);
+        for (int k = 0; k < Errors.CubeShares.Length; k++)
         {
-            FineGaps.Krige(arena, aligned, intact.CoarseValid, estimate, iterations);
+            // Deblurring an error costs far more than leaving some ground blurred, so the odds of a clear error are raised.
+            double odds = Errors.CubeShares[k] / (Math.Pow(1 - Errors.CubeShares[k], 2) + Covariances.Negligible);
+            errorShares[k] = (float)(odds / (1 + odds));
+        }
+
+        var comparison = new DetailComparison(arena, intact, Regression.Misfit, errorShares);
+        LocalCorrections.Apply(arena, comparison, Regression.LocalPrior, softens: knowsNoise, guide, prediction, estimate);
+        UncertaintyMap? map = uncertainty.IsEmpty ? null : new UncertaintyMap(arena, Errors, tile, estimate);
+        if (FineGaps.AreIn(tile))
+        {
+            FineGaps.Krige(arena, tile, intact.CoarseValid, estimate, errorShares, iterations);
         }
         else
         {
-            ResidualKriging.Correct(arena, aligned, estimate, iterations);
+            ResidualKriging.Correct(arena, tile, estimate, errorShares, iterations);
         }
 
         if (knowsNoise)
         {
-            ShadowFloor.Apply(arena, this, aligned, estimate);
+            ShadowFloor.Apply(arena, this, tile, estimate);
         }
 
-        map?.Write(arena, tile.Operator, aligned.FineValid, prediction, estimate, uncertainty);
+        map?.Write(arena, tile.Operator, tile.FineValid, prediction, estimate, uncertainty);
     }
 
     private void Enlarge(Arena arena, in Patch tile, Image estimate, Image uncertainty)
@@ -179,7 +201,5 @@ internal readonly struct GuidedModel
         }
     }
 
-    private static int Length(int components, int bands, int fineBands) =>
-        Header + 2 + (((2 * components) + 1) * bands) + fineBands + ((fineBands + 1 + Features.CentreCount) * Guide.Channels)
-        + ((Features.Count + 2) * components) + (LocalRegression.Inputs * LocalRegression.Inputs);
+    private static int Length(int components, int bands, int fineBands) => new GuidedModel(default, components, bands, fineBands)._length;
 }

@@ -21,9 +21,9 @@ internal static unsafe class LocalCorrections
         Image coarse = spatial.Down(arena, prediction), coarseGuide = spatial.Down(arena, guide), shared = arena.Image(coarse.Rows, coarse.Columns, Gain + 1);
         LocalShift.Find(arena, comparison, prediction, coarse, shared);
         Image present = comparison.Detail(arena, coarse), error = comparison.Error(arena, coarse);
-        Image softening = softens ? LocalSoftening.Find(arena, present, error) : arena.Image(error.Rows, error.Columns, error.Channels);
+        Image softening = softens ? LocalSoftening.Find(arena, present, error, comparison.ErrorShares) : arena.Image(error.Rows, error.Columns, error.Channels);
         LocalGain.Find(arena, comparison, present, error, shared);
-        Image maps = LocalRegression.Solve(arena, comparison.Detail(arena, coarseGuide), error, prior, comparison.UsualError);
+        Image maps = LocalRegression.Solve(arena, comparison.Detail(arena, coarseGuide), error, prior, comparison.UsualError, comparison.Caution);
 
         SeparableMap linear = LinearEnlargement.Of(arena, spatial);
         EnlargedRows sharedRows = new(arena, linear, shared), softeningRows = new(arena, linear, softening);

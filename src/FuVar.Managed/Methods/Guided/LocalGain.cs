@@ -38,7 +38,7 @@ internal static class LocalGain
         for (int i = 0; i < sums.PixelCount; i++)
         {
             Span<float> s = sums.Pixel(i);
-            float ridge = (ErrorPull * s[EE]) + (UsualPull * comparison.UsualBalancedError);
+            float ridge = comparison.BalancedCaution * ((ErrorPull * s[EE]) + (UsualPull * comparison.UsualBalancedError));
             factors.Pixel(i)[LocalCorrections.Gain] = Math.Clamp(s[DE] / (s[DD] + ridge), -1, 1);
         }
 

@@ -3,6 +3,7 @@ using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Spatial;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 
@@ -26,7 +27,7 @@ internal static class LocalRegression
 
     /// <summary>From the guide's coarse detail and the coarse detail that is missed: per pixel, one padded row of coefficients for each input.</summary>
     [MethodImpl(Simd.Hot)]
-    public static Image Solve(Arena arena, Image inputs, Image errors, Matrix prior, float usualError)
+    public static Image Solve(Arena arena, Image inputs, Image errors, Matrix prior, float usualError, float caution)
     {
         Image solutions = arena.ImageUncleared(inputs.Rows, inputs.Columns, Inputs * errors.Stride);
         using var scope = arena.Scope();
@@ -47,7 +48,7 @@ internal static class LocalRegression
             WindowSystems.Solve(trial, priors, pulls, NoiseRidge, explained, []);
             for (int column = 0; column < pulls.Length; column++)
             {
-                pulls[column] = Pull(systems.Pixel(column)[WindowSystems.ErrorLane], explained[column], usualError);
+                pulls[column] = caution * Pull(systems.Pixel(column)[WindowSystems.ErrorLane], explained[column], usualError);
             }
 
             WindowSystems.Solve(systems, priors, pulls, NoiseRidge, explained, solutions.Row(row));

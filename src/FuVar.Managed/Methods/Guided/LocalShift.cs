@@ -38,7 +38,7 @@ internal static class LocalShift
         PixelProducts.Dot(x, error, sums, XE);
         PixelProducts.Dot(error, error, sums, EE);
 
-        Solve(arena, sums, comparison.UsualBalancedError, factors);
+        Solve(arena, sums, comparison.UsualBalancedError, comparison.BalancedCaution, factors);
         PixelProducts.AddCombination(factors, LocalCorrections.StepDown, down, coarse);
         PixelProducts.AddCombination(factors, LocalCorrections.StepAcross, across, coarse);
     }
@@ -48,7 +48,7 @@ internal static class LocalShift
 
     /// <summary>Changed ground counts less, and is moved less.</summary>
     [MethodImpl(Simd.Hot)]
-    private static void Solve(Arena arena, Image sums, float usualError, Image factors)
+    private static void Solve(Arena arena, Image sums, float usualError, float caution, Image factors)
     {
         Image nearby = GaussianWindow.Map(arena, sums, ErrorSigma).Apply(arena, sums);
         Span<float> weights = arena.TakeUncleared<float>(sums.PixelCount);
@@ -62,7 +62,7 @@ internal static class LocalShift
         for (int i = 0; i < steps.PixelCount; i++)
         {
             Span<float> s = steps.Pixel(i), to = factors.Pixel(i);
-            double ridge = s[EE] + usualError, yy = s[YY] + ridge, xx = s[XX] + ridge, yx = s[YX];
+            double ridge = caution * (s[EE] + usualError), yy = s[YY] + ridge, xx = s[XX] + ridge, yx = s[YX];
             double inverse = 1 / Math.Max((yy * xx) - (yx * yx), ridge * ridge);
             to[LocalCorrections.StepDown] = Math.Clamp((float)(inverse * ((xx * s[YE]) - (yx * s[XE]))), -LargestStep, LargestStep);
             to[LocalCorrections.StepAcross] = Math.Clamp((float)(inverse * ((yy * s[XE]) - (yx * s[YE]))), -LargestStep, LargestStep);

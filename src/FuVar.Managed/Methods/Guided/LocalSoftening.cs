@@ -24,7 +24,7 @@ internal static class LocalSoftening
     private const float LeastEnergy = 1e-9f;
 
     /// <summary>Per coarse pixel and component, the multiple of the fine Laplacian to add.</summary>
-    public static Image Find(Arena arena, Image present, Image error)
+    public static Image Find(Arena arena, Image present, Image error, ReadOnlySpan<float> errorShares)
     {
         Image steps = arena.ImageUncleared(error.Rows, error.Columns, error.Channels);
         using var scope = arena.Scope();
@@ -34,6 +34,12 @@ internal static class LocalSoftening
         window.Apply(arena, squares, steps);
         TensorPrimitives.Subtract<float>(steps.Values, DetailComparison.NoiseShare, steps.Values);
         TensorPrimitives.Max<float>(steps.Values, 0, steps.Values);
+
+        // The cube's own error says nothing against the detail.
+        Span<float> ofEstimate = arena.Copy(errorShares);
+        TensorPrimitives.Subtract<float>(1, ofEstimate, ofEstimate);
+        PixelProducts.Scale(steps, ofEstimate);
+
         TensorPrimitives.Multiply<float>(present.Values, present.Values, squares.Values);
         Span<float> total = window.Apply(arena, squares).Values;
         TensorPrimitives.MultiplyAdd<float>(steps.Values, ErrorGrowth, total, total);

@@ -9,7 +9,8 @@ namespace FuVar.Methods.Guided;
 
 /// <summary>
 /// Adds what the coarse image has and the estimate lacks, as far as it stands above the noise: first its smooth part,
-/// and then the rest by kriging, C Sᵀ (S C Sᵀ + noise / signal)⁻¹ r. The signal's variance is measured in a window.
+/// and then the rest by kriging, C Sᵀ (S C Sᵀ + noise / signal)⁻¹ r. The residual's variance is measured in a window, and each
+/// component's share of it that is <see cref="CubeError"/> counts as noise, so that only what the PSF can have passed is deblurred.
 /// </summary>
 internal static unsafe class ResidualKriging
 {
@@ -29,7 +30,7 @@ internal static unsafe class ResidualKriging
     // a point spread that is somewhat too wide from ringing.
     private const float WorstCondition = 30;
 
-    public static void Correct(Arena arena, in Patch tile, Image estimate, int iterations = Iterations)
+    public static void Correct(Arena arena, in Patch tile, Image estimate, Slab<float> errorShares, int iterations = Iterations)
     {
         using var scope = arena.Scope();
         Image residual = Residual(arena, tile, estimate);
@@ -40,20 +41,23 @@ internal static unsafe class ResidualKriging
         (SeparableMap down, SeparableMap cubic, GridGeometry geometry) = (tile.Operator.Marginal, tile.Operator.Cubic, tile.Operator.Geometry);
         Image seen = new SeparableMap(AxisProduct.Of(arena, down.Y, cubic.Y), AxisProduct.Of(arena, down.X, cubic.X)).Apply(arena, smooth);
         TensorPrimitives.Subtract<float>(residual.Values, seen.Values, residual.Values);
+
         SeparableMap adjoint = tile.Operator.IsSeparable ? tile.Operator.AdjointTerms[0] : down.Transposed(arena);
-        var spread = new SeparableMap(Spread(arena, adjoint.Y, geometry.Y.Ratio), Spread(arena, adjoint.X, geometry.X.Ratio));
+        var spread = new SeparableMap(
+            Spread(arena, adjoint.Y, CorrelationSigma * geometry.Y.Ratio), Spread(arena, adjoint.X, CorrelationSigma * geometry.X.Ratio));
         var covariance = new SeparableMap(AxisProduct.Of(arena, down.Y, spread.Y), AxisProduct.Of(arena, down.X, spread.X));
-        Image solution = Solve(arena, covariance, residual, tile.CoarseValid, iterations);
+        Image solution = Solve(arena, covariance, residual, tile.CoarseValid, errorShares, iterations);
         Span<float> scratch = arena.TakeUncleared<float>(residual.RowLength);
         for (int row = 0; row < estimate.Rows; row++)
         {
-            cubic.ApplyRow(smooth, row, scratch, estimate.Row(row), accumulate: true);
             spread.ApplyRow(solution, row, scratch, estimate.Row(row), accumulate: true);
+            cubic.ApplyRow(smooth, row, scratch, estimate.Row(row), accumulate: true);
         }
     }
 
-    private static AxisMap Spread(Arena arena, in AxisMap adjoint, double ratio) =>
-        AxisProduct.Of(arena, AxisMap.Filter(arena, adjoint.Outputs, AxisBlur.GaussianTaps(arena, CorrelationSigma * ratio)), adjoint);
+    /// <summary>C Sᵀ along an axis, for ground that is correlated over so many fine pixels.</summary>
+    public static AxisMap Spread(Arena arena, in AxisMap adjoint, double length) =>
+        AxisProduct.Of(arena, AxisMap.Filter(arena, adjoint.Outputs, AxisBlur.GaussianTaps(arena, length)), adjoint);
 
     public static Image Residual(Arena arena, in Patch tile, Image estimate)
     {
@@ -63,7 +67,7 @@ internal static unsafe class ResidualKriging
     }
 
     /// <summary>(covariance + noise / signal)⁻¹ residual over the valid pixels, scaled by row sums so that its eigenvalues are at most one.</summary>
-    private static Image Solve(Arena arena, SeparableMap covariance, Image residual, Slab<bool> valid, int iterations)
+    private static Image Solve(Arena arena, SeparableMap covariance, Image residual, Slab<bool> valid, Slab<float> errorShares, int iterations)
     {
         Image solution = arena.Image(residual.Rows, residual.Columns, residual.Channels);
         using var scope = arena.Scope();
@@ -72,6 +76,13 @@ internal static unsafe class ResidualKriging
         Image signal = new GaussianWindow(arena, residual, VarianceSigma, valid).Average(arena, work);
         TensorPrimitives.Subtract<float>(signal.Values, 1, signal.Values);
         TensorPrimitives.Max<float>(signal.Values, LeastSignal, signal.Values);
+
+        // Of a variance v beyond the sensor's noise, (1 − share) v is signal, and the noise becomes 1 + share · v.
+        signal.Values.Span.CopyTo(work.Values);
+        PixelProducts.Scale(work, errorShares);
+        TensorPrimitives.Subtract<float>(signal.Values, work.Values, signal.Values);
+        TensorPrimitives.Add<float>(work.Values, 1, work.Values);
+        TensorPrimitives.Divide<float>(signal.Values, work.Values, signal.Values);
         Span<Row> rows = Rows(arena, covariance, valid);
 
         // A range of no width would divide by zero.
@@ -97,7 +108,6 @@ internal static unsafe class ResidualKriging
         return solution;
     }
 
-    /// <summary>What the map passes of the highest frequency, against the lowest. Away from the borders that is the same in every tile.</summary>
     private static float Weakest(in AxisMap map)
     {
         ReadOnlySpan<float> weights = map.Weights(map.Outputs / 2);

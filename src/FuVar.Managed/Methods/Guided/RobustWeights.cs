@@ -1,8 +1,7 @@
-using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Patches;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 
@@ -35,20 +34,19 @@ internal static class RobustWeights
             residuals[i] = arena.Copy(patch.Targets);
             using var inner = arena.Scope();
             negated.Apply(patch.Inputs, residuals[i], accumulate: true);
-            ChannelMap.AddProducts(arena, patch.Weighted(arena, residuals[i]), residuals[i], covariance);
+            ChannelMap.AddProducts(arena, NormalEquations.Weighted(arena, residuals[i], patch.Weights), residuals[i], covariance);
         }
 
         worker.Algebra.SymmetricEigen(covariance, misfit, directions);
 
-        // Half-way to whitening: components that err most matter most, but do not decide alone.
-        Matrix balance = arena.Copy(directions);
         for (int k = 0; k < misfit.Length; k++)
         {
             misfit[k] = Math.Max(misfit[k] / totalWeight, LeastMisfit);
-            TensorPrimitives.Multiply<double>(balance.Row(k), Math.Pow(misfit[k], -0.25), balance.Row(k));
         }
 
-        Reweight(arena, training, residuals, new ChannelMap(arena, balance.Transposed(arena)));
+        // Components that err most matter most, but do not decide alone.
+        Matrix balance = new PrincipalAxes(directions, arena.Copy<double>(misfit)).HalfWhitening(arena, floor: 0);
+        Reweight(arena, training, residuals, new ChannelMap(arena, balance));
     }
 
     private static void Reweight(Arena arena, in TrainingSet training, ReadOnlySpan<Image> residuals, in ChannelMap balance)
@@ -59,25 +57,22 @@ internal static class RobustWeights
         {
             using var scope = arena.Scope();
             TrainingPatch patch = training.Patches[p];
-            Image balanced = balance.Apply(arena, residuals[p]), squares = arena.Image(balanced.Rows, balanced.Columns, 1);
-            PixelProducts.Dot(balanced, balanced, squares, 0);
-            Image local = new GaussianWindow(arena, squares, WindowSigma, patch.Comparable).Average(arena, squares);
-            for (int i = 0; i < local.PixelCount; i++)
+            Robust.LocalEnergy(arena, balance.Apply(arena, residuals[p]), patch.Comparable, WindowSigma).CopyTo(patch.Weights);
+            for (int i = 0; i < patch.Weights.Length; i++)
             {
                 if (patch.Comparable[i])
                 {
-                    errors[count++] = patch.Weights[i] = local.Pixel(i)[0];
+                    errors[count++] = patch.Weights[i];
                 }
             }
         }
 
-        errors.Sort();
-        float median = errors.IsEmpty ? 1 : Math.Max(errors[count / 2], (float)LeastMisfit);
+        float median = count > 0 ? Math.Max(Quantiles.OfRank(errors, count / 2), 1e-9f) : 1;
         foreach (TrainingPatch patch in training.Patches.Span)
         {
             for (int i = 0; i < patch.Weights.Length; i++)
             {
-                patch.Weights[i] = patch.Comparable[i] ? 1 / ((patch.Weights[i] / median) + Tolerance) : 0;
+                patch.Weights[i] = patch.Comparable[i] ? (float)Robust.Weight(patch.Weights[i], Tolerance * median) / Tolerance : 0;
             }
         }
     }

@@ -30,7 +30,7 @@ internal readonly record struct SceneRegression(Matrix Weights, Slab<double> Off
     /// coefficients that makes their misfits uncorrelated. The map is for the rotated coefficients: each can then be
     /// regularised alone, and their noise stays white.
     /// </summary>
-    public Matrix Fit(Worker worker, in TrainingSet training, in Guide guide)
+    public Matrix Fit(Worker worker, in TrainingSet training, in Guide guide, bool liesOnCube)
     {
         Arena arena = worker.Arena;
         int count = Offset.Length;
@@ -62,7 +62,7 @@ internal readonly record struct SceneRegression(Matrix Weights, Slab<double> Off
             worker.Algebra.Multiply(weights, false, rotation, true, Weights);
         }
 
-        CurvatureLimit.Apply(worker, training.Roughness, Misfit, Weights);
+        DifferenceLimits.Apply(worker, training.Roughness, Misfit, Weights, liesOnCube);
         Matrix predicted = worker.Algebra.Product(new Matrix(training.InputMean, 1, Features.Count), Weights);
         for (int k = 0; k < count; k++)
         {

@@ -1,8 +1,7 @@
 using System.Numerics.Tensors;
-using FuVar.Calibration.Response;
+using FuVar.Calibration.Noise;
 using FuVar.Compute;
 using FuVar.Inputs.Survey;
-using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Statistics;
@@ -19,9 +18,6 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
     // Regression takes some of the other bands' noise for a band's own, so whitened noise falls short of one.
     private const double LowestFloor = 0.9;
 
-    // Of a band's variance. It keeps the coefficients of a cube without noise in the range that float32 sums resolve.
-    private const double LeastNoiseShare = 1e-5;
-
     // A component that is kept must keep a spectrum, or the basis would lose its rank.
     private const double LeastShrinkage = 0.1;
 
@@ -29,23 +25,16 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
     private const int CheapComponents = Image.StrideUnit - 1;
     private const double StrongPower = 5;
 
-    // Fewer bands than this do not predict each other's signal, and the rest would be mistaken for noise.
-    private const double RedundantBands = 24;
-
     public static SignalSubspace Find(Worker worker, in BandMoments moments, Slab<Patch> samples)
     {
         Arena arena = worker.Arena;
         int bands = moments.Mean.Length, most = Math.Min(bands, GuidedModel.MaximumComponents);
-        Span<double> noise = NoiseDeviations(worker, moments), powers = arena.Take<double>(most);
-        if (bands < RedundantBands)
-        {
-            MeasureOnQuietGround(worker, moments, samples, noise);
-        }
+        Span<double> noise = CubeNoise.Deviations(worker, moments, samples), powers = arena.Take<double>(most);
 
         Matrix vectors = arena.Matrix(most, bands);
         using (arena.Scope())
         {
-            worker.Algebra.SymmetricEigen(Covariances.Standardised(arena, moments.Covariance, noise), powers, vectors);
+            LeadingAxes.Find(worker, Covariances.Standardised(arena, moments.Covariance, noise), powers, vectors);
         }
 
         double aspect = bands / (double)Math.Max(moments.Count, 1), total = 0;
@@ -79,53 +68,6 @@ internal readonly record struct SignalSubspace(Matrix Analysis, Matrix Synthesis
         TensorPrimitives.Divide<double>(subspace.Synthesis.Values, Noise, subspace.Analysis.Values);
         TensorPrimitives.Multiply<double>(subspace.Synthesis.Values, Noise, subspace.Synthesis.Values);
         return subspace;
-    }
-
-    /// <summary>
-    /// Per band, what regression on the others leaves. With few pixels that regression would fit exactly, so the
-    /// bands are split into runs that each have at least twice as many pixels as bands.
-    /// </summary>
-    public static Slab<double> NoiseDeviations(Worker worker, in BandMoments moments)
-    {
-        int bands = moments.Mean.Length;
-        double pixels = Math.Max(moments.Count, 2);
-        int runs = (int)Math.Ceiling(2 * bands / pixels);
-        Slab<double> deviations = worker.Arena.Take<double>(bands);
-        for (int run = 0; run < runs; run++)
-        {
-            using var scope = worker.Arena.Scope();
-            int first = run * bands / runs, count = ((run + 1) * bands / runs) - first;
-            Matrix block = Covariances.Block(worker.Arena, moments.Covariance, first, count), precision = Covariances.Precision(worker, block);
-            double correction = pixels / (pixels - count) * Math.Pow(Math.Min(1, count / RedundantBands), 2);
-            for (int i = 0; i < count; i++)
-            {
-                deviations[first + i] = Math.Sqrt(Math.Max(correction / precision[i, i], LeastNoiseShare * block[i, i]) + Covariances.Negligible);
-            }
-        }
-
-        return deviations;
-    }
-
-    /// <summary>
-    /// With few bands, the finest detail of quiet ground shows the noise. What the other bands leave unexplained
-    /// bounds it and, past a dozen bands, is mostly noise and so bounds it from below too.
-    /// </summary>
-    private static void MeasureOnQuietGround(Worker worker, in BandMoments moments, Slab<Patch> samples, Span<double> deviations)
-    {
-        // The quietest ground is also the least noisy, and too little noise costs more than too much.
-        const double Margin = 1.12;
-        using var scope = worker.Arena.Scope();
-        Span<double> spatial = GuideNoise.OfCoarse(worker, samples, moments.Covariance);
-        Matrix precision = Covariances.Precision(worker, moments.Covariance);
-        for (int band = 0; band < deviations.Length; band++)
-        {
-            // Next to no noise means that no block of pixels was whole.
-            if (spatial[band] * spatial[band] > LeastNoiseShare * moments.Covariance[band, band])
-            {
-                double least = deviations.Length > RedundantBands / 2 ? deviations[band] : 0;
-                deviations[band] = Math.Max(least, Math.Min(Margin * spatial[band], 1 / Math.Sqrt(precision[band, band])));
-            }
-        }
     }
 
     /// <summary>How many eigenvalues lie past the Marchenko-Pastur edge, and the mean of the others.</summary>

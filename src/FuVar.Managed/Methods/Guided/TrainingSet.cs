@@ -1,10 +1,10 @@
 using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Inputs.Reading;
-using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Spatial;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 
@@ -13,15 +13,7 @@ namespace FuVar.Methods.Guided;
 /// <param name="Targets">The detail of the hyperspectral coefficients.</param>
 /// <param name="Comparable">Where the two can be compared.</param>
 /// <param name="Weights">How much each pixel counts.</param>
-internal readonly record struct TrainingPatch(Image Inputs, Image Targets, Slab<bool> Comparable, Slab<float> Weights)
-{
-    public Image Weighted(Arena arena, Image image)
-    {
-        Image weighted = arena.Copy(image);
-        PixelScaling.Multiply(weighted.Values, Weights);
-        return weighted;
-    }
-}
+internal readonly record struct TrainingPatch(Image Inputs, Image Targets, Slab<bool> Comparable, Slab<float> Weights);
 
 /// <summary>What the scene's regression learns from.</summary>
 internal readonly struct TrainingSet
@@ -35,7 +27,7 @@ internal readonly struct TrainingSet
         samples = arena.Copy<Patch>(samples);
         foreach (ref Patch sample in samples.Span)
         {
-            sample = FineGaps.Intact(arena, model.Registration.Apply(arena, sample));
+            sample = FineGaps.Intact(arena, sample);
         }
 
         Patches = arena.Take<TrainingPatch>(samples.Length);

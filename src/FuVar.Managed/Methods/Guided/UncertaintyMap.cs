@@ -4,13 +4,14 @@ using FuVar.Kernels;
 using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Spatial;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.Guided;
 
 /// <summary>
-/// The expected root mean square error of each fine pixel over the bands. Its square has three parts: the detail that the
-/// estimate missed on the coarse grid, continued to the fine one; texture that the local corrections had to alter; and the
-/// error of the basis. docs/guided.md says how the factors were fitted and checked.
+/// The expected root mean square error of each fine pixel over the bands. Its square has four parts: the detail that the
+/// estimate missed on the coarse grid, continued to the fine one; texture that the local corrections had to alter; the error
+/// of the basis; and what a soft fine image lacks. docs/guided.md says how the factors were fitted and checked.
 /// </summary>
 internal readonly unsafe struct UncertaintyMap
 {
@@ -61,7 +62,7 @@ internal readonly unsafe struct UncertaintyMap
 
         // The share of the frequencies that the cube does not see. In the others its noise remains.
         float seen = (float)(1 / (spatial.Geometry.Y.Ratio * spatial.Geometry.X.Ratio)), unseen = 1 - seen;
-        float ofMean = (float)(_model.OfMean / _unit), unit = (float)Math.Sqrt(_unit);
+        float ofMean = (float)(_model.OfMean / _unit), unit = (float)Math.Sqrt(_unit), blurred = (float)_model.Sharpness.Missing;
         for (int row = 0; row < map.Rows; row++)
         {
             Image coarse = coarseRows.Row(row), line = map.SliceRows(row, 1);
@@ -73,7 +74,7 @@ internal readonly unsafe struct UncertaintyMap
                 float missed = energies[Missed] + (guided[at] ? 0 : energies[Observed]), altered = MathF.Sqrt(around[Texture] * around[Correction]);
                 float brightness = MathF.Sqrt(Math.Clamp(1 + own[Level], Darkest, Brightest));
                 float variance = (unseen * brightness * ((MissedFactor * missed) + (AlteredFactor * altered)))
-                    + (BasisFactor * (ofMean + Math.Max(own[Leverage], 0))) + seen;
+                    + (BasisFactor * (ofMean + Math.Max(own[Leverage], 0))) + (blurred * around[Texture]) + seen;
                 around.Clear();
                 around[0] = unit * MathF.Sqrt(variance);
             }

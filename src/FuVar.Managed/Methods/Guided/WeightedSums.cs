@@ -14,20 +14,15 @@ internal readonly record struct WeightedSums(Matrix Gram, Matrix Cross, Matrix T
 
     public static WeightedSums Of(Arena arena, in TrainingSet training)
     {
-        int count = training.TargetMean.Length;
-        Matrix gram = arena.Matrix(Features.Count, Features.Count), cross = arena.Matrix(count, Features.Count), targets = arena.Matrix(count, count);
+        var sums = NormalEquations.Take(arena, Features.Count, training.TargetMean.Length);
         double weight = Covariances.Negligible;
         foreach (TrainingPatch patch in training.Patches.Span)
         {
-            using var scope = arena.Scope();
-            Image inputs = patch.Weighted(arena, patch.Inputs), outputs = patch.Weighted(arena, patch.Targets);
-            ChannelMap.AddProducts(arena, inputs, patch.Inputs, gram);
-            ChannelMap.AddProducts(arena, outputs, patch.Inputs, cross);
-            ChannelMap.AddProducts(arena, outputs, patch.Targets, targets);
+            sums.Add(arena, patch.Inputs, patch.Targets, patch.Weights);
             weight += TensorPrimitives.Sum<float>(patch.Weights);
         }
 
-        return new WeightedSums(gram, cross, targets, weight);
+        return new WeightedSums(sums.Gram, sums.Cross, sums.Targets, weight);
     }
 
     /// <summary>

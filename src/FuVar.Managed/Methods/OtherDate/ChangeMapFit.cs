@@ -1,6 +1,8 @@
 using System.Numerics.Tensors;
+using FuVar.Calibration.Noise;
 using FuVar.Compute;
 using FuVar.Memory;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.OtherDate;
 
@@ -17,12 +19,16 @@ internal static class ChangeMapFit
     // Each factor has noise of unit variance. Where its pixels together vary no more than that, the scene's change stands.
     private const double Ridge = 1;
 
+    // In reflectance this makes the unit about the scene's brightness.
+    private const double ToBrightness = 1.4;
+
     /// <param name="worker">Gives scratch memory.</param>
     /// <param name="sample">The pixels.</param>
-    /// <param name="unchanged">From Zh's factors to the fine bands.</param>
-    /// <param name="brightness">The map's unit.</param>
+    /// <param name="fine">The fine bands' means and variances.</param>
+    /// <param name="scales">Their factors from the image's units.</param>
+    /// <param name="darkest">The low end of the darkest band, in those units.</param>
     /// <param name="model">Has its prediction, and gets the map's weights.</param>
-    public static void Run(Worker worker, in DateSample sample, Matrix unchanged, double brightness, in OtherDateModel model)
+    public static void Run(Worker worker, in DateSample sample, in FineNoise fine, ReadOnlySpan<float> scales, double darkest, in OtherDateModel model)
     {
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
@@ -33,7 +39,7 @@ internal static class ChangeMapFit
             if (round > 0)
             {
                 sample.Factors.Values.Span.CopyTo(factors.Values);
-                DateSample.ClearOutliers(arena, DateSample.SquaredLengths(arena, sample.Residuals(worker, weights)), OutlierFactor, factors);
+                Robust.ClearOutliers(arena, DateSample.SquaredLengths(arena, sample.Residuals(worker, weights)), OutlierFactor, factors);
             }
 
             Matrix system = worker.Algebra.Product(factors, factors, transposeLeft: true), step = worker.Algebra.Product(misses, factors, transposeLeft: true);
@@ -42,14 +48,13 @@ internal static class ChangeMapFit
             TensorPrimitives.Add<double>(model.Predicted.Values, step.Transposed(arena).Values, weights.Values);
         }
 
-        // Bands are scaled by their means, so a negative bias inflates a band's contrast, and its changes with it.
-        Matrix spread = worker.Algebra.Product(DateSample.Covariance(worker, sample.Factors, out _), unchanged);
-        Matrix before = worker.Algebra.Product(spread, unchanged, transposeLeft: true), after = worker.Algebra.Product(spread, weights, transposeLeft: true);
+        // A band's unit is its root mean square above the darkest value, which no offset alters.
         Span<double> negated = arena.Take<double>(weights.Columns);
         for (int band = 0; band < negated.Length; band++)
         {
-            double contrast = before[band, band] > 0 ? Math.Max(after[band, band] / before[band, band], 1) : 1;
-            negated[band] = -(model.ChangeOfFine[band, band] = 1 / (contrast * brightness * Math.Sqrt(negated.Length)));
+            double unit = ToBrightness * Math.Sqrt(
+                Math.Pow(fine.Mean[band] - (darkest * scales[band]), 2) + fine.Covariance[band, band] + Covariances.Negligible);
+            negated[band] = -(model.ChangeOfFine[band, band] = 1 / (unit * Math.Sqrt(negated.Length)));
         }
 
         weights.ScaleColumns(negated);

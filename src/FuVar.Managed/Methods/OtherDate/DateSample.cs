@@ -1,8 +1,8 @@
 using System.Numerics.Tensors;
-using FuVar.Calibration.Response;
 using FuVar.Compute;
 using FuVar.Memory;
 using FuVar.Patches;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.OtherDate;
 
@@ -23,7 +23,7 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
 
     public int Count => Factors.Rows;
 
-    public static DateSample Of(Worker worker, Slab<Patch> patches, Slab<Image> estimates, ReadOnlySpan<float> fineScales, ReadOnlySpan<bool> sharpened)
+    public static DateSample Of(Worker worker, Slab<Patch> patches, Slab<Image> estimates, ReadOnlySpan<float> fineScales, ReadOnlySpan<double> noise)
     {
         Arena arena = worker.Arena;
         (int channels, int bands) = (estimates[0].Channels, patches[0].Fine.Channels);
@@ -32,7 +32,6 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
         var sample = new DateSample(factors.SliceRows(0, count), fine.SliceRows(0, count), arena.Take<double>(bands), arena.Take<double>(bands));
 
         using var scope = arena.Scope();
-        Span<double> noise = GuideNoise.Deviations(worker, patches, Covariance(worker, sample.Fine, out _), sharpened);
         Matrix squares = MeanProducts(worker, sample.Fine);
 
         // In a band that the others do not predict, fine texture passes for noise. So none may have much more than is usual.
@@ -42,7 +41,7 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
             inOwnUnits[band] = noise[band] / fineScales[band];
         }
 
-        double most = MostNoiseOverUsual * Median(arena, inOwnUnits);
+        double most = MostNoiseOverUsual * Quantiles.Median<double>(arena, inOwnUnits);
         for (int band = 0; band < bands; band++)
         {
             sample.Levels[band] = squares[band, band] > 0 ? Math.Sqrt(squares[band, band]) : 1;
@@ -69,23 +68,6 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
         return covariance;
     }
 
-    /// <summary>Clears the rows whose score passes a multiple of the median score. Returns how many are left.</summary>
-    public static int ClearOutliers(Arena arena, ReadOnlySpan<double> scores, double multiple, params ReadOnlySpan<Matrix> matrices)
-    {
-        double limit = multiple * Median(arena, scores);
-        int kept = 0;
-        for (int i = 0; i < scores.Length; i++)
-        {
-            kept += scores[i] <= limit ? 1 : 0;
-            foreach (Matrix matrix in scores[i] <= limit ? [] : matrices)
-            {
-                matrix.Row(i).Clear();
-            }
-        }
-
-        return kept;
-    }
-
     public static Span<double> SquaredLengths(Arena arena, Matrix rows)
     {
         Span<double> squares = arena.Take<double>(rows.Rows);
@@ -95,14 +77,6 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
         }
 
         return squares;
-    }
-
-    public static double Median(Arena arena, ReadOnlySpan<double> values)
-    {
-        using var scope = arena.Scope();
-        Span<double> sorted = arena.Copy(values);
-        sorted.Sort();
-        return sorted.IsEmpty ? 0 : sorted[sorted.Length / 2];
     }
 
     /// <summary>Ym less what these spectra, given in the fine bands, make of the factors.</summary>
@@ -116,13 +90,8 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
     /// <summary>The eigenvalues of the residuals' mean products in units of the noise. The rows take a residual to those coordinates.</summary>
     public Matrix InNoiseUnits(Worker worker, Matrix products, Span<double> powers)
     {
-        Matrix whitened = worker.Arena.Copy(products), axes = worker.Arena.Matrix(products.Rows, products.Rows);
-        for (int i = 0; i < whitened.Values.Length; i++)
-        {
-            whitened.Values[i] /= Noise[i / products.Rows] * Noise[i % products.Rows];
-        }
-
-        worker.Algebra.SymmetricEigen(whitened, powers, axes);
+        (Matrix axes, Slab<double> variances) = PrincipalAxes.Of(worker, Covariances.Standardised(worker.Arena, products, Noise));
+        variances.Span.CopyTo(powers);
         for (int k = 0; k < axes.Rows; k++)
         {
             TensorPrimitives.Divide<double>(axes.Row(k), Noise, axes.Row(k));
@@ -133,11 +102,9 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
 
     private static int Draw(Arena arena, Slab<Patch> patches, Slab<Image> estimates, Matrix factors, Matrix fine)
     {
-        // Steps jittered by the golden ratio cannot fall into line with the rows.
-        const double Golden = 0.6180339887498949;
         using var scope = arena.Scope();
         Slab<Slab<bool>> used = arena.Take<Slab<bool>>(patches.Length);
-        long total = 0, seen = 0, next = 0;
+        long total = 0;
         for (int window = 0; window < patches.Length; window++)
         {
             used[window] = arena.TakeUncleared<bool>(patches[window].FineValid.Length);
@@ -145,21 +112,20 @@ internal readonly record struct DateSample(Matrix Factors, Matrix Fine, Slab<dou
             total += Masks.Count(used[window]);
         }
 
-        int count = 0;
+        var sample = new EvenSample(total, MostPixels);
         for (int window = 0; window < patches.Length; window++)
         {
             ReadOnlySpan<bool> measured = used[window];
-            for (int i = 0; i < measured.Length && count < MostPixels; i++)
+            for (int i = 0; i < measured.Length; i++)
             {
-                if (measured[i] && seen++ >= next)
+                if (measured[i] && sample.TakesNext())
                 {
-                    TensorPrimitives.ConvertTruncating<float, double>(estimates[window].Pixel(i)[..factors.Columns], factors.Row(count));
-                    TensorPrimitives.ConvertTruncating<float, double>(patches[window].Fine.Pixel(i)[..fine.Columns], fine.Row(count++));
-                    next = (long)((count + (count * Golden % 1)) * total / MostPixels);
+                    TensorPrimitives.ConvertTruncating<float, double>(estimates[window].Pixel(i)[..factors.Columns], factors.Row(sample.Count - 1));
+                    TensorPrimitives.ConvertTruncating<float, double>(patches[window].Fine.Pixel(i)[..fine.Columns], fine.Row(sample.Count - 1));
                 }
             }
         }
 
-        return count;
+        return sample.Count;
     }
 }

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Kernels;
 using FuVar.Memory;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.OtherDate;
 
@@ -10,9 +11,6 @@ internal readonly struct MaterialShares
 {
     /// <summary>One vector per pixel.</summary>
     public const int Count = Image.StrideUnit;
-
-    // The centres need only cover the scene, not be its best clustering.
-    private const int Rounds = 4;
 
     // A squared distance below the rounding of its terms. The first axis has unit variance.
     private const float Nearest = 1e-4f;
@@ -44,37 +42,15 @@ internal readonly struct MaterialShares
     public static MaterialShares Fit(Worker worker, Matrix pixels, Matrix embedding, Matrix centres)
     {
         Arena arena = worker.Arena;
-        Span<double> powers = arena.Take<double>(pixels.Columns);
-        Matrix axes = arena.Matrix(pixels.Columns, pixels.Columns);
-        worker.Algebra.SymmetricEigen(DateSample.Covariance(worker, pixels, out Matrix mean), powers, axes);
-        for (int k = 0; k < axes.Rows; k++)
-        {
-            double weight = powers[0] > 0 ? Math.Pow(powers[0] * Math.Max(powers[k], Nearest * powers[0]), -0.25) : 0;
-            TensorPrimitives.Multiply(axes.Row(k), weight, axes.Row(k));
-        }
-
-        axes.Transposed(arena).Values.Span.CopyTo(embedding.Values);
+        PrincipalAxes.Of(worker, DateSample.Covariance(worker, pixels, out Matrix mean)).HalfWhitening(arena, Nearest).Values.Span.CopyTo(embedding.Values);
         worker.Algebra.Multiply(mean, false, embedding, false, centres.SliceRows(Count, 1));
         Matrix points = worker.Algebra.Product(pixels, embedding);
         for (int i = 0; i < points.Rows; i++)
         {
             TensorPrimitives.Subtract<double>(points.Row(i), centres.Row(Count), points.Row(i));
-            points.Row(i).CopyTo(centres.Row(i * Count / points.Rows));
         }
 
-        Image image = arena.ImageOf(pixels);
-        for (int round = 0; round < Rounds; round++)
-        {
-            using var scope = arena.Scope();
-            Image distances = new MaterialShares(arena, embedding, centres).SquaredDistances(arena, image);
-            Span<int> members = arena.Take<int>(Count);
-            for (int i = 0; i < points.Rows; i++)
-            {
-                int nearest = Math.Max(distances.Pixel(i).IndexOf(TensorPrimitives.Min<float>(distances.Pixel(i))), 0);
-                TensorPrimitives.Lerp<double>(centres.Row(nearest), points.Row(i), 1.0 / ++members[nearest], centres.Row(nearest));
-            }
-        }
-
+        KMeans.FindCentres(arena, arena.ImageOf(points), centres.SliceRows(0, Count));
         return new MaterialShares(arena, embedding, centres);
     }
 

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Memory;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.OtherDate;
 
@@ -76,9 +77,9 @@ internal static class OtherDateFit
 
         Matrix residuals = sample.Residuals(worker, model.Predicted), relative = worker.Algebra.Product(residuals, model.ToLevels);
         Span<double> sizes = DateSample.SquaredLengths(arena, relative), powers = arena.Take<double>(bands);
-        double median = DateSample.Median(arena, sizes);
+        double median = Quantiles.Median<double>(arena, sizes);
         model.ChangeScale = ChangeFactor * (median + (bands * DateSample.LeastNoise * DateSample.LeastNoise));
-        Matrix products = DateSample.MeanProducts(worker, residuals, DateSample.ClearOutliers(arena, sizes, OutlierFactor, residuals));
+        Matrix products = DateSample.MeanProducts(worker, residuals, Robust.ClearOutliers(arena, sizes, OutlierFactor, residuals));
         Matrix precision = DenseSystems.Inverse(worker, products, ridge: 1e-9);
         for (int band = 0; band < bands; band++)
         {
@@ -135,7 +136,7 @@ internal static class OtherDateFit
         using var scope = worker.Arena.Scope();
         Matrix residuals = sample.Residuals(worker, model.Predicted), shares = worker.Arena.Matrix(1, sample.Count);
         Span<double> sizes = DateSample.SquaredLengths(worker.Arena, worker.Algebra.Product(residuals, model.ToLevels)), mean = scene.Row(scene.Rows - 1);
-        shares.Values.Span.Fill(1.0 / Math.Max(DateSample.ClearOutliers(worker.Arena, sizes, OutlierFactor, residuals), 1));
+        shares.Values.Span.Fill(1.0 / Math.Max(Robust.ClearOutliers(worker.Arena, sizes, OutlierFactor, residuals), 1));
         TensorPrimitives.Add<double>(mean, worker.Algebra.Product(worker.Algebra.Product(shares, residuals), update).Values, mean);
     }
 

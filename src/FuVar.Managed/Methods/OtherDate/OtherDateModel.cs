@@ -14,28 +14,30 @@ internal readonly struct OtherDateModel
     // The run starts with the numbers of Zh's factors, of fine bands and of bands, and the scale of a change.
     private const int Header = 4;
 
-    public OtherDateModel(Slab<double> values)
-    {
-        (int factors, int fineBands, int bands) = ((int)values[0], (int)values[1], (int)values[2]);
-        int next = Header;
-        Values = values;
-        Spectra = Take(factors + fineBands + Hidden, bands);
-        Predicted = Take(factors, fineBands);
-        ToLevels = Take(fineBands, fineBands);
-        ToNoise = Take(fineBands, fineBands);
-        FromNoise = Take(fineBands, fineBands);
-        Embedding = Take(fineBands, fineBands);
-        Centres = Take(MaterialShares.Count + 1, fineBands);
-        HiddenOfMaterials = Take(MaterialShares.Count, Hidden);
-        HiddenOfFactors = Take(factors, Hidden);
-        ChangeOfFine = Take(fineBands, fineBands);
-        ChangeOfFactors = Take(factors, fineBands);
+    private readonly int _length;
 
-        Matrix Take(int rows, int columns)
-        {
-            next += rows * columns;
-            return new Matrix(values.Slice(next - (rows * columns), rows * columns), rows, columns);
-        }
+    public OtherDateModel(Slab<double> values)
+        : this(values, (int)values[0], (int)values[1], (int)values[2])
+    {
+    }
+
+    private OtherDateModel(Slab<double> values, int factors, int fineBands, int bands)
+    {
+        var layout = new TableLayout(values);
+        Values = values;
+        layout.Take<double>(Header);
+        Spectra = layout.Matrix(factors + fineBands + Hidden, bands);
+        Predicted = layout.Matrix(factors, fineBands);
+        ToLevels = layout.Matrix(fineBands, fineBands);
+        ToNoise = layout.Matrix(fineBands, fineBands);
+        FromNoise = layout.Matrix(fineBands, fineBands);
+        Embedding = layout.Matrix(fineBands, fineBands);
+        Centres = layout.Matrix(MaterialShares.Count + 1, fineBands);
+        HiddenOfMaterials = layout.Matrix(MaterialShares.Count, Hidden);
+        HiddenOfFactors = layout.Matrix(factors, Hidden);
+        ChangeOfFine = layout.Matrix(fineBands, fineBands);
+        ChangeOfFactors = layout.Matrix(factors, fineBands);
+        _length = layout.Length;
     }
 
     public Slab<double> Values { get; }
@@ -73,9 +75,7 @@ internal readonly struct OtherDateModel
 
     public Matrix ChangeOfFactors { get; }
 
-    public static int Length(int factors, int fineBands, int bands) =>
-        Header + ((factors + fineBands + Hidden) * bands) + (fineBands * ((2 * factors) + (5 * fineBands) + MaterialShares.Count + 1))
-        + ((MaterialShares.Count + factors) * Hidden);
+    public static int Length(int factors, int fineBands, int bands) => new OtherDateModel(default, factors, fineBands, bands)._length;
 
     public static OtherDateModel Empty(Arena arena, int factors, int fineBands, int bands)
     {

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using FuVar.Compute;
 using FuVar.Memory;
+using FuVar.Statistics;
 
 namespace FuVar.Methods.OtherDate;
 
@@ -51,7 +52,7 @@ internal static class SceneChange
             var changed = new Matrix(worker.Algebra.Product(weights, design).Values, unchanged.Rows, unchanged.Columns);
             TensorPrimitives.Add<double>(changed.Values, unchanged.Values, changed.Values);
             Matrix residuals = sample.Residuals(worker, changed), factors = worker.Arena.Copy(sample.Factors);
-            int kept = round == 0 ? sample.Count : DateSample.ClearOutliers(worker.Arena, Distances(worker, residuals), OutlierFactor, residuals, factors);
+            int kept = round == 0 ? sample.Count : Robust.ClearOutliers(worker.Arena, Distances(worker, residuals), OutlierFactor, residuals, factors);
             Regress(worker, design, factors, misses, Precision(worker, sample, DateSample.MeanProducts(worker, residuals, kept), Math.Max(kept, 1)), weights);
         }
 
