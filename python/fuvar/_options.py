@@ -29,6 +29,7 @@ class _Options(TypedDict, total=False):
     hs_bands: str | Sequence[int] | None
     ms_bands: str | Sequence[str] | None
     ms_resolutions: str | ArrayLike | None
+    hs_groups: str | Sequence[int] | None
     ratio: float | str | None
     ignore_georeferencing: bool
     max_shift: float | None
