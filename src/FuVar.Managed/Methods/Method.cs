@@ -20,6 +20,9 @@ internal abstract class Method
     /// <summary>Whether fitting a scene that is one sample and one tile also solves it.</summary>
     public virtual bool FitSolves => false;
 
+    /// <summary>Whether a fit always returns its first sample's factors, because solving a window anew would cost as much again.</summary>
+    public virtual bool FitGivesResult => !IsTiled;
+
     /// <summary>Whether given sensors give way to what the pair clearly shows: a narrower PSF, or another order of the bands.</summary>
     public virtual bool CorrectsSensors => false;
 

@@ -14,7 +14,7 @@ namespace FuVar.Pipeline;
 internal static class ResultCheck
 {
     // In coarse pixels.
-    private const int Side = 20, FewestPixels = 64;
+    private const int Side = 12, FewestPixels = 64;
 
     // Neighbouring bands are added up to so many.
     private const int Lanes = Image.StrideUnit;
@@ -33,7 +33,7 @@ internal static class ResultCheck
     /// <param name="fine">The fine image in the model's scale.</param>
     /// <param name="place">Where the sample lies.</param>
     /// <param name="sample">One of the fit's.</param>
-    /// <param name="solved">The sample's result, from a method that cannot solve a tile.</param>
+    /// <param name="solved">The sample's result, where <see cref="Method.FitGivesResult"/>.</param>
     public static Contradiction Run(Worker worker, FittedScene fitted, in PixelReader fine, RasterWindow place, in Patch sample, SolvedWindow solved)
     {
         using var stage = Telemetry.Measure(Stage.Check);
@@ -56,7 +56,7 @@ internal static class ResultCheck
 
         Table<double> spectra = fitted.Basis.Rows > 0 ? fitted.Basis : fitted.Endmembers;
         Image factors;
-        if (fitted.Method.IsTiled)
+        if (!fitted.Method.FitGivesResult)
         {
             TileModel model = fitted.Method.Prepare(worker, fitted);
             MaskedImage projected = cube with { Image = arena.Image(window.Rows, window.Columns, model.Projection.Channels) };

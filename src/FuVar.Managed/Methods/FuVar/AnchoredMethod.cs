@@ -21,6 +21,8 @@ internal sealed class AnchoredMethod : FuVarMethod
 
     public override int FactorsPerFineBand => 1;
 
+    public override bool FitGivesResult => false;
+
     public override bool CorrectsSensors => Start.CorrectsSensors;
 
     public override bool Gives(FusionProduct product) => base.Gives(product) || Start.Gives(product);

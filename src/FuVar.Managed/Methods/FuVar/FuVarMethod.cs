@@ -14,6 +14,8 @@ internal abstract class FuVarMethod : Method
 
     public override bool FitSolves => true;
 
+    public override bool FitGivesResult => true;
+
     public override bool Gives(FusionProduct product) =>
         base.Gives(product) || product is FusionProduct.MultispectralDate or FusionProduct.Abundances or FusionProduct.Change;
 
@@ -114,7 +116,9 @@ internal abstract class FuVarMethod : Method
         fitted.Scaling.Set(alternations.Scaling);
         fitted.Mixings.Set(mixings);
         Matrix last = mixings.SliceRows(count * model.Count, model.Count);
-        return inputs.Finish ? alternations.FirstWindow.Finish(worker, model, last, fitted.Brightness, withChange: !model.IsAnchored) : default;
+        return inputs.Finish || fitted.Method.FitGivesResult
+            ? alternations.FirstWindow.Finish(worker, model, last, fitted.Brightness, withChange: !model.IsAnchored)
+            : default;
     }
 
     protected static Matrix GivenEndmembers(Arena arena, in FitInputs inputs)
