@@ -18,9 +18,9 @@ namespace FuVar.Inputs.Regridding;
 internal readonly struct Regridder
 {
     // The most source pixels, their values, and the most bins of ground that one piece holds. A larger piece is halved.
-    private const int MostPixels = 3 << 12, MostValues = 1 << 20, MostBins = 1 << 17, MostNodes = 16 * MostPixels;
+    private const int MostPixels = 5 << 12, MostValues = 1 << 20, MostBins = 3 << 16, MostNodes = 16 * MostPixels;
 
-    private const int PiecePixels = 1 << 13, MostHeldValues = 1 << 20;
+    private const int PiecePixels = 3 << 12, MostHeldValues = 1 << 20;
 
     // In coarse pixels: how far a part's sides may bulge past its corners before pieces there are read on their own.
     private const int Bend = 2;

@@ -52,22 +52,32 @@ internal static unsafe class WindowSums
         public void Run<T>()
             where T : unmanaged, ILanes<T>
         {
-            for (nint lane = 0; lane < stride; lane += T.Count)
+            // Two rows and two vectors at once hide the multiply-add's latency. An odd one out is done twice.
+            for (nint lane = 0; lane < stride; lane += 2 * T.Count)
             {
-                T total = default;
-                for (nint i = 0; i < rows; i++)
+                nint next = lane + T.Count < stride ? T.Count : 0;
+                T total = default, totalNext = default;
+                for (nint i = 0; i < rows; i += 2)
                 {
-                    T sum = default;
+                    T upper = default, upperNext = default, lower = default, lowerNext = default;
                     float* pixel = first + (i * rowLength) + lane;
+                    nint below = i + 1 < rows ? rowLength : 0;
                     for (nint j = 0; j < columns; j++, pixel += stride)
                     {
-                        sum = T.MultiplyAdd(T.Broadcast(across[j]), T.Load(pixel), sum);
+                        T weight = T.Broadcast(across[j]);
+                        upper = T.MultiplyAdd(weight, T.Load(pixel), upper);
+                        upperNext = T.MultiplyAdd(weight, T.Load(pixel + next), upperNext);
+                        lower = T.MultiplyAdd(weight, T.Load(pixel + below), lower);
+                        lowerNext = T.MultiplyAdd(weight, T.Load(pixel + below + next), lowerNext);
                     }
 
-                    total = T.MultiplyAdd(T.Broadcast(down[i]), sum, total);
+                    T ofUpper = T.Broadcast(down[i]), ofLower = T.Broadcast(i + 1 < rows ? down[i + 1] : 0);
+                    total = T.MultiplyAdd(ofUpper, upper, T.MultiplyAdd(ofLower, lower, total));
+                    totalNext = T.MultiplyAdd(ofUpper, upperNext, T.MultiplyAdd(ofLower, lowerNext, totalNext));
                 }
 
                 total.Store(result + lane);
+                totalNext.Store(result + lane + next);
             }
         }
     }
