@@ -31,4 +31,16 @@ public sealed class PlacedFlawTests
             Multispectral = scene.Multispectral.With((band, row, _, value) => (row + (band % 3) + 9) % 32 < 5 ? fill : value),
         };
     }
+
+    [Fact]
+    public void ASmallIslandInADarkSeaIsData()
+    {
+        SimulatedScene scene = Pairs.Scene(150, 150, bands: 60);
+        FusionProblem problem = scene.Problem with { Hyperspectral = Flooded(scene.Hyperspectral, 1), Multispectral = Flooded(scene.Multispectral, 3) };
+        using var pair = new CleanedPair(problem);
+        Assert.Equal("", pair.Notes);
+
+        static Cube Flooded(Cube image, int ratio) =>
+            image.With((_, row, column, value) => (row / ratio, column / ratio) is ( >= 20 and < 25, >= 30 and < 35) ? value : 0.002f + (value / 1000));
+    }
 }

@@ -56,6 +56,7 @@ internal static class JitterFit
         {
             placement.Group.Sensor = FindGrid(worker, set, whitening);
             Locate(worker, set, whitening, JitterEstimate.Draw);
+            Recentre(set, Math.Pow(1 - set.Unexplained(arena), 4));
             set.Compare(worker);
             SecantStep none = default;
             PsfWidth.Follow(set, ref none);
@@ -217,6 +218,35 @@ internal static class JitterFit
         Slab<Place> places = PositionReader.Places(arena, set.Images.Positions, set.Placement, site.Window);
         var costs = new JitterCosts(arena, set.Placement, set.FineUnder(worker, site, footprint, margin: 1), observed, places);
         return new JitterSearch(arena, costs, set.Placement.Facts.Map, sensor);
+    }
+
+    /// <summary>The pixels' offsets average out. What they share is the cube's own shift, which their scatter had blurred.</summary>
+    private static void Recentre(in SiteSet set, double trust)
+    {
+        (Place mean, int count) = (default, 0);
+        foreach (ref Site site in set.Sites.Span)
+        {
+            foreach (Place offset in site.Jitter.Span)
+            {
+                mean += offset;
+                count += offset == default ? 0 : 1;
+            }
+        }
+
+        mean = trust / Math.Max(count, 1) * mean;
+        foreach (ref Site site in set.Sites.Span)
+        {
+            foreach (ref Place offset in site.Jitter.Span)
+            {
+                offset -= offset == default ? default : mean;
+            }
+        }
+
+        set.Placement.Facts.Offset += mean;
+        foreach (ref Place node in set.Placement.Shift.Nodes.Span)
+        {
+            node += mean;
+        }
     }
 
     private static double RootMeanSquare(in SiteSet set)

@@ -87,6 +87,11 @@ internal struct PixelExaminer(Worker worker, PixelScreen screen, int imageColumn
     {
         _spectrum.MarkOutOfRange();
         surroundings.MarkByPlace(worker, row, column, _spectrum);
+        if (surroundings.IsRareGround(worker, row, column, _spectrum))
+        {
+            return;
+        }
+
         if (screen.HasManyBands)
         {
             _spectrum.MarkSpikes();

@@ -69,6 +69,28 @@ internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindo
         }
     }
 
+    /// <summary>
+    /// Whether a pixel is rare ground, such as an island in a dark sea: far brighter than the scene in several bands, as the pixels
+    /// around it are too. The scene's limits say nothing of it, so such values lose their marks.
+    /// </summary>
+    public bool IsRareGround(Worker worker, int row, int column, in Spectrum spectrum)
+    {
+        ReadOnlySpan<BandLimits> limits = screen.Limits.Values;
+        int spilt = 0;
+        for (int band = 0; band < limits.Length; band++)
+        {
+            if (spectrum.Values[band] > limits[band].High + limits[band].Level && spectrum.Flaws[band] is Flaw.None or Flaw.Wild)
+            {
+                Read(worker);
+                bool spills = Spills(row, column, band, 1, 0) && Spills(row, column, band, 0, 1);
+                spectrum.Flaws[band] = spills ? Flaw.None : spectrum.Flaws[band];
+                spilt += spills ? 1 : 0;
+            }
+        }
+
+        return spilt > limits.Length / 8;
+    }
+
     /// <summary>For few bands: marks the hot and the dead values of a pixel.</summary>
     public void MarkFlaws(Worker worker, int row, int column, in Spectrum spectrum)
     {
@@ -94,6 +116,23 @@ internal struct Surroundings(RasterStage source, PixelScreen screen, RasterWindo
     }
 
     private readonly int Step => _window.Rows * _window.Columns;
+
+    /// <summary>Whether a neighbour along an axis is above the usual too. A marker repeats its very value, and light does not.</summary>
+    private readonly bool Spills(int row, int column, int band, int down, int across)
+    {
+        float own = At(band, _window.IndexOf(row, column)), high = screen.Limits.Values[band].High / screen.Limits.Values[band].Level;
+        for (int side = -1; side <= 1; side += 2)
+        {
+            float next = At(band, IndexOf(row, column, side * down, side * across));
+            next = next == own ? At(band, IndexOf(row, column, 2 * side * down, 2 * side * across)) : next;
+            if (next != own && next - high > 2 * LeastSpill * (own - high))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>Whether a band holds the fill all the way to a pixel nearby that holds it in every band.</summary>
     private readonly bool LeadsToFill(int row, int column, int band)
