@@ -20,7 +20,7 @@ internal static class GroupCalibration
     private const double MostUnexplained = 0.5;
 
     // In fine pixels. Where the images differ anyway, a larger offset gains little on the cube's grid and much on the fine one.
-    private const double Negligible = 0.05;
+    private const double Negligible = 0.08;
 
     // A field that varies by fewer fine pixels, and gains less, is left to the methods' local shifts, which cost less than regridding.
     private const double LargeRange = 0.4, LargeGain = 0.3;

@@ -28,7 +28,10 @@ internal readonly record struct FramePsf(PsfSource Source, GaussianSpread Gaussi
     private const double Cautious = 0.32;
 
     // A given PSF may be this much wider than the estimate, for a shape that is no Gaussian's.
-    private const double ShapeMargin = 1.12;
+    private const double ShapeMargin = 1.1;
+
+    // And by this much more where the images share nothing, since the estimate then errs narrow.
+    private const double UnsharedMargin = 0.8;
 
     /// <summary>What was measured, or else what is assumed.</summary>
     public static FramePsf Estimated(Arena arena, in CubePlacement placement, GridGeometry grid)
@@ -50,7 +53,7 @@ internal readonly record struct FramePsf(PsfSource Source, GaussianSpread Gaussi
         var stated = new Place(Attenuation(blur.Y, grid.Y.Ratio), Attenuation(blur.X, grid.X.Ratio));
         var shown = new Place(Attenuation(found.Y, grid.Y.Ratio), Attenuation(found.X, grid.X.Ratio));
         if (placement.Group.Unexplained == 0
-            || stated.Y + stated.X <= (ShapeMargin + (0.8 * placement.Group.Unexplained)) * (shown.Y + shown.X + (4 * Math.Sqrt(doubt))))
+            || stated.Y + stated.X <= (ShapeMargin + (UnsharedMargin * placement.Group.Unexplained)) * (shown.Y + shown.X + Math.Sqrt(doubt)))
         {
             return new FramePsf(PsfSource.Given);
         }
