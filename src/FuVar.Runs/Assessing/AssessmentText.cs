@@ -39,7 +39,7 @@ internal static class AssessmentText
     {
         if (found.GainDb is { } gain)
         {
-            string owed = found.FineImageGainDb is { } fine ? Invariant($"; the fine image is worth {Math.Max(fine, 0):0.0} dB") : "";
+            string owed = found.FineImageGainDb is { } fine ? Invariant($"; the fine image contributes {Math.Max(fine, 0):0.0} dB") : "";
             yield return ("Gain", Invariant($"{gain:0.0} dB over bicubic{owed}"));
         }
 
