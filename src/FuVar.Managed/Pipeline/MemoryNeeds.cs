@@ -82,7 +82,7 @@ internal readonly record struct MemoryNeeds(Method Method, StatedPlacement State
     {
         get
         {
-            RasterWindow window = ResultCheck.WindowIn(Placement.LargestWindow);
+            RasterWindow window = ResultCheck.WindowIn(Placement.LargestWindow, Method);
             return TileOf(window) + (3 * MaskedImage.Bytes(window.PixelCount, Bands)) + (3 * MaskedImage.Bytes(PixelsOf(window).Fine, FineBands + Factors));
         }
     }

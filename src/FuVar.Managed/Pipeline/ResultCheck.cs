@@ -13,8 +13,8 @@ namespace FuVar.Pipeline;
 /// <summary>Solves a small window of the scene, and compares it with both images.</summary>
 internal static class ResultCheck
 {
-    // In coarse pixels.
-    private const int Side = 12, FewestPixels = 64;
+    // In coarse pixels. A window that is solved only for this check is kept smaller.
+    private const int Side = 20, SolvedSide = 12, FewestPixels = 64;
 
     // Neighbouring bands are added up to so many.
     private const int Lanes = Image.StrideUnit;
@@ -22,9 +22,10 @@ internal static class ResultCheck
     // Of all the cube's detail.
     private const double Faint = 0.005;
 
-    public static RasterWindow WindowIn(RasterWindow sample)
+    public static RasterWindow WindowIn(RasterWindow sample, Method method)
     {
-        (int rows, int columns) = (Math.Min(Side, sample.Rows), Math.Min(Side, sample.Columns));
+        int side = method.FitGivesResult ? Side : SolvedSide;
+        (int rows, int columns) = (Math.Min(side, sample.Rows), Math.Min(side, sample.Columns));
         return new RasterWindow(sample.Row + ((sample.Rows - rows) / 2), sample.Column + ((sample.Columns - columns) / 2), rows, columns);
     }
 
@@ -39,7 +40,7 @@ internal static class ResultCheck
         using var stage = Telemetry.Measure(Stage.Check);
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
-        RasterWindow window = WindowIn(place), fineWindow = fitted.Frame.FineOf(window);
+        RasterWindow window = WindowIn(place, fitted.Method), fineWindow = fitted.Frame.FineOf(window);
         MaskedImage cube = new MaskedImage(sample.Coarse, sample.CoarseValid).Crop(arena, place, window);
         var raw = new RawWindow(fine, fineWindow, arena.TakeUncleared<float>((int)fineWindow.PixelCount * fine.Source.Shape.Bands));
         for (int chunk = 0; chunk < raw.Chunks.Count; chunk++)

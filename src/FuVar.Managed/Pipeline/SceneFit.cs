@@ -56,6 +56,8 @@ internal static class SceneFit
             fitted.ResultChecks.Set([ResultCheck.Run(worker, fitted, new PixelReader(stages.Fine, survey.Fine), windows[0], samples.Patches[0], whole)]);
         }
 
+        // The check's read may be the run's last.
+        worker.ThrowIfCancelled();
         return solves;
     }
 

@@ -40,11 +40,13 @@ public sealed class HonestFigureTests
     [Fact]
     public void OnlyAResultThatContradictsTheImagesIsWarnedOf()
     {
-        Assert.Empty(Fusion.Fuse(Scene.Problem, Pairs.Quick(FusionMethod.FuVarPaper)).Model.Warnings);
+        FusionResult fitting = Fusion.Fuse(Scene.Problem, Pairs.Quick(FusionMethod.FuVarPaper));
+        Assert.Empty(fitting.Model.Warnings);
 
-        // The published method gives the fine image's full contrast to a cube that has next to none.
-        Cube flat = Scene.Hyperspectral.With((band, _, _, value) => 0.5f + (0.01f * value) + (0.001f * band));
-        FusionProblem problem = Scene.Problem with { Hyperspectral = flat, Endmembers = Enumerable.Range(0, 120).Select(i => 0.2 + (i % 7 * 0.2)).ToArray() };
+        // The given endmembers bring their contrast to bands in which the cube has next to none.
+        int half = Scene.Hyperspectral.Shape.Bands / 2;
+        Cube flat = Scene.Hyperspectral.With((band, _, _, value) => band < half ? value : 0.3f + (0.01f * value));
+        FusionProblem problem = Scene.Problem with { Hyperspectral = flat, Endmembers = fitting.Model.Endmembers.ToArray() };
         FusionResult result = Fusion.Fuse(problem, Pairs.Quick(FusionMethod.FuVarPaper) with { EndmemberCount = null });
         Assert.Contains(result.Model.Warnings, warning => warning.EndsWith("[contradicts-cube]", StringComparison.Ordinal));
     }
