@@ -18,7 +18,8 @@ internal static class Telemetry
     [ThreadStatic]
     private static bool t_checking;
 
-    public static Measurement Measure(Stage stage) => t_checking ? default : new(stage);
+    // A thread's first use of the flag allocates, so it is left alone while nobody listens.
+    public static Measurement Measure(Stage stage) => (Activities.HasListeners() || Durations.Enabled) && !t_checking ? new(stage) : default;
 
     internal readonly ref struct Measurement(Stage stage)
     {
@@ -29,7 +30,11 @@ internal static class Telemetry
 
         public void Dispose()
         {
-            t_checking &= !_checks;
+            if (_checks)
+            {
+                t_checking = false;
+            }
+
             if (_start != 0)
             {
                 Durations.Record(Stopwatch.GetElapsedTime(_start).TotalSeconds, new KeyValuePair<string, object?>(StageTag, Names[(int)stage]));
