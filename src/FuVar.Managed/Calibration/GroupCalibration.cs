@@ -38,7 +38,7 @@ internal static class GroupCalibration
         {
             set.HoldFine(worker);
             Settling.Run(worker, set with { FindsBands = facts.MaxShift > 0 }, varies: facts.MaxShift > 0);
-            placement.Group.Unexplained = Math.Max(set.Unexplained(worker.Arena), double.Epsilon);
+            MeasureUnexplained(worker, set);
         }
         else
         {
@@ -96,7 +96,7 @@ internal static class GroupCalibration
             JitterFit.Run(worker, set);
         }
 
-        set.Placement.Group.Unexplained = Math.Max(set.Unexplained(worker.Arena), double.Epsilon);
+        MeasureUnexplained(worker, set);
     }
 
     /// <summary>Fits what a regridder predicts the group's bands with.</summary>
@@ -110,6 +110,10 @@ internal static class GroupCalibration
             set.Lanes.ToBands(worker, set.Images.Moments.Covariance, onLanes.Transposed(worker.Arena), set.Placement.Weights);
         }
     }
+
+    // Zero stands for a group that was not calibrated, so a perfect fit is kept above it.
+    private static void MeasureUnexplained(Worker worker, in SiteSet set) =>
+        set.Placement.Group.Unexplained = Math.Max(set.Unexplained(worker.Arena), double.Epsilon);
 
     private static bool IsWorthRegridding(in Judge field, in PlacementFacts facts) => field.Agrees && (facts.Range > LargeRange || field.Gain > LargeGain);
 
@@ -159,7 +163,7 @@ internal static class GroupCalibration
             start.CopyTo(placement.Values);
             placement.Shift.Nodes.Span.Fill(guess);
             Settling.Run(worker, set, varies: false);
-            placement.Group.Unexplained = Math.Max(set.Unexplained(worker.Arena), double.Epsilon);
+            MeasureUnexplained(worker, set);
             if (placement.Group.Unexplained < least && (placement.Facts.Offset / placement.Facts.Ratio).Longer < PsfReach)
             {
                 least = placement.Group.Unexplained / 2;
