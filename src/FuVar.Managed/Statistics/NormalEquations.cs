@@ -5,6 +5,12 @@ using FuVar.Memory;
 
 namespace FuVar.Statistics;
 
+/// <summary>Sums that come in independent parts.</summary>
+internal interface IPartialSums
+{
+    void Add(int part, Worker worker, NormalEquations sums);
+}
+
 /// <summary>The sums of products of a regression: inputs × inputs, targets × inputs, and targets × targets.</summary>
 internal readonly record struct NormalEquations(Matrix Gram, Matrix Cross, Matrix Targets)
 {
@@ -39,6 +45,25 @@ internal readonly record struct NormalEquations(Matrix Gram, Matrix Cross, Matri
         TensorPrimitives.Add<double>(Targets.Values, other.Targets.Values, Targets.Values);
     }
 
+    /// <summary>The threads sum groups of parts that depend on the sizes alone, so the bits do not depend on the threads.</summary>
+    public void AddParts<TParts>(Worker worker, int count, TParts parts)
+        where TParts : struct, IPartialSums
+    {
+        const int MostGroupBytes = 2 << 20;
+        using var scope = worker.Arena.Scope();
+        Slab<NormalEquations> groups = worker.Arena.Take<NormalEquations>((int)Math.Min(count, 1 + (MostGroupBytes / Bytes(Gram.Rows, Targets.Rows))));
+        for (int group = 0; group < groups.Length; group++)
+        {
+            groups[group] = group == 0 ? this : Take(worker.Arena, Gram.Rows, Targets.Rows);
+        }
+
+        worker.For(groups.Length, new Summing<TParts>(parts, count, groups));
+        for (int group = 1; group < groups.Length; group++)
+        {
+            Add(groups[group]);
+        }
+    }
+
     /// <summary>Targets × inputs. The ridge is a share of the inputs' mean power.</summary>
     public Matrix Solve(Worker worker, double ridge)
     {
@@ -61,5 +86,19 @@ internal readonly record struct NormalEquations(Matrix Gram, Matrix Cross, Matri
         Image weighted = arena.Copy(image);
         PixelScaling.Multiply(weighted.Values, factors);
         return weighted;
+    }
+
+    private readonly struct Summing<TParts>(TParts parts, int count, Slab<NormalEquations> groups) : IJob
+        where TParts : struct, IPartialSums
+    {
+        public void Run(int item, Worker worker)
+        {
+            for (int part = item; part < count; part += groups.Length)
+            {
+                worker.ThrowIfCancelled();
+                using var scope = worker.Arena.Scope();
+                parts.Add(part, worker, groups[item]);
+            }
+        }
     }
 }

@@ -29,9 +29,17 @@ internal static class QuietGround
     // A multispectral band that was enlarged unnoticed has no finest detail. It would seem free of noise, and outweigh all others.
     private const double TypicalQuantile = 0.7, LargestAdvantage = 6;
 
+    // The quantile of so many blocks is steady. Of more, rows are left out.
+    private const int EnoughBlocks = 2000;
+
     /// <summary>Of the samples' hyperspectral bands.</summary>
-    public static Slab<double> OfCoarse(Worker worker, Slab<Patch> samples, Matrix covariance) =>
-        Deviations(worker, samples, coarse: true, covariance, default);
+    public static Slab<double> OfCoarse(Worker worker, Slab<Patch> samples, Matrix covariance)
+    {
+        Slab<double> noise = worker.Arena.Take<double>(covariance.Rows);
+        using var scope = worker.Arena.Scope();
+        Measure(worker, CheckerboardBlocks(worker.Arena, Images(worker.Arena, samples, coarse: true)), coarse: true, covariance, default, noise);
+        return noise;
+    }
 
     /// <summary>
     /// Of the samples' multispectral bands. <paramref name="sharpened"/> marks those that came at a coarser resolution, or is empty.
@@ -52,12 +60,13 @@ internal static class QuietGround
             copies[band] = (!sharpened.IsEmpty && sharpened[band]) || RepeatsEarlier(found.Covariance, band);
         }
 
+        Image detail = CheckerboardBlocks(arena, Images(arena, samples, coarse: false));
         if (copies.Contains(true) && copies.Contains(false))
         {
-            SubtractCopies(worker, CheckerboardBlocks(arena, Images(arena, samples, coarse: false)), copies, found.Whitening);
+            SubtractCopies(worker, detail, copies, found.Whitening);
         }
 
-        Deviations(worker, samples, coarse: false, found.Covariance, copies).Span.CopyTo(found.Deviations);
+        Measure(worker, detail, coarse: false, found.Covariance, copies, found.Deviations);
         for (int band = 0; band < bands; band++)
         {
             TensorPrimitives.Divide<double>(found.Whitening.Row(band), found.Deviations, found.Whitening.Row(band));
@@ -105,10 +114,10 @@ internal static class QuietGround
         return images;
     }
 
-    private static Slab<double> Deviations(Worker worker, Slab<Patch> samples, bool coarse, Matrix covariance, ReadOnlySpan<bool> sharpened)
+    /// <summary>Writes each band's deviation. It uses up the detail.</summary>
+    private static void Measure(Worker worker, Image detail, bool coarse, Matrix covariance, ReadOnlySpan<bool> sharpened, Slab<double> noise)
     {
         Arena arena = worker.Arena;
-        Slab<double> noise = arena.Take<double>(covariance.Rows);
         using var scope = arena.Scope();
         Span<int> measured = arena.Take<int>(noise.Length);
         Span<double> variances = arena.Take<double>(noise.Length);
@@ -119,8 +128,7 @@ internal static class QuietGround
             count += sharpened.Contains(false) && sharpened[band] ? 0 : 1;
         }
 
-        Image detail = Channels(CheckerboardBlocks(arena, Images(arena, samples, coarse)), measured[..count]);
-        Span<double> shares = Shares(worker, detail, variances[..count]);
+        Span<double> shares = Shares(worker, Channels(detail, measured[..count]), variances[..count]);
         double typical = Quantiles.Of<double>(arena, shares, TypicalQuantile * (count - 1) / count);
 
         // A sharpened band is taken to be as noisy as a typical one, but over larger pixels, which average out less.
@@ -135,8 +143,6 @@ internal static class QuietGround
         {
             noise[band] = Math.Sqrt((noise[band] * covariance[band, band]) + Covariances.Negligible);
         }
-
-        return noise;
     }
 
     /// <summary>Some of an image's channels, in rising order, packed into its own memory.</summary>
@@ -200,18 +206,20 @@ internal static class QuietGround
         // The differences reach two pixels past a block, and multiply the deviation of white noise by six.
         const int Reach = Block + 2;
         const float NoiseGain = 6;
-        int most = 0, count = 0;
-        foreach ((Image image, _) in images)
+        int most = 0, measured = 0, count = 0;
+        foreach ((Image image, Slab<bool> valid) in images)
         {
             most += (image.Rows - 2) / Block * ((image.Columns - 2) / Block);
+            measured += Masks.Count(valid) / (Block * Block);
         }
 
+        int step = Block * Math.Max(measured / EnoughBlocks, 1);
         Image blocks = arena.ImageUncleared(most, Block * Block, images[0].Image.Channels);
         int stride = blocks.Stride, length = Block * stride;
         Span<float> down = arena.Take<float>(Reach * stride);
         foreach ((Image image, Slab<bool> valid) in images)
         {
-            for (int top = 0; top + Reach <= image.Rows; top += Block)
+            for (int top = 0; top + Reach <= image.Rows; top += step)
             {
                 for (int left = 0; left + Reach <= image.Columns; left += Block)
                 {

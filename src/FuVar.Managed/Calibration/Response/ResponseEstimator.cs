@@ -89,16 +89,9 @@ internal static class ResponseEstimator
     // The images' levels place a band far better than their detail does, so the detail only sets the pixels' weights.
     private static void SumProducts(Worker worker, Slab<Patch> samples, Matrix gram, Matrix cross, Matrix own)
     {
-        Arena arena = worker.Arena;
-        using var scope = arena.Scope();
-        var sums = new NormalEquations(gram, cross, own);
-        foreach (ref readonly Patch patch in PatchChoice.Choose(arena, samples, out _).Span)
-        {
-            worker.ThrowIfCancelled();
-            using var patchScope = arena.Scope();
-            Image fine = patch.Operator.Down(arena, patch.Fine);
-            sums.Add(arena, patch.Coarse, fine, Weights(worker, patch, fine));
-        }
+        using var scope = worker.Arena.Scope();
+        Slab<Patch> chosen = PatchChoice.Choose(worker.Arena, samples, out _);
+        new NormalEquations(gram, cross, own).AddParts(worker, chosen.Length, new Products(chosen));
     }
 
     /// <summary>
@@ -193,5 +186,15 @@ internal static class ResponseEstimator
 
         NonNegativeSolver.Solve(arena, system, cross[first..end], row[first..end]);
         return TensorPrimitives.Sum<double>(row[first..end]) > 0;
+    }
+
+    private readonly struct Products(Slab<Patch> patches) : IPartialSums
+    {
+        public void Add(int part, Worker worker, NormalEquations sums)
+        {
+            Patch patch = patches[part];
+            Image fine = patch.Operator.Down(worker.Arena, patch.Fine);
+            sums.Add(worker.Arena, patch.Coarse, fine, Weights(worker, patch, fine));
+        }
     }
 }

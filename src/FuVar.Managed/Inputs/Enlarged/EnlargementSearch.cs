@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using FuVar.Compute;
 using FuVar.Inputs.Reading;
 using FuVar.Kernels;
+using FuVar.Memory;
 using FuVar.Patches;
 using FuVar.Spatial;
 using FuVar.Statistics;
@@ -28,7 +29,8 @@ internal static class EnlargementSearch
 
     private const double LargestPitch = 32, NearlyAll = 0.85;
 
-    public static long Bytes(RasterShape cube) => ((cube.Bands + 24L) * Math.Max(cube.Rows, cube.Columns) * sizeof(float)) + (64L * cube.Bands);
+    public static long Bytes(RasterShape cube) =>
+        ((cube.Bands + 24L) * Math.Max(cube.Rows, cube.Columns) * sizeof(float)) + ((64L + (16 * Lines)) * cube.Bands);
 
     /// <param name="worker">The leading thread.</param>
     /// <param name="cube">As it was given.</param>
@@ -69,23 +71,17 @@ internal static class EnlargementSearch
     private static double MarkSuspects(Worker worker, RasterStage cube, int count, bool repeated, Span<bool> bands)
     {
         using var scope = worker.Arena.Scope();
-        var lines = new CubeLines(cube, Axis: 1, count);
-        Span<(double Part, double Whole)> sums = worker.Arena.Take<(double, double)>(bands.Length);
-        for (int index = 0; index < count; index++)
-        {
-            using var lineScope = worker.Arena.Scope();
-            Planes planes = lines.Read(worker, index);
-            for (int band = 0; band < bands.Length; band++)
-            {
-                (double part, double whole) = repeated ? Repeats(planes.Plane(band)) : Roughness(planes.Plane(band), 2);
-                sums[band] = (sums[band].Part + part, sums[band].Whole + whole);
-            }
-        }
-
+        Slab<(double Part, double Whole)> sums = worker.Arena.Take<(double, double)>(count * bands.Length);
+        worker.For(count, new LineSums(new CubeLines(cube, Axis: 1, count), repeated, sums));
         int varying = 0;
         for (int band = 0; band < bands.Length; band++)
         {
-            (double part, double whole) = sums[band];
+            (double part, double whole) = (0, 0);
+            for (int i = band; i < sums.Length; i += bands.Length)
+            {
+                (part, whole) = (part + sums[i].Part, whole + sums[i].Whole);
+            }
+
             bands[band] = repeated ? part > LeastRepeats * whole : part < MostRoughness * whole;
             varying += whole > 0 ? 1 : 0;
         }
@@ -209,5 +205,18 @@ internal static class EnlargementSearch
         edge -= pitch * Math.Ceiling((edge - Meets) / pitch);
         edge = Math.Abs(edge - Math.Round(edge)) < Meets ? Math.Round(edge) : edge;
         return new NativeAxis(pitch, edge, (int)Math.Ceiling((length - Meets - edge) / pitch), length);
+    }
+
+    /// <summary>For each line and band, <see cref="Repeats"/> or <see cref="Roughness"/>.</summary>
+    private readonly struct LineSums(CubeLines lines, bool repeated, Slab<(double, double)> sums) : IJob
+    {
+        public void Run(int item, Worker worker)
+        {
+            Planes planes = lines.Read(worker, item);
+            for (int band = 0, bands = lines.Cube.Shape.Bands; band < bands; band++)
+            {
+                sums[(item * bands) + band] = repeated ? Repeats(planes.Plane(band)) : Roughness(planes.Plane(band), 2);
+            }
+        }
     }
 }

@@ -60,8 +60,11 @@ internal static unsafe class GuideDenoising
         for (int row = 0; row < sharp.Rows; row++)
         {
             window.ApplyRow(sharp, row, line, smooth.Row(row));
-            TensorPrimitives.Subtract<float>(sharp.Row(row), smooth.Row(row), line);
-            TensorPrimitives.Multiply<float>(line, line, line);
+            fixed (float* a = sharp.Row(row), b = smooth.Row(row), to = line)
+            {
+                Simd.Run(new EnergyKernel(a, b, to, line.Length));
+            }
+
             down.X.AlongRow(line, narrow.Row(row), sharp.Stride);
         }
 
@@ -89,6 +92,20 @@ internal static unsafe class GuideDenoising
         double shared = TensorPrimitives.Dot<double>(response, next.Slice(taps.Length / 2, response.Length));
         response = next;
         return (before * before) - (2 * shared * shared) + (after * after);
+    }
+
+    private readonly struct EnergyKernel(float* sharp, float* smooth, float* squares, int length) : IKernel
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            for (nint i = 0; i < length; i += T.Count)
+            {
+                T removed = T.Load(sharp + i) - T.Load(smooth + i);
+                (removed * removed).Store(squares + i);
+            }
+        }
     }
 
     /// <summary>target −= share · (sharp − smooth). The target may be the sharp image.</summary>

@@ -40,7 +40,7 @@ internal readonly record struct SceneRegression(Matrix Weights, Slab<double> Off
         for (int pass = 0; pass < Passes; pass++)
         {
             using var scope = arena.Scope();
-            WeightedSums all = WeightedSums.Of(arena, training), sums = all.WithoutRegions(worker, training);
+            WeightedSums all = WeightedSums.Of(worker, training), sums = all.WithoutRegions(worker, training);
             if (pass == 0)
             {
                 Covariances.Block(arena, all.Gram, Features.FirstLinear, LocalPrior.Rows).Values.Span.CopyTo(LocalPrior.Values);

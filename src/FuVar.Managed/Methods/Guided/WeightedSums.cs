@@ -12,13 +12,13 @@ internal readonly record struct WeightedSums(Matrix Gram, Matrix Cross, Matrix T
     // A region's side in coarse pixels, and how many pixels' worth of evidence holds its map to the scene's.
     private const double RegionSide = 9, RegionPull = 30;
 
-    public static WeightedSums Of(Arena arena, in TrainingSet training)
+    public static WeightedSums Of(Worker worker, in TrainingSet training)
     {
-        var sums = NormalEquations.Take(arena, Features.Count, training.TargetMean.Length);
+        var sums = NormalEquations.Take(worker.Arena, Features.Count, training.TargetMean.Length);
+        sums.AddParts(worker, training.Patches.Length, new Products(training.Patches));
         double weight = Covariances.Negligible;
         foreach (TrainingPatch patch in training.Patches.Span)
         {
-            sums.Add(arena, patch.Inputs, patch.Targets, patch.Weights);
             weight += TensorPrimitives.Sum<float>(patch.Weights);
         }
 
@@ -32,22 +32,11 @@ internal readonly record struct WeightedSums(Matrix Gram, Matrix Cross, Matrix T
     public WeightedSums WithoutRegions(Worker worker, in TrainingSet training)
     {
         Arena arena = worker.Arena;
-        var rest = new WeightedSums(arena.Copy(Gram), arena.Copy(Cross), arena.Copy(Targets), Weight);
+        NormalEquations rest = new NormalEquations(Gram, Cross, Targets).Copy(arena);
         Matrix prior = Covariances.Block(arena, Gram, Features.FirstLinear, LocalRegression.Inputs);
         TensorPrimitives.Multiply<double>(prior.Values, RegionPull / Math.Max(training.Count, 1), prior.Values);
-        foreach (TrainingPatch patch in training.Patches.Span)
-        {
-            (int rows, int columns) = (patch.Inputs.Rows, patch.Inputs.Columns);
-            (int down, int across) = ((int)Math.Max(1, Math.Round(rows / RegionSide)), (int)Math.Max(1, Math.Round(columns / RegionSide)));
-            for (int region = 0; region < down * across; region++)
-            {
-                (int i, int j) = Math.DivRem(region, across);
-                (int top, int left) = (i * rows / down, j * columns / across);
-                rest.Remove(worker, patch, new RasterWindow(top, left, ((i + 1) * rows / down) - top, ((j + 1) * columns / across) - left), prior);
-            }
-        }
-
-        return rest;
+        rest.AddParts(worker, training.Patches.Length, new Regions(training.Patches, prior));
+        return new WeightedSums(rest.Gram, rest.Cross, rest.Targets, Weight);
     }
 
     private static Image Cut(Arena arena, Image image, RasterWindow region)
@@ -62,7 +51,7 @@ internal readonly record struct WeightedSums(Matrix Gram, Matrix Cross, Matrix T
     }
 
     /// <summary>Takes the Schur complement of one region's linear terms.</summary>
-    private void Remove(Worker worker, in TrainingPatch patch, RasterWindow region, Matrix prior)
+    private static void Remove(Worker worker, in TrainingPatch patch, RasterWindow region, Matrix prior, NormalEquations rest)
     {
         const int Terms = LocalRegression.Inputs;
         Arena arena = worker.Arena;
@@ -74,7 +63,7 @@ internal readonly record struct WeightedSums(Matrix Gram, Matrix Cross, Matrix T
             TensorPrimitives.Multiply(inputs.Pixel(i).Slice(Features.FirstLinear, Terms), weight, linear.Pixel(i));
         }
 
-        Matrix withInputs = arena.Matrix(Terms, Features.Count), withTargets = arena.Matrix(Terms, Targets.Rows), own = arena.Copy(prior);
+        Matrix withInputs = arena.Matrix(Terms, Features.Count), withTargets = arena.Matrix(Terms, rest.Targets.Rows), own = arena.Copy(prior);
         ChannelMap.AddProducts(arena, linear, inputs, withInputs);
         ChannelMap.AddProducts(arena, linear, Cut(arena, patch.Targets, region), withTargets);
         for (int i = 0; i < Terms; i++)
@@ -83,11 +72,32 @@ internal readonly record struct WeightedSums(Matrix Gram, Matrix Cross, Matrix T
         }
 
         Matrix inverse = Covariances.Precision(worker, own), solved = worker.Algebra.Product(inverse, withInputs);
-        Subtract(Gram, withInputs, solved);
-        Subtract(Cross, withTargets, solved);
-        Subtract(Targets, withTargets, worker.Algebra.Product(inverse, withTargets));
+        Subtract(rest.Gram, withInputs, solved);
+        Subtract(rest.Cross, withTargets, solved);
+        Subtract(rest.Targets, withTargets, worker.Algebra.Product(inverse, withTargets));
 
         void Subtract(Matrix sums, Matrix left, Matrix right) =>
             TensorPrimitives.Subtract<double>(sums.Values, worker.Algebra.Product(left, right, transposeLeft: true).Values, sums.Values);
+    }
+
+    private readonly struct Products(Slab<TrainingPatch> patches) : IPartialSums
+    {
+        public void Add(int part, Worker worker, NormalEquations sums) =>
+            sums.Add(worker.Arena, patches[part].Inputs, patches[part].Targets, patches[part].Weights);
+    }
+
+    private readonly struct Regions(Slab<TrainingPatch> patches, Matrix prior) : IPartialSums
+    {
+        public void Add(int part, Worker worker, NormalEquations sums)
+        {
+            (int rows, int columns) = (patches[part].Inputs.Rows, patches[part].Inputs.Columns);
+            (int down, int across) = ((int)Math.Max(1, Math.Round(rows / RegionSide)), (int)Math.Max(1, Math.Round(columns / RegionSide)));
+            for (int region = 0; region < down * across; region++)
+            {
+                (int i, int j) = Math.DivRem(region, across);
+                (int top, int left) = (i * rows / down, j * columns / across);
+                Remove(worker, patches[part], new RasterWindow(top, left, ((i + 1) * rows / down) - top, ((j + 1) * columns / across) - left), prior, sums);
+            }
+        }
     }
 }
