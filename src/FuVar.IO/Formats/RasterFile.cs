@@ -97,13 +97,13 @@ public sealed class RasterFile : IRasterSource, IDecodesAhead, IDisposable
         }
     }
 
-    void IDecodesAhead.DecodeAhead(RasterWindow window)
+    void IDecodesAhead.Announce(RasterWindow window, Reads reads)
     {
         ObjectDisposedException.ThrowIf(_closed, this);
         window.RequireInside(Shape with { Bands = 0 }, 0);
         if (window.PixelCount > 0)
         {
-            _reader.DecodeAhead(window);
+            _reader.Announce(window, reads);
         }
     }
 

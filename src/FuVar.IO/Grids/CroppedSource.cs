@@ -1,5 +1,3 @@
-using FuVar.IO.Samples;
-
 namespace FuVar.IO.Grids;
 
 /// <summary>A window of an image, as an image.</summary>
@@ -9,7 +7,7 @@ internal sealed class CroppedSource(IRasterSource source, RasterWindow crop) : I
 
     public static IRasterSource Of(IRasterSource source, RasterWindow crop) => crop == source.Shape.Extent ? source : new CroppedSource(source, crop);
 
-    public void DecodeAhead(RasterWindow window) => source.DecodeAhead(InSource(window));
+    public void Announce(RasterWindow window, Reads reads) => source.Announce(InSource(window), reads);
 
     public void Read(RasterWindow window, Span<float> destination)
     {

@@ -1,5 +1,3 @@
-using FuVar.IO.Samples;
-
 namespace FuVar.IO.Grids;
 
 /// <summary>Images on one grid, as one. Each value comes from the first that has it.</summary>
@@ -8,13 +6,13 @@ internal sealed class MosaicSource((IRasterSource Image, RasterWindow Extent)[] 
 {
     public RasterShape Shape => tiles[0].Image.Shape;
 
-    public void DecodeAhead(RasterWindow window)
+    public void Announce(RasterWindow window, Reads reads)
     {
         foreach ((IRasterSource image, RasterWindow extent) in tiles)
         {
             if (window.Intersect(extent) is { PixelCount: > 0 } inside)
             {
-                image.DecodeAhead(inside);
+                image.Announce(inside, reads);
             }
         }
     }

@@ -1,4 +1,5 @@
-using FuVar.IO.Samples;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace FuVar.IO.Grids;
 
@@ -25,11 +26,11 @@ internal sealed class RepeatedSource(IRasterSource source, RasterShape grid, int
         return nests ? new RepeatedSource(source, grid, (int)factor, (int)top, (int)left) : null;
     }
 
-    public void DecodeAhead(RasterWindow window)
+    public void Announce(RasterWindow window, Reads reads)
     {
         if (window.Intersect(_covered) is { PixelCount: > 0 } inside)
         {
-            source.DecodeAhead(Under(inside));
+            source.Announce(Under(inside), reads);
         }
     }
 
@@ -84,7 +85,17 @@ internal sealed class RepeatedSource(IRasterSource source, RasterShape grid, int
 
     private void Stretch(ReadOnlySpan<float> values, int phase, Span<float> line)
     {
-        int step = factor;
+        // Sentinel-2's 20 m bands. A 32-bit number times 2³² + 1 is that number twice.
+        int step = factor, paired = step == 2 ? (line.Length - phase) / 2 : 0;
+        if (paired > 0)
+        {
+            Span<ulong> pairs = MemoryMarshal.Cast<float, ulong>(line[phase..]);
+            TensorPrimitives.ConvertTruncating(MemoryMarshal.Cast<float, uint>(values.Slice(phase, paired)), pairs);
+            TensorPrimitives.Multiply(pairs, 0x1_0000_0001ul, pairs);
+            (line[0], line[^1]) = (values[0], values[(line.Length - 1 + phase) / 2]);
+            return;
+        }
+
         for (int start = 0; start < step; start++)
         {
             for (int to = start, from = (start + phase) / step; to < line.Length; to += step, from++)

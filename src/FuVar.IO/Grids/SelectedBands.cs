@@ -1,5 +1,3 @@
-using FuVar.IO.Samples;
-
 namespace FuVar.IO.Grids;
 
 /// <summary>Some bands of an image, in a given order.</summary>
@@ -7,7 +5,7 @@ internal sealed class SelectedBands(IRasterSource source, int[] bands) : IRaster
 {
     public RasterShape Shape { get; } = source.Shape with { Bands = bands.Length };
 
-    public void DecodeAhead(RasterWindow window) => source.DecodeAhead(window);
+    public void Announce(RasterWindow window, Reads reads) => source.Announce(window, reads);
 
     public void Read(RasterWindow window, Span<float> destination)
     {

@@ -39,6 +39,7 @@ public sealed class ImagePair : IDisposable
             BandResolutions = fine.BandResolutions.ToArray(),
             Wavelengths = coarse.Metadata.Wavelengths.ToArray(),
         };
+        fine.Image.Source.Announce(cut, Reads.Only);
         Georeference? place = whole?.Crop(cut);
         FusedMetadata = coarse.Metadata with { Georeference = place };
         MultispectralMetadata = fine.Metadata with { Georeference = place };

@@ -39,7 +39,7 @@ internal sealed class BlockCache : IRasterSource, IDecodesAhead, IDisposable
         }
     }
 
-    public void DecodeAhead(RasterWindow window) => _blocks.DecodeAhead(window);
+    public void Announce(RasterWindow window, Reads reads) => _blocks.Announce(window, reads);
 
     public void Dispose() => _blocks.Dispose();
 

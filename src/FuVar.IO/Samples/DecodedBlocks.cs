@@ -33,6 +33,8 @@ internal sealed class DecodedBlocks : IDisposable
 
     // Where each decoded block starts in the store. It is also the monitor on which readers wait.
     private readonly Dictionary<(int Row, int Column), long> _starts = [];
+    private readonly RasterWindow _extent;
+    private DecodedBlocks? _wanted;
     private long _used;
 
     /// <param name="shape">The image's size.</param>
@@ -45,16 +47,55 @@ internal sealed class DecodedBlocks : IDisposable
     {
         (_shape, _block, _type, _bandAxis, _memory, _decode) = (shape, block, type, bandAxis, memory, decode);
         _store = new ScratchStore(shape.ValueCount * type.Size());
+        _extent = shape.Extent;
     }
+
+    private DecodedBlocks(DecodedBlocks all, RasterWindow extent)
+        : this(all._shape, all._block, all._type, all._bandAxis, all._memory, all._decode) => _extent = extent;
+
+    /// <summary>Whether the decoder takes less time for a part of a block.</summary>
+    public bool DecodesParts { get; init; }
 
     public long MemoryBytes => _memory.Share + _store.MemoryBytes;
 
     public DecoderMemory Decoders => _memory;
 
     /// <summary>How much has been decoded.</summary>
-    public long StoredBytes => Interlocked.Read(ref _used);
+    public long StoredBytes => Interlocked.Read(ref _used) + (_wanted?.StoredBytes ?? 0);
 
-    public void DecodeAhead(RasterWindow window)
+    /// <inheritdoc cref="IDecodesAhead.Announce"/>
+    public void Announce(RasterWindow window, Reads reads)
+    {
+        if (reads == Reads.Next)
+        {
+            Holding(window).DecodeAhead(window);
+        }
+        else if (DecodesParts && StoredBytes == 0 && window != _extent)
+        {
+            _wanted = new DecodedBlocks(this, window);
+        }
+    }
+
+    public void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination)
+    {
+        DecodedBlocks blocks = Holding(window);
+        blocks.DecodeAhead(window);
+        for (RasterWindow block = blocks.First(window); block.Rows > 0; block = blocks.Next(block, window))
+        {
+            new RawBlock(blocks._store, blocks.Await(block), block, _shape.Bands, _type, _bandAxis).Read(codings, new Planes(window, destination));
+        }
+    }
+
+    public void Dispose()
+    {
+        _memory.Dispose();
+        _store.Dispose();
+        _wanted?.Dispose();
+    }
+
+    private DecodedBlocks Holding(RasterWindow window) => _wanted is { } wanted && wanted._extent.Intersect(window) == window ? wanted : this;
+
+    private void DecodeAhead(RasterWindow window)
     {
         for (RasterWindow block = First(window); block.Rows > 0; block = Next(block, window))
         {
@@ -65,25 +106,10 @@ internal sealed class DecodedBlocks : IDisposable
         }
     }
 
-    public void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination)
-    {
-        DecodeAhead(window);
-        for (RasterWindow block = First(window); block.Rows > 0; block = Next(block, window))
-        {
-            new RawBlock(_store, Await(block), block, _shape.Bands, _type, _bandAxis).Read(codings, new Planes(window, destination));
-        }
-    }
-
-    public void Dispose()
-    {
-        _memory.Dispose();
-        _store.Dispose();
-    }
-
     private RasterWindow BlockAt(int row, int column) =>
-        new(row, column, Math.Min(_block.Rows, _shape.Rows - row), Math.Min(_block.Columns, _shape.Columns - column));
+        new RasterWindow(row / _block.Rows * _block.Rows, column / _block.Columns * _block.Columns, _block.Rows, _block.Columns).Intersect(_extent);
 
-    private RasterWindow First(RasterWindow window) => BlockAt(window.Row / _block.Rows * _block.Rows, window.Column / _block.Columns * _block.Columns);
+    private RasterWindow First(RasterWindow window) => BlockAt(window.Row, window.Column);
 
     private RasterWindow Next(RasterWindow block, RasterWindow window) =>
         block.EndColumn < window.EndColumn ? BlockAt(block.Row, block.EndColumn)
@@ -126,7 +152,7 @@ internal sealed class DecodedBlocks : IDisposable
         long bytes = block.PixelCount * _shape.Bands * _type.Size(), end = Interlocked.Add(ref _used, bytes);
         long start = _store.MemoryBytes == 0
             ? end - bytes
-            : (((long)block.Row * _shape.Columns) + ((long)block.Column * block.Rows)) * _shape.Bands * _type.Size();
+            : (((long)(block.Row - _extent.Row) * _extent.Columns) + ((long)(block.Column - _extent.Column) * block.Rows)) * _shape.Bands * _type.Size();
         bool decoded = false;
         try
         {

@@ -45,6 +45,12 @@ internal sealed class Worker : IDisposable
         }
     }
 
+    /// <inheritdoc cref="WorkerTeam.OfferErrand"/>
+    public void OfferErrand(Action errand) => _team.OfferErrand(errand);
+
+    /// <inheritdoc cref="WorkerTeam.WithdrawErrand"/>
+    public void WithdrawErrand() => _team.WithdrawErrand();
+
     public void RunItem<TJob>(ref TJob job, int item)
         where TJob : struct, IJob, allows ref struct
     {

@@ -25,8 +25,9 @@ internal sealed class WorkerTeam : IDisposable
     private readonly int[] _taken;
     private readonly object _sleep = new();
     private JobHandle _job;
+    private Action? _errand;
     private ExceptionDispatchInfo? _failure;
-    private int _count, _nextItem, _round, _finished, _sleepers, _running;
+    private int _count, _nextItem, _round, _finished, _sleepers, _running, _errandsBegun, _errandsEnded;
     private volatile bool _stopping;
 
     public WorkerTeam(int threads, ComputeBackend backend)
@@ -90,6 +91,22 @@ internal sealed class WorkerTeam : IDisposable
         _failure?.Throw();
     }
 
+    /// <summary>Gives every thread but the leader something to do after its next job. Later jobs do not wait for it. It must not throw.</summary>
+    public void OfferErrand(Action errand) => Volatile.Write(ref _errand, errand);
+
+    /// <summary>Returns once no thread is on the errand.</summary>
+    public void WithdrawErrand()
+    {
+        Interlocked.Exchange(ref _errand, null);
+        _failure = null;
+        while (Volatile.Read(ref _errandsEnded) != Volatile.Read(ref _errandsBegun))
+        {
+            WaitFor(ref _errandsEnded, Volatile.Read(ref _errandsBegun));
+        }
+
+        PassOnInterrupt();
+    }
+
     public void Dispose()
     {
         _stopping = true;
@@ -105,9 +122,14 @@ internal sealed class WorkerTeam : IDisposable
             worker.Dispose();
         }
 
+        PassOnInterrupt();
+    }
+
+    // Cleaning up does not throw, so the interrupt is left for the thread's next wait.
+    private void PassOnInterrupt()
+    {
         if (_failure is not null)
         {
-            // Disposing does not throw, so the interrupt is left for the thread's next wait.
             Thread.CurrentThread.Interrupt();
         }
     }
@@ -146,6 +168,14 @@ internal sealed class WorkerTeam : IDisposable
             {
                 RunItems(place, _workers[place]);
                 Signal(ref _finished);
+            }
+
+            if (Volatile.Read(ref _errand) is not null)
+            {
+                // It may have been withdrawn before this thread was counted.
+                Interlocked.Increment(ref _errandsBegun);
+                Volatile.Read(ref _errand)?.Invoke();
+                Signal(ref _errandsEnded);
             }
         }
     }

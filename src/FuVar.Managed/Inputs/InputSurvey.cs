@@ -31,14 +31,18 @@ internal static class InputSurvey
         Arena arena = worker.Arena;
         progress?.Report(new FusionProgress(FusionStage.Surveying, 0, Steps));
         stages.Bind(problem, model);
+        using EarlyDecoding? decoding = EarlyDecoding.Begin(worker, problem.Multispectral);
         if (screens && stated.Geometry is not null)
         {
-            if (stages.CubeMemo is null)
+            if (stages.CubeMemo is { } known)
+            {
+                known.FindEnlargement(worker, stages.GivenCube, stated.Ratio, model.Enlargement);
+            }
+            else
             {
                 EnlargementSearch.Run(worker, stages.GivenCube, stated.Ratio, model.Enlargement);
             }
 
-            stages.CubeMemo?.FindEnlargement(worker, stages.GivenCube, stated.Ratio, model.Enlargement);
             stated = model.Enlargement.Whole is { } native ? stated.On(native) : stated;
             stages.Bind(problem, model);
         }
@@ -49,8 +53,6 @@ internal static class InputSurvey
         Lattice lattice = Lattice.Over(arena, window, Lattice.MostPoints(frame.Coarse.Bands));
         var cube = new ImageSurvey(arena, stages.Cube, window, lattice, isCube: true);
         var image = new ImageSurvey(arena, stages.ScreenedFine, frame.Fine.Extent, lattice.OnFineGrid(arena, frame), isCube: false);
-        image.Run(worker, [], screens);
-        progress?.Report(new FusionProgress(FusionStage.Surveying, 1, Steps));
         if (stages.CubeMemo is { } memo)
         {
             memo.Run(worker, cube, problem.Wavelengths.Span, screens);
@@ -60,6 +62,9 @@ internal static class InputSurvey
             cube.Run(worker, problem.Wavelengths.Span, screens);
         }
 
+        progress?.Report(new FusionProgress(FusionStage.Surveying, 1, Steps));
+        decoding?.Help();
+        image.Run(worker, [], screens);
         progress?.Report(new FusionProgress(FusionStage.Surveying, 2, Steps));
         CrossCheck.Run(worker, problem, stated.Geometry ?? frame.Geometry, stated.MaxShift, cube, image);
         model.Cleaning.Coarse.DropIfIdle();

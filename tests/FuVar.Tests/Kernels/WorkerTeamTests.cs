@@ -46,6 +46,32 @@ public sealed class WorkerTeamTests
         }
     }
 
+    [Fact]
+    public void JobsGoOnWhileAThreadIsOnAnErrandAndWithdrawingWaitsForIt()
+    {
+        using var team = new WorkerTeam(2, ComputeBackend.Managed);
+        using ManualResetEventSlim begun = new(), released = new();
+        int ended = 0, done = 0;
+        team.OfferErrand(() =>
+        {
+            begun.Set();
+            released.Wait();
+            Thread.Sleep(20);
+            Interlocked.Increment(ref ended);
+        });
+        team.Leader.For(2, new Job(_ => Interlocked.Increment(ref done)));
+        Assert.True(begun.Wait(TimeSpan.FromMinutes(1)));
+        team.Leader.For(5, new Job(_ => Interlocked.Increment(ref done)));
+        Assert.Equal((7, 0), (done, ended));
+
+        released.Set();
+        team.WithdrawErrand();
+        int before = ended;
+        team.Leader.For(5, new Job(_ => Thread.Sleep(10)));
+        Assert.InRange(before, 1, 2);
+        Assert.Equal(before, ended);
+    }
+
     private readonly struct Job(Action<int> run) : IJob
     {
         public void Run(int item, Worker worker) => run(item);

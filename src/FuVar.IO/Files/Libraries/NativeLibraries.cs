@@ -9,10 +9,14 @@ internal static class NativeLibraries
     private static readonly Lazy<nint> GdalHandle = new(() => Load("gdal", "FUVAR_GDAL_LIBRARY", 30, 48, PreferredGdal));
     private static readonly Lazy<nint> MatioHandle = new(() => Load("matio", "FUVAR_MATIO_LIBRARY", 11, 16));
 
+    // A library's handle also finds the symbols of those that it links, except on Windows.
+    private static readonly Lazy<nint> OpenJpegHandle = new(() => new[] { () => Gdal, () => LoadBesideGdal("openjp2") }.Select(find => find())
+        .FirstOrDefault(handle => handle != 0 && NativeLibrary.TryGetExport(handle, "opj_codec_set_threads", out _)));
+
     private static string? _gdalFolder;
 
     static NativeLibraries() => NativeLibrary.SetDllImportResolver(
-        typeof(NativeLibraries).Assembly, (name, _, _) => name switch { "gdal" => Gdal, "matio" => Matio, _ => 0 });
+        typeof(NativeLibraries).Assembly, (name, _, _) => name switch { "gdal" => Gdal, "matio" => Matio, "openjp2" => OpenJpeg, _ => 0 });
 
     /// <summary>A host's own GDAL, which is tried before the system's.</summary>
     public static string? PreferredGdal { get; set; }
@@ -22,6 +26,9 @@ internal static class NativeLibraries
 
     /// <inheritdoc cref="Gdal"/>
     public static nint Matio => MatioHandle.Value;
+
+    /// <summary>The OpenJPEG that GDAL uses; zero if it cannot be reached.</summary>
+    public static nint OpenJpeg => OpenJpegHandle.Value;
 
     /// <summary>Where GDAL was loaded from; null if the system's own search found it.</summary>
     public static string? GdalFolder => Gdal == 0 ? null : _gdalFolder;

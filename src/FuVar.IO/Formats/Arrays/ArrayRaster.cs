@@ -76,7 +76,7 @@ internal sealed class ArrayRaster : ImageReader
 
     public override void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination) => _blocks.Read(window, codings, destination);
 
-    public override void DecodeAhead(RasterWindow window) => _blocks.DecodeAhead(window);
+    public override void Announce(RasterWindow window, Reads reads) => _blocks.Announce(window, reads);
 
     public override void Dispose()
     {

@@ -42,8 +42,8 @@ internal abstract class ImageReader(string format, RasterShape shape, SampleType
     /// <summary>Reads a window that lies inside the image and is not empty. Several threads may call this at once.</summary>
     public abstract void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination);
 
-    /// <inheritdoc cref="IDecodesAhead.DecodeAhead"/>
-    public virtual void DecodeAhead(RasterWindow window)
+    /// <inheritdoc cref="IDecodesAhead.Announce"/>
+    public virtual void Announce(RasterWindow window, Reads reads)
     {
     }
 

@@ -63,7 +63,7 @@ internal sealed class PagedRaster : ImageReader
         }
     }
 
-    public override void DecodeAhead(RasterWindow window) => _pages.ForEach(page => page.DecodeAhead(window));
+    public override void Announce(RasterWindow window, Reads reads) => _pages.ForEach(page => page.Announce(window, reads));
 
     public override void Dispose() => _pages.ForEach(page => page.Dispose());
 }

@@ -39,7 +39,7 @@ internal sealed class PaletteRaster : ImageReader
         }
     }
 
-    public override void DecodeAhead(RasterWindow window) => _indices.DecodeAhead(window);
+    public override void Announce(RasterWindow window, Reads reads) => _indices.Announce(window, reads);
 
     public override void Dispose() => _indices.Dispose();
 }

@@ -14,8 +14,8 @@ internal abstract class StoredPixels : IDisposable
     /// <inheritdoc cref="ImageReader.Read"/>
     public abstract void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination);
 
-    /// <inheritdoc cref="ImageReader.DecodeAhead"/>
-    public abstract void DecodeAhead(RasterWindow window);
+    /// <inheritdoc cref="ImageReader.Announce"/>
+    public abstract void Announce(RasterWindow window, Reads reads);
 
     public abstract void Dispose();
 }

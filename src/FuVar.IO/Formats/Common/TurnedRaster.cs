@@ -38,7 +38,7 @@ internal sealed class TurnedRaster(ImageReader stored, int orientation) : ImageR
         ArrayPool<float>.Shared.Return(values);
     }
 
-    public override void DecodeAhead(RasterWindow window) => stored.DecodeAhead(StoredWindow(window));
+    public override void Announce(RasterWindow window, Reads reads) => stored.Announce(StoredWindow(window), reads);
 
     public override void Dispose() => stored.Dispose();
 

@@ -85,7 +85,7 @@ internal sealed class FactorRaster : ImageReader
         ArrayPool<float>.Shared.Return(planes);
     }
 
-    public override void DecodeAhead(RasterWindow window) => _factors.DecodeAhead(window);
+    public override void Announce(RasterWindow window, Reads reads) => _factors.Announce(window, reads);
 
     public override void Dispose() => _factors.Dispose();
 }

@@ -16,6 +16,7 @@ internal sealed class GdalPixels : StoredPixels
     private readonly int[] _bandNumbers;
     private readonly int? _bandsBeforeAlpha;
     private readonly DecodedBlocks _blocks;
+    private readonly Jpeg2000Band? _direct;
 
     private GdalPixels((string Path, int Page, string Driver) file, RasterShape shape, (int Code, SampleType Type) type, RasterShape own, int? bandsBeforeAlpha)
     {
@@ -39,9 +40,10 @@ internal sealed class GdalPixels : StoredPixels
         // A decoder holds a block packed and unpacked; OpenJPEG also holds it as 32-bit numbers. A VRT's handles may share their sources.
         long decoderBytes = (_batch.ValueCount * _size) + (2 * interleavedBytes) + (driver == "JP2OpenJPEG" ? interleavedBytes / _size * sizeof(int) : 0);
         var memory = new DecoderMemory(decoderBytes, shape.Bands, isSerial: IsSequential || driver == "VRT");
+        _direct = driver == "JP2OpenJPEG" && bandsBeforeAlpha is null && _size == sizeof(short) ? Jpeg2000Band.TryOpen(path, shape, own) : null;
         _blocks = IsSequential
             ? new DecodedBlocks(shape, (shape.Rows, shape.Columns), type.Type, BandAxis.Last, memory, DecodeRows)
-            : new DecodedBlocks(shape, (_batch.Rows, _batch.Columns), type.Type, BandAxis.First, memory, DecodeBands);
+            : new DecodedBlocks(shape, (_batch.Rows, _batch.Columns), type.Type, BandAxis.First, memory, DecodeBands) { DecodesParts = _direct is not null };
         MemoryBytes = _blocks.MemoryBytes + Math.Max(0, cacheBytes - GdalScope.CacheBytes);
     }
 
@@ -67,11 +69,12 @@ internal sealed class GdalPixels : StoredPixels
 
     public override void Read(RasterWindow window, ReadOnlySpan<BandCoding> codings, Span<float> destination) => _blocks.Read(window, codings, destination);
 
-    public override void DecodeAhead(RasterWindow window) => _blocks.DecodeAhead(window);
+    public override void Announce(RasterWindow window, Reads reads) => _blocks.Announce(window, reads);
 
     public override void Dispose()
     {
         _blocks.Dispose();
+        _direct?.Dispose();
         using GdalScope scope = GdalScope.Enter($"Reading {_path}");
         while (_idle.TryPop(out nint dataset))
         {
@@ -95,7 +98,8 @@ internal sealed class GdalPixels : StoredPixels
             foreach ((RasterWindow window, int firstBand, int bands) in pieces)
             {
                 // A VRT whose source fails reports the error but still returns success.
-                if (Fetch(dataset, window, firstBand, bands, buffer) != 0 || GdalScope.HasFailed || GdalFiles.HasFailed)
+                if (_direct?.TryDecode(window, buffer) != true
+                    && (Fetch(dataset, window, firstBand, bands, buffer) != 0 || GdalScope.HasFailed || GdalFiles.HasFailed))
                 {
                     throw GdalFiles.Damaged(_path);
                 }

@@ -124,7 +124,7 @@ internal sealed class GdalRaster : ImageReader
         ArrayPool<float>.Shared.Return(buffer);
     }
 
-    public override void DecodeAhead(RasterWindow window) => _pixels.DecodeAhead(window);
+    public override void Announce(RasterWindow window, Reads reads) => _pixels.Announce(window, reads);
 
     public override void Dispose()
     {

@@ -100,7 +100,7 @@ internal sealed class TiffPixels : StoredPixels
         }
     }
 
-    public override void DecodeAhead(RasterWindow window) => _blocks?.DecodeAhead(window);
+    public override void Announce(RasterWindow window, Reads reads) => _blocks?.Announce(window, reads);
 
     public override void Dispose()
     {

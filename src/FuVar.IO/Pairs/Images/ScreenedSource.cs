@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using FuVar.IO.Samples;
 
 namespace FuVar.IO.Pairs;
 
@@ -13,7 +12,7 @@ internal sealed class ScreenedSource(IRasterSource source, string name, IReadOnl
 
     public RasterShape Shape => source.Shape;
 
-    public void DecodeAhead(RasterWindow window) => source.DecodeAhead(window);
+    public void Announce(RasterWindow window, Reads reads) => source.Announce(window, reads);
 
     public void Read(RasterWindow window, Span<float> destination)
     {

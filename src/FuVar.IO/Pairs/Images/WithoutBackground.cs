@@ -1,5 +1,3 @@
-using FuVar.IO.Samples;
-
 namespace FuVar.IO.Pairs;
 
 /// <summary>
@@ -12,7 +10,7 @@ internal sealed class WithoutBackground(RasterFile file, double stored) : IRaste
 
     public RasterShape Shape => file.Shape;
 
-    public void DecodeAhead(RasterWindow window) => ((IRasterSource)file).DecodeAhead(window);
+    public void Announce(RasterWindow window, Reads reads) => ((IRasterSource)file).Announce(window, reads);
 
     public void Read(RasterWindow window, Span<float> destination)
     {

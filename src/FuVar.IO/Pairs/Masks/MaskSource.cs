@@ -1,6 +1,5 @@
 using FuVar.IO.Grids;
 using FuVar.IO.Products;
-using FuVar.IO.Samples;
 
 namespace FuVar.IO.Pairs;
 
@@ -26,7 +25,7 @@ internal sealed class MaskSource : IRasterSource, IDecodesAhead
 
     public RasterShape Shape { get; }
 
-    public void DecodeAhead(RasterWindow window) => _layer.DecodeAhead(window);
+    public void Announce(RasterWindow window, Reads reads) => _layer.Announce(window, reads);
 
     public void Read(RasterWindow window, Span<float> destination)
     {

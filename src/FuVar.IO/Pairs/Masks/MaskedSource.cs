@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using FuVar.IO.Grids;
-using FuVar.IO.Samples;
 
 namespace FuVar.IO.Pairs;
 
@@ -9,15 +8,15 @@ internal sealed class MaskedSource(IRasterSource source, IRasterSource mask) : I
 {
     public RasterShape Shape => source.Shape;
 
-    public void DecodeAhead(RasterWindow window)
+    public void Announce(RasterWindow window, Reads reads)
     {
-        source.DecodeAhead(window);
-        mask.DecodeAhead(window);
+        source.Announce(window, reads);
+        mask.Announce(window, reads);
     }
 
     public void Read(RasterWindow window, Span<float> destination)
     {
-        DecodeAhead(window);
+        Announce(window, Reads.Next);
         source.Read(window, destination);
         int one = BitConverter.SingleToInt32Bits(1), share = Shape.Bands / mask.Shape.Bands;
         using var rows = new RowReader(mask, window);
