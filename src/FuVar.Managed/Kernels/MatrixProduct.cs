@@ -56,24 +56,55 @@ internal static unsafe class MatrixProduct
                 SixRows<T>(row, paired);
             }
 
+            if (paired > 0 && row > 0 && row < rows - 1 && !accumulate)
+            {
+                // The last rows overlap those before them. One row alone waits for each of its sums.
+                SixRows<T>(rows - 6, paired);
+                row = rows;
+            }
+
             for (; paired > 0 && row < rows; row++)
             {
                 OneRow<T>(row, 0, paired);
             }
 
-            for (row = 0; vectored > paired && row + 8 <= rows; row += 8)
+            if (vectored > paired)
             {
-                EightRows<T>(row, paired);
+                OneVector<T>(paired);
             }
 
-            for (; vectored > paired && row < rows; row++)
+            if (vectored < columns && vectored > 0 && !accumulate)
             {
-                OneRow<T>(row, paired, vectored);
+                // The last vector overlaps the one before it, and gives the same bits there.
+                OneVector<T>(columns - T.Count);
+                return;
             }
 
             for (row = 0; vectored < columns && row < rows; row++)
             {
                 Remainder(row, vectored);
+            }
+        }
+
+        [MethodImpl(Simd.Hot)]
+        private void OneVector<T>(int column)
+            where T : unmanaged, ILanes<T>
+        {
+            int row = 0;
+            for (; row + 8 <= rows; row += 8)
+            {
+                EightRows<T>(row, column);
+            }
+
+            if (row > 0 && row < rows - 1 && !accumulate)
+            {
+                EightRows<T>(rows - 8, column);
+                return;
+            }
+
+            for (; row < rows; row++)
+            {
+                OneRow<T>(row, column, column + T.Count);
             }
         }
 

@@ -104,7 +104,7 @@ internal readonly struct StripPipeline
 
     private readonly record struct Block(int Strip, int FirstTile, int Tiles, RasterWindow Loaded, RasterWindow FineCore, Buffers Memory);
 
-    /// <summary>Long items come first and short ones last, so that the threads finish together.</summary>
+    /// <summary>Long items come first, as a regridded cube's are, and short ones last, so that the threads finish together.</summary>
     private readonly struct Step(StripPipeline pipeline, Block writing, Block solving, Block reading, int threads) : IJob
     {
         // Writes to one file take turns in the kernel, so few threads write while there are tiles for the others.
@@ -120,27 +120,20 @@ internal readonly struct StripPipeline
             {
                 pipeline._writer.ForStrip(writing.Strip).Write(worker, pipeline.PlanesOf(writing, pipeline.Frame.InResult(writing.FineCore)), item, _writes);
             }
-            else if (item - _writes < solving.Tiles)
+            else if (item - _writes < _reads)
+            {
+                using var stage = Telemetry.Measure(Stage.Read);
+                pipeline._coarseReader.ReadPart(worker, reading.Loaded, item - _writes, reading.Memory.Coarse);
+            }
+            else if (item - _writes - _reads is var tile && tile < solving.Tiles)
             {
                 var loaded = new LoadedPixels(solving.Loaded, solving.Memory.Coarse, pipeline.FineOf(solving));
-                pipeline._solver.Solve(worker, solving.Strip, solving.FirstTile + item - _writes, loaded, pipeline.PlanesOf(solving, solving.FineCore));
+                pipeline._solver.Solve(worker, solving.Strip, solving.FirstTile + tile, loaded, pipeline.PlanesOf(solving, solving.FineCore));
             }
             else
             {
-                Read(item - _writes - solving.Tiles, worker);
-            }
-        }
-
-        private void Read(int part, Worker worker)
-        {
-            using var stage = Telemetry.Measure(Stage.Read);
-            if (part < _fineReads)
-            {
-                pipeline.FineOf(reading).ReadChunk(worker, part);
-            }
-            else
-            {
-                pipeline._coarseReader.ReadPart(worker, reading.Loaded, part - _fineReads, reading.Memory.Coarse);
+                using var stage = Telemetry.Measure(Stage.Read);
+                pipeline.FineOf(reading).ReadChunk(worker, tile - solving.Tiles);
             }
         }
     }

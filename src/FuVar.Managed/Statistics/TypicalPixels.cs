@@ -30,14 +30,6 @@ internal readonly unsafe record struct TypicalPixels(Slab<float> Values, int Ban
 
     public static int Length(int bands, int count) => Math.Min(bands, MostComponents) * (bands + count);
 
-    /// <summary>From an image's bands to its components.</summary>
-    public ChannelMap ToComponents(Arena arena)
-    {
-        Matrix axes = arena.Matrix(Bands, Components);
-        TensorPrimitives.ConvertTruncating<float, double>(Values.Span[..axes.Values.Length], axes.Values);
-        return new ChannelMap(arena, axes);
-    }
-
     /// <summary>Fills the values from pixels that stand for the image.</summary>
     public void Fit(Worker worker, Image points)
     {
@@ -47,42 +39,49 @@ internal readonly unsafe record struct TypicalPixels(Slab<float> Values, int Ban
         TensorPrimitives.ConvertTruncating<double, float>(axes.Values, Values);
 
         Matrix centres = arena.Matrix(Count, Components);
-        KMeans.FindCentres(arena, ToComponents(arena).Apply(arena, points), centres);
+        KMeans.FindCentres(arena, new ChannelMap(arena, axes).Apply(arena, points), centres);
         TensorPrimitives.ConvertTruncating<double, float>(centres.Transposed(arena).Values, Centres);
     }
 
-    /// <summary>Writes each pixel's distances into another image's channels, from one on.</summary>
+    /// <summary>From a plane for each band, writes one for each distance and then one for each component. Their length is a multiple of 16.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Distances(Image components, Image destination, int firstChannel)
+    public void Describe(ReadOnlySpan<float> bands, int length, Span<float> features)
     {
-        Simd.Require(components.Stride == Image.StrideUnit && components.PixelCount == destination.PixelCount);
-        Simd.Require(firstChannel >= 0 && firstChannel + Count <= destination.Stride && Count % Image.StrideUnit == 0);
-        fixed (float* from = components.Values.Span, centres = Centres, to = destination.Values.Span)
+        Simd.Require(length % Image.StrideUnit == 0 && Count % Image.StrideUnit == 0 && features.Length >= (Count + Components) * length);
+        MatrixProduct.Multiply(Components, length, Bands, Values, 1, Components, bands, length, features[(Count * length)..], length);
+        fixed (float* centres = Centres, to = features)
         {
-            Simd.Run(new Kernel(from, components.PixelCount, centres, Components, Count, to + firstChannel, destination.Stride));
+            Simd.Run(new Kernel(to + (Count * length), length, centres, Components, Count, to));
         }
     }
 
-    private readonly struct Kernel(float* pixels, int count, float* centres, int components, int centreCount, float* distances, int stride) : IKernel
+    private readonly struct Kernel(float* pixels, nint length, float* centres, int components, nint count, float* distances) : IKernel
     {
         [MethodImpl(Simd.Hot)]
         public void Run<T>()
             where T : unmanaged, ILanes<T>
         {
-            float* pixel = pixels, to = distances;
-            for (int i = 0; i < count; i++, pixel += Image.StrideUnit, to += stride)
+            (nint step, nint down) = (length, count);
+            for (nint first = 0; first < down; first += 4)
             {
-                for (nint first = 0; first < centreCount; first += T.Count)
+                for (nint i = 0; i < step; i += T.Count)
                 {
-                    T sum = T.Broadcast(Rounding);
-                    float* centre = centres + first;
-                    for (nint k = 0; k < components; k++, centre += centreCount)
+                    T a = T.Broadcast(Rounding), b = a, c = a, d = a;
+                    float* pixel = pixels + i, centre = centres + first, to = distances + (first * step) + i;
+                    for (int k = components; k > 0; k--, pixel += step, centre += down)
                     {
-                        T difference = T.Broadcast(pixel[k]) - T.Load(centre);
-                        sum = T.MultiplyAdd(difference, difference, sum);
+                        T x = T.Load(pixel), p = x - T.Broadcast(centre[0]), q = x - T.Broadcast(centre[1]);
+                        T r = x - T.Broadcast(centre[2]), s = x - T.Broadcast(centre[3]);
+                        a = T.MultiplyAdd(p, p, a);
+                        b = T.MultiplyAdd(q, q, b);
+                        c = T.MultiplyAdd(r, r, c);
+                        d = T.MultiplyAdd(s, s, d);
                     }
 
-                    T.Sqrt(sum).Store(to + first);
+                    T.Sqrt(a).Store(to);
+                    T.Sqrt(b).Store(to + step);
+                    T.Sqrt(c).Store(to + (2 * step));
+                    T.Sqrt(d).Store(to + (3 * step));
                 }
             }
         }

@@ -45,6 +45,8 @@ public sealed class ResampledCubeTests
         FusionResult one = Fusion.Fuse(problem, tiled);
         Assert.True(Says(one, "nearest neighbour"));
         Assert.Equal(one.ToArray(), Fusion.Fuse(problem, tiled with { Threads = 3 }).ToArray());
+        long least = Assert.Throws<MemoryLimitException>(() => Fusion.Fuse(problem, tiled with { MaxMemoryBytes = 1 })).MinimumBytes;
+        Assert.Equal(one.ToArray(), Fusion.Fuse(problem, tiled with { MaxMemoryBytes = least }).ToArray());
 
         using var saved = new MemoryStream();
         one.Model.Save(saved);

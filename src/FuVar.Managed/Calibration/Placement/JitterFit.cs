@@ -135,15 +135,11 @@ internal static class JitterFit
         using var scope = arena.Scope();
         Slab<Slab<(Complex Rows, Complex Columns)>> sites = OwnPhases(worker, set, whitening, GridSites, rounds: 2);
         Span<Place> found = stackalloc Place[2];
+        Matrix powers = arena.Matrix(found.Length, Frequencies * Frequencies);
+        worker.For(found.Length, new PowerJob(set, sites, powers));
         for (int axis = 0; axis < found.Length; axis++)
         {
-            Span<double> powers = arena.Take<double>(Frequencies * Frequencies);
-            for (int site = 0; site < sites.Length; site++)
-            {
-                AddPowers(arena, sites[site], set.Sites[site].Window.Columns, axis, powers);
-            }
-
-            (int down, int across) = Math.DivRem(TensorPrimitives.IndexOfMax<double>(powers), Frequencies);
+            (int down, int across) = Math.DivRem(TensorPrimitives.IndexOfMax<double>(powers.Row(axis)), Frequencies);
             Place turn = 1.0 / Frequencies * new Place(down, across);
             turn -= turn.Rounded();
 
@@ -170,9 +166,11 @@ internal static class JitterFit
 
         for (int i = 0; i < phases.Length; i++)
         {
+            (int row, int column) = Math.DivRem(i, columns);
+            Complex phase = axis == 0 ? phases[i].Rows : phases[i].Columns;
             for (int across = 0; across < Frequencies; across++)
             {
-                lines[(across * rows) + (i / columns)] += (axis == 0 ? phases[i].Rows : phases[i].Columns) * waves[across * (i % columns) % Frequencies];
+                lines[(across * rows) + row] += phase * waves[across * column % Frequencies];
             }
         }
 
@@ -276,6 +274,17 @@ internal static class JitterFit
                 {
                     phases[item][pixel] = search.OwnPhases(found, pixel);
                 }
+            }
+        }
+    }
+
+    private readonly struct PowerJob(SiteSet set, Slab<Slab<(Complex Rows, Complex Columns)>> phases, Matrix powers) : IJob
+    {
+        public void Run(int item, Worker worker)
+        {
+            for (int site = 0; site < phases.Length; site++)
+            {
+                AddPowers(worker.Arena, phases[site], set.Sites[site].Window.Columns, item, powers.Row(item));
             }
         }
     }

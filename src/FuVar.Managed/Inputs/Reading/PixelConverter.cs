@@ -34,8 +34,7 @@ internal readonly record struct PixelConverter(BandSelection Selection, Projecti
         {
             int count = Math.Min(Run, image.PixelCount - first);
             Image result = image.SlicePixels(first, count), spectra = Projection.IsEmpty ? result : scratch.SlicePixels(0, count);
-            Interleaving.Gather(planes[first..], planeStep, Selection.Bands, Selection.Scales, spectra);
-            PixelSums.Squares(spectra, squares);
+            Interleaving.Gather(planes[first..], planeStep, Selection.Bands, Selection.Scales, spectra, squares);
             for (int i = 0; i < count; i++)
             {
                 valid[first + i] = float.IsFinite(squares[i]);

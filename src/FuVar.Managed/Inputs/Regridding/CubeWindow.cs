@@ -18,19 +18,17 @@ internal readonly struct CubeWindow
     private readonly RasterWindow _window;
     private readonly Slab<Place> _places;
     private readonly MaskedImage _cube, _seen;
-    private readonly FineBins _frame;
     private readonly LanczosTaps _taps;
     private readonly Agreement _agreement;
     private readonly bool _isWhole;
 
     [MethodImpl(Simd.Hot)]
     public CubeWindow(
-        Arena arena, MaskedImage cube, RasterWindow window, Slab<Place> places, ReadOnlySpan<Place> jitter, in FineBins own, in FineBins frame,
+        Arena arena, MaskedImage cube, RasterWindow window, Slab<Place> places, ReadOnlySpan<Place> jitter, in FineBins own,
         LanczosTaps taps, ChannelMap predict)
     {
         _window = window;
         _places = places;
-        _frame = frame;
         _taps = taps;
         _cube = cube;
         _seen = MaskedImage.Take(arena, window, CubePlacement.Features);
@@ -62,9 +60,12 @@ internal readonly struct CubeWindow
         return pixel;
     }
 
-    /// <summary>Writes I(Y) and g (S' F − I(S F)) for a place and its position on the cube. Returns whether the nearest pixel was measured.</summary>
+    /// <summary>
+    /// Writes I(Y) for a position on the cube, and turns the sums of the frame's footprint there into g (S' F − I(S F)). Returns whether
+    /// the nearest pixel was measured.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    public bool Interpolate(Place pixel, Place place, Span<float> values, Span<float> unpredicted)
+    public bool Interpolate(Place pixel, Span<float> values, Span<float> unpredicted)
     {
         if (!pixel.IsFinite || !_cube.Valid[_window.IndexOf((int)Math.Floor(pixel.Y + 0.5), (int)Math.Floor(pixel.X + 0.5))])
         {
@@ -81,7 +82,7 @@ internal readonly struct CubeWindow
         float seen = _isWhole ? 1 : MakeUpForGaps(row, column, share, values, interpolated);
 
         // A pixel that sees no ground stands for the ground at the place itself, and so adds nothing to the difference.
-        if (_frame.See(place, unpredicted) > LeastShare)
+        if (FineBins.Normalise(unpredicted) > LeastShare)
         {
             TensorPrimitives.Multiply(unpredicted, seen, unpredicted);
             TensorPrimitives.Subtract<float>(unpredicted, interpolated, unpredicted);

@@ -41,17 +41,19 @@ internal readonly record struct FineBins(Image Values, RasterWindow Window, Foot
 
     public void Fill(Worker worker, PixelReader fine, TypicalPixels? typical)
     {
-        Values.Values.Span.Clear();
         (int down, int across) = (Footprint.Y.Bin, Footprint.X.Bin);
         RasterWindow pixels = new RasterWindow(Window.Row * down, Window.Column * across, Window.Rows * down, Window.Columns * across)
             .Intersect(fine.Source.Shape.Extent);
+        if (pixels != Window || down * across > 1)
+        {
+            Values.Values.Span.Clear();
+        }
+
         for (int index = 0; !pixels.IsEmpty && index < fine.Chunks(pixels).Count; index++)
         {
             using var scope = worker.Arena.Scope();
-            RasterWindow chunk = fine.Chunks(pixels)[index];
-            MaskedImage read = MaskedImage.Take(worker.Arena, chunk, fine.Channels);
-            fine.Read(worker, chunk, read);
-            Add(worker.Arena, chunk, read, typical);
+            Planes chunk = Planes.Read(worker, fine.Source, fine.Chunks(pixels)[index]);
+            Add(worker.Arena, chunk, new FeatureRow(worker.Arena, fine.Selection, typical ?? default, pixels.Columns));
         }
     }
 
@@ -93,29 +95,13 @@ internal readonly record struct FineBins(Image Values, RasterWindow Window, Foot
         }
     }
 
-    /// <summary>What footprints at a window of the multiples of a step see, through a map that keeps the share in its channel.</summary>
-    public MaskedImage SeeAtMultiples(Arena arena, ChannelMap map, Place step, RasterWindow multiples, float leastShare)
-    {
-        MaskedImage seen = MaskedImage.Take(arena, multiples, map.Outputs);
-        using var scope = arena.Scope();
-        new SeparableMap(
-            Footprint.Y.AtMultiples(arena, step.Y, (multiples.Row, multiples.Rows), (Window.Row, Window.Rows)),
-            Footprint.X.AtMultiples(arena, step.X, (multiples.Column, multiples.Columns), (Window.Column, Window.Columns)))
-            .Apply(arena, map.Apply(arena, Values), seen.Image);
-        Span<float> factors = arena.TakeUncleared<float>(seen.Valid.Length), values = seen.Image.Values;
-        Span<bool> valid = seen.Valid;
-        for (int i = 0; i < factors.Length; i++)
-        {
-            float share = values[(i * Image.StrideUnit) + Share];
-            valid[i] = share > leastShare;
-            factors[i] = share > 0 ? 1 / share : 0;
-        }
+    /// <summary>From the bins to the sums of footprints on a window of a lattice.</summary>
+    public SeparableMap OnLattice(Arena arena, Place origin, Place step, RasterWindow nodes) => new(
+        Footprint.Y.AtMultiples(arena, step.Y, (nodes.Row, nodes.Rows), (Window.Row, Window.Rows), origin.Y),
+        Footprint.X.AtMultiples(arena, step.X, (nodes.Column, nodes.Columns), (Window.Column, Window.Columns), origin.X));
 
-        PixelScaling.Multiply(values, factors);
-        return seen;
-    }
-
-    private static float Normalise(Span<float> seen)
+    /// <summary>Divides what a footprint has summed by the share that was measured, and returns that.</summary>
+    public static float Normalise(Span<float> seen)
     {
         float share = seen[Share];
         TensorPrimitives.Multiply(seen, share > 0 ? 1 / share : 0, seen);
@@ -130,34 +116,25 @@ internal readonly record struct FineBins(Image Values, RasterWindow Window, Foot
         return centre.Longer < 1 << 28 && row >= 0 && column >= 0 && row + Footprint.Y.Taps <= Window.Rows && column + Footprint.X.Taps <= Window.Columns;
     }
 
-    private void Add(Arena arena, RasterWindow chunk, MaskedImage read, TypicalPixels? typical)
+    private void Add(Arena arena, in Planes chunk, in FeatureRow features)
     {
-        (int down, int across) = (Footprint.Y.Bin, Footprint.X.Bin);
-        ChannelMap toComponents = typical?.ToComponents(arena) ?? default;
-        Image components = arena.ImageUncleared(1, chunk.Columns, Image.StrideUnit), scratch = arena.ImageUncleared(1, chunk.Columns, Values.Channels);
-        for (int row = 0; row < chunk.Rows; row++)
+        (int down, int across, RasterWindow window) = (Footprint.Y.Bin, Footprint.X.Bin, chunk.Window);
+        PixelConverter converter = FeatureRow.Converter(arena, features.FirstDistance - Image.StrideUnit, Values.Channels);
+        for (int channel = 0; channel < Image.StrideUnit; channel++)
         {
-            (Image pixels, Slab<bool> valid) = read.SliceRows(row, 1);
-            int firstBin = Window.IndexOf((chunk.Row + row) / down, chunk.Column / across);
-            Image line = down * across == 1 ? Values.SlicePixels(firstBin, chunk.Columns) : scratch;
-            for (int i = 0; i < chunk.Columns; i++)
-            {
-                Span<float> pixel = line.Pixel(i);
-                pixels.Pixel(i).CopyTo(pixel);
-                pixel[Share] = 1;
-            }
+            converter.Selection.Bands[channel] = channel == Share ? features.One : channel < features.FirstDistance ? channel : features.Zero;
+        }
 
-            if (typical is { } materials)
-            {
-                toComponents.Apply(pixels, components);
-                materials.Distances(components, line, Image.StrideUnit);
-            }
-
-            Masks.FillInvalid(line, valid, 0);
-            for (int i = 0; i < chunk.Columns && down * across > 1; i++)
+        MaskedImage scratch = MaskedImage.Take(arena, window with { Rows = 1 }, Values.Channels);
+        for (int row = window.Row; row < window.EndRow; row++)
+        {
+            int firstBin = Window.IndexOf(row / down, window.Column / across);
+            features.Fill(chunk, row, window.Column);
+            features.ToPixels(arena, converter, down * across == 1 ? scratch with { Image = Values.SlicePixels(firstBin, window.Columns) } : scratch);
+            for (int i = 0; i < window.Columns && down * across > 1; i++)
             {
                 Span<float> bin = Values.Pixel(firstBin + (i / across));
-                TensorPrimitives.MultiplyAdd<float>(line.Pixel(i), 1f / (down * across), bin, bin);
+                TensorPrimitives.MultiplyAdd<float>(scratch.Image.Pixel(i), 1f / (down * across), bin, bin);
             }
         }
     }

@@ -62,14 +62,14 @@ internal readonly struct AxisFootprint
         return ((int)whole - (Reach - 1), (int)(((bins - whole) * Phases) + 0.5));
     }
 
-    /// <summary>From a run of bins to footprints at the multiples of a step. One that passes the run sees nothing.</summary>
-    public AxisMap AtMultiples(Arena arena, double step, (int First, int Count) multiples, (int First, int Count) bins)
+    /// <summary>From a run of bins to footprints at the multiples of a step past an origin. One that passes the run sees nothing.</summary>
+    public AxisMap AtMultiples(Arena arena, double step, (int First, int Count) multiples, (int First, int Count) bins, double origin)
     {
         var map = new AxisMap(arena, multiples.Count, bins.Count, Taps);
         Span<double> taps = stackalloc double[Taps];
         for (int i = 0; i < multiples.Count; i++)
         {
-            (int first, int phase) = At(step * (multiples.First + i));
+            (int first, int phase) = At(origin + (step * (multiples.First + i)));
             if (first >= bins.First && first + Taps <= bins.First + bins.Count)
             {
                 TensorPrimitives.ConvertTruncating(Weights(phase), taps);

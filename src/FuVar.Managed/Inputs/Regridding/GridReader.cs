@@ -20,12 +20,13 @@ internal struct GridReader(PixelReader main)
     public void Resample(int group, in Regridder regridder) => _regridders[group] = regridder;
 
     public readonly int Parts(RasterWindow window) =>
-        IsPlain ? main.Chunks(window).Count : (int)Math.Clamp((window.PixelCount / PartPixels) + 1, 1, window.Columns);
+        IsPlain ? main.Chunks(window).Count : ((window.Columns - 1) / Math.Max(PartColumns(window.Rows), 1)) + 1;
 
     private readonly bool IsPlain => _regridders[0].IsEmpty && _regridders[1].IsEmpty;
 
     // A further group is held for a part while it is added.
-    private readonly int PartPixels => _regridders[1].IsEmpty ? Regridder.PartPixels : Regridder.PartPixels * Image.StrideUnit / Image.StrideOf(Channels);
+    private readonly int PartColumns(int rows) =>
+        _regridders[1].IsEmpty ? _regridders[0].PartColumns(rows) : Regridder.PartPixels * Image.StrideUnit / Image.StrideOf(Channels) / rows;
 
     public readonly void ReadPart(Worker worker, RasterWindow window, int index, MaskedImage destination)
     {

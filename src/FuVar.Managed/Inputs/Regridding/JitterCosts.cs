@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using FuVar.Inputs.Placing;
 using FuVar.Kernels;
@@ -28,8 +27,7 @@ internal readonly unsafe struct JitterCosts
     // The misfit has Student's distribution with so many degrees of freedom, since changed ground errs far more than the rest.
     private const float Freedom = 4;
 
-    private readonly MaskedImage _nodes;
-    private readonly RasterWindow _lattice;
+    private readonly JitterNodes _nodes;
     private readonly Image _observed;
     private readonly bool _hasManyComponents;
 
@@ -50,15 +48,14 @@ internal readonly unsafe struct JitterCosts
             bounds = bounds.With(place);
         }
 
-        _lattice = LatticeOf(bounds, placement.Facts.Ratio);
         _nodes = bounds.IsEmpty || bins.Window.IsEmpty
             ? default
-            : bins.SeeAtMultiples(arena, new ChannelMap(arena, placement.JitterOfFine), Step, _lattice, LeastShare);
+            : new JitterNodes(arena, bins, placement.JitterOfFine, Step, LatticeOf(bounds, placement.Facts.Ratio));
         Valid = arena.Take<bool>(places.Length);
-        Likelihoods = arena.Take<Vector256<float>>(Side * places.Length);
-        for (int i = 0; i < places.Length && !_nodes.Valid.IsEmpty; i++)
+        Likelihoods = arena.TakeUncleared<Vector256<float>>(Side * places.Length);
+        for (int i = 0; i < places.Length && !_nodes.IsEmpty; i++)
         {
-            Valid[i] = observed.Valid[i] && places[i].IsFinite && _nodes.Valid[NodeAt(places[i] / Step)];
+            Valid[i] = observed.Valid[i] && places[i].IsFinite && _nodes.ShareAt(places[i] / Step) > LeastShare;
         }
     }
 
@@ -69,7 +66,7 @@ internal readonly unsafe struct JitterCosts
     /// <summary>Between candidates, in fine pixels.</summary>
     public Place Step { get; }
 
-    /// <summary><see cref="Side"/> rows for each pixel, in any unit.</summary>
+    /// <summary><see cref="Side"/> rows for each valid pixel, in any unit.</summary>
     public Slab<Vector256<float>> Likelihoods { get; }
 
     public Image Grid => _observed;
@@ -85,53 +82,85 @@ internal readonly unsafe struct JitterCosts
         return new Place(Math.Floor(node.Y) + 1 - (Side / 2), Math.Floor(node.X) + 1 - (Side / 2));
     }
 
-    /// <summary>Measures the likelihoods, given how far the pixels are so far thought to lie from their places.</summary>
+    /// <summary>Writes what the fine image does not predict of a valid pixel, if it lies so far from its place.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Measure(Arena arena, ReadOnlySpan<Place> offsets)
+    public void WriteMisfit(int pixel, Place offset, Image misfits)
     {
-        using var scope = arena.Scope();
-        Image targets = arena.Copy(_observed);
-        for (int i = 0; i < offsets.Length; i++)
+        if (!Valid[pixel])
         {
-            if (Valid[i])
-            {
-                SubtractPrediction((Places[i] + offsets[i]) / Step, targets.Pixel(i));
-            }
+            return;
         }
 
-        targets = Neighbourhood.Average(arena, targets, Valid, Reach / 2.5);
-        TensorPrimitives.Subtract<float>(_observed.Values, targets.Values, targets.Values);
-        for (int i = 0; i < offsets.Length; i++)
+        Place node = (Places[pixel] + offset) / Step;
+        (float down, float across) = ((float)(node.Y - Math.Floor(node.Y)), (float)(node.X - Math.Floor(node.X)));
+        (nint line, nint below, int components) = (_nodes.LineLength, _nodes.RowLength, _nodes.Components);
+        ReadOnlySpan<float> near = _nodes.From(node);
+        Simd.Require(near.Length > below + (components * line));
+        fixed (float* first = near, observed = _observed.Pixel(pixel), misfit = misfits.Pixel(pixel))
         {
-            // A node's share is one wherever it sees anything.
-            targets.Pixel(i)[FineBins.Share] = 1;
-        }
-
-        fixed (float* nodes = _nodes.Image.Values.Span, from = targets.Values.Span)
-        fixed (Vector256<float>* to = Likelihoods.Span)
-        {
-            for (int i = 0; i < offsets.Length; i++)
+            float* corner = first;
+            for (int i = 0; i < components; i++, corner += line)
             {
-                if (Valid[i])
-                {
-                    float* first = nodes + ((nint)NodeAt(FirstCandidate(i)) * Image.StrideUnit);
-                    Simd.Run(new SquaresKernel(first, _nodes.Image.RowLength, from + (i * Image.StrideUnit), (float*)(to + (i * Side))));
-                    ToLikelihoods(Likelihoods.Span.Slice(i * Side, Side));
-                }
+                Simd.Prefetch(corner + (2 * Image.StrideUnit));
+                Simd.Prefetch(corner + below + (2 * Image.StrideUnit));
+                float upper = corner[0] + (across * (corner[1] - corner[0])), lower = corner[below] + (across * (corner[below + 1] - corner[below]));
+                misfit[i] = observed[i] - (upper + (down * (lower - upper)));
             }
         }
     }
 
-    private int NodeAt(Place node) => _lattice.IndexOf((int)Math.Floor(node.Y), (int)Math.Floor(node.X));
-
-    [MethodImpl(Simd.Hot)]
-    private void SubtractPrediction(Place node, Span<float> pixel)
+    /// <summary>What each pixel's true place should show: the pixel, less the misfit of its neighbours.</summary>
+    public Image Targets(Arena arena, Image misfits)
     {
-        (float down, float across) = ((float)(node.Y - Math.Floor(node.Y)), (float)(node.X - Math.Floor(node.X)));
-        Span<Vector512<float>> near = MemoryMarshal.Cast<float, Vector512<float>>(_nodes.Image.Values.Span)[NodeAt(node)..];
-        Vector512<float> upper = near[0] + (across * (near[1] - near[0]));
-        Vector512<float> lower = near[_lattice.Columns] + (across * (near[_lattice.Columns + 1] - near[_lattice.Columns]));
-        (Vector512.Create<float>(pixel) - (upper + (down * (lower - upper)))).CopyTo(pixel);
+        Image targets = Neighbourhood.Average(arena, misfits, Valid, Reach / 2.5);
+        TensorPrimitives.Subtract<float>(_observed.Values, targets.Values, targets.Values);
+        return targets;
+    }
+
+    /// <summary>Measures and keeps a valid pixel's likelihoods.</summary>
+    [MethodImpl(Simd.Hot)]
+    public Span<Vector256<float>> Measure(int pixel, Place firstCandidate, Image targets)
+    {
+        Span<Vector256<float>> rows = Likelihoods.Span.Slice(pixel * Side, Side);
+        _nodes.Prefetch(firstCandidate + new Place(Side, 0), NodesPerPixel);
+        SumSquares(_nodes.From(firstCandidate), targets.Pixel(pixel), rows);
+        ToLikelihoods(rows);
+        return rows;
+    }
+
+    /// <summary>The squared distance of a pixel from each of its candidates.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void SumSquares(ReadOnlySpan<float> nodes, ReadOnlySpan<float> pixel, Span<Vector256<float>> squares)
+    {
+        (nint line, nint below, float unpredicted) = (_nodes.LineLength, _nodes.RowLength, 0);
+        Simd.Require(nodes.Length > ((Side - 1) * below) + (_nodes.Components * line));
+        foreach (float value in pixel[_nodes.Components..FineBins.Share])
+        {
+            unpredicted += value * value;
+        }
+
+        Vector256<float> a = Vector256.Create(unpredicted), b = a, c = a, d = a, e = a, f = a;
+        fixed (float* first = nodes)
+        {
+            float* upper = first, lower = first + (3 * below);
+            foreach (float value in pixel[.._nodes.Components])
+            {
+                var target = Vector256.Create(value);
+                a = Add(a, target - Vector256.Load(upper));
+                b = Add(b, target - Vector256.Load(upper + below));
+                c = Add(c, target - Vector256.Load(upper + (2 * below)));
+                d = Add(d, target - Vector256.Load(lower));
+                e = Add(e, target - Vector256.Load(lower + below));
+                f = Add(f, target - Vector256.Load(lower + (2 * below)));
+                upper += line;
+                lower += line;
+            }
+        }
+
+        (squares[0], squares[1], squares[2], squares[3], squares[4], squares[5]) = (a, b, c, d, e, f);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector256<float> Add(Vector256<float> sum, Vector256<float> miss) => Vector256.MultiplyAddEstimate(miss, miss, sum);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -149,38 +178,14 @@ internal readonly unsafe struct JitterCosts
         foreach (ref Vector256<float> row in rows)
         {
             Vector256<float> square = row * row * (scale * scale), fourth = square * square;
-            row = Vector256.Max(_hasManyComponents ? fourth * fourth : fourth, 1e-12f * used);
-        }
-    }
-
-    private readonly struct SquaresKernel(float* nodes, int rowLength, float* target, float* squares) : IKernel
-    {
-        [MethodImpl(Simd.Hot)]
-        public void Run<T>()
-            where T : unmanaged, ILanes<T>
-        {
-            for (nint row = 0; row < Side; row++)
-            {
-                float* node = nodes + (row * rowLength);
-                for (nint column = 0; column < Side; column++, node += Image.StrideUnit)
-                {
-                    T sum = default;
-                    for (nint lane = 0; lane < Image.StrideUnit; lane += T.Count)
-                    {
-                        T miss = T.Load(target + lane) - T.Load(node + lane);
-                        sum = T.MultiplyAdd(miss, miss, sum);
-                    }
-
-                    squares[(row * Vector256<float>.Count) + column] = T.Sum(sum);
-                }
-            }
+            row = Vector256.MaxNative(_hasManyComponents ? fourth * fourth : fourth, 1e-12f * used);
         }
     }
 }
 
 internal static class Neighbourhood
 {
-    /// <summary>The Gaussian average over each pixel's valid neighbours, without itself. It uses up the image, and its last channel.</summary>
+    /// <summary>The Gaussian average over each pixel's valid neighbours, without itself. It overwrites the image's last channel and invalid pixels.</summary>
     [MethodImpl(Simd.Hot)]
     public static Image Average(Arena arena, Image image, Slab<bool> valid, double sigma)
     {

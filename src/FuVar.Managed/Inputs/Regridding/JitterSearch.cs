@@ -4,7 +4,6 @@ using System.Runtime.Intrinsics;
 using FuVar.Inputs.Placing;
 using FuVar.Kernels;
 using FuVar.Memory;
-using FuVar.Patches;
 using FuVar.Spatial;
 using FuVar.Statistics;
 
@@ -57,19 +56,20 @@ internal readonly struct JitterSearch
     /// <summary>The pixels to either side on which a result depends.</summary>
     public static int ReachOf(int window) => (2 * JitterCosts.Reach) + (3 * window);
 
-    public static long Bytes(long pixels, long nodes) => MaskedImage.Bytes(nodes, 1) + (4 * nodes) + Image.Bytes(pixels, 8 * Image.StrideUnit);
+    public static long Bytes(long pixels, long nodes) => Image.Bytes(9 * nodes / 8, 1) + Image.Bytes(pixels, 8 * Image.StrideUnit);
 
-    /// <summary>Writes how far each pixel lies from its place, in fine pixels; zero where nothing shows that.</summary>
-    public void Locate(Arena arena, int window, JitterEstimate estimate, Span<Place> offsets)
+    /// <summary>Writes how far each pixel lies from its place, in fine pixels; zero where nothing shows that. Outside a window it is only rough.</summary>
+    public void Locate(Arena arena, int window, JitterEstimate estimate, Span<Place> offsets, RasterWindow? wanted = null)
     {
         using var scope = arena.Scope();
         Image phases = Neighbourhood.Average(arena, Phases(arena, offsets, rounds: 2), _costs.Valid, window);
         Span<Vector256<float>> odds = stackalloc Vector256<float>[Side];
-        for (int i = 0; i < offsets.Length; i++)
+        RasterWindow inner = wanted ?? new RasterWindow(0, 0, phases.Rows, phases.Columns);
+        for (int row = inner.Row; row < inner.EndRow; row++)
         {
-            if (_costs.Valid[i])
+            for (int i = (row * phases.Columns) + inner.Column, end = i + inner.Columns; i < end; i++)
             {
-                offsets[i] = Final(i, phases.Pixel(i), 6 * window * window, estimate, odds);
+                offsets[i] = _costs.Valid[i] ? Final(i, phases.Pixel(i), 6 * window * window, estimate, odds) : default;
             }
         }
     }
@@ -90,21 +90,37 @@ internal readonly struct JitterSearch
         Image phases = arena.Image(_costs.Grid.Rows, _costs.Grid.Columns, Image.StrideUnit);
         Span<Vector256<float>> odds = stackalloc Vector256<float>[Side];
         offsets.Clear();
+        using var scope = arena.Scope();
+        Image misfits = arena.Copy(_costs.Grid);
+        for (int i = 0; i < offsets.Length; i++)
+        {
+            _costs.WriteMisfit(i, default, misfits);
+        }
+
         for (int round = 1; round <= rounds; round++)
         {
-            _costs.Measure(arena, offsets);
+            using var roundScope = arena.Scope();
+            Image targets = _costs.Targets(arena, misfits);
+
+            // All that needs a pixel's nodes is done while they are in the cache.
             for (int i = 0; i < offsets.Length; i++)
             {
-                if (_costs.Valid[i])
+                if (!_costs.Valid[i])
                 {
-                    Place first = _costs.FirstCandidate(i) * _costs.Step, start = first - _costs.Places[i];
-                    Weigh(_costs.Likelihoods.Span.Slice(i * Side, Side), start, default, default, odds);
-                    offsets[i] = start + (Mean(odds) * _costs.Step);
-                    if (round == rounds)
-                    {
-                        _rows.WritePhase(odds, first, phases.Pixel(i));
-                        _columns.WritePhase(odds, first, phases.Pixel(i)[PerAxis..]);
-                    }
+                    continue;
+                }
+
+                Place node = _costs.FirstCandidate(i), first = node * _costs.Step, start = first - _costs.Places[i];
+                Weigh(_costs.Measure(i, node, targets), start, default, default, odds);
+                offsets[i] = start + (Mean(odds) * _costs.Step);
+                if (round < rounds)
+                {
+                    _costs.WriteMisfit(i, offsets[i], misfits);
+                }
+                else
+                {
+                    _rows.WritePhase(odds, first, phases.Pixel(i));
+                    _columns.WritePhase(odds, first, phases.Pixel(i)[PerAxis..]);
                 }
             }
         }
@@ -188,6 +204,11 @@ internal readonly struct JitterSearch
         {
             Vector256<float> inside =
                 Vector256.ClampNative(Vector256.Create(2.5f) - (4 * Vector256.Abs(offsets)), Vector256.Create(1e-4f), Vector256<float>.One);
+            if (Trust == 0)
+            {
+                return inside;
+            }
+
             Vector256<float> miss = offsets - Vector256.Create(Offset);
             miss = (miss - Vector256.Round(miss)) * (1 / Tolerance);
             Vector256<float> near = Vector256.MaxNative(Vector256<float>.One - (miss * miss), default);
@@ -197,7 +218,7 @@ internal readonly struct JitterSearch
         public double Pull(double offset)
         {
             double miss = Offset - offset - Math.Round(Offset - offset);
-            return Math.Pow(Trust, 4) * miss * Math.Max(1 - Math.Pow(miss / Tolerance, 2), 0);
+            return Trust * Trust * Trust * Trust * miss * Math.Max(1 - (miss * miss / (Tolerance * Tolerance)), 0);
         }
     }
 

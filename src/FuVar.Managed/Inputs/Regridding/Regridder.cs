@@ -13,17 +13,19 @@ namespace FuVar.Inputs.Regridding;
 /// The cube as it would have been sampled on the regular grid. It is aliased, so interpolating it would misplace its
 /// detail. Only what the fine image F cannot predict is interpolated: I(Y − W S F) + W S' F, where S sees the fine image
 /// from the cube's true places and through its PSF, S' from the grid's and through the frame's, and I interpolates.
-/// W is lessened where the cube does not confirm it. A pixel depends on its neighbourhood alone.
+/// W is lessened where the cube does not confirm it. A pixel depends on its neighbourhood and on the window's rows alone.
 /// </summary>
 internal readonly struct Regridder
 {
     // The most source pixels, their values, and the most bins of ground that one piece holds. A larger piece is halved.
     private const int MostPixels = 5 << 12, MostValues = 1 << 20, MostBins = 3 << 16, MostNodes = 16 * MostPixels;
-
-    private const int PiecePixels = 3 << 12, MostHeldValues = 1 << 20;
+    private const int MostHeldValues = 1 << 20;
 
     // In coarse pixels: how far a part's sides may bulge past its corners before pieces there are read on their own.
     private const int Bend = 2;
+
+    // The rows past a window in which jitter is sought. A strip's outer rows are only its halo, so more would be wasted.
+    private const int JitterRows = LanczosTaps.Lobes + 1;
 
     private readonly CubePlacement _placement;
     private readonly PixelReader _cube, _fine;
@@ -66,6 +68,25 @@ internal readonly struct Regridder
 
     private int JitterReach => _forJitter.IsEmpty ? 0 : JitterSearch.ReachOf(_placement.Group.JitterWindow);
 
+    // A turned piece needs room for its corners. A cube with jitter is seldom turned.
+    private int PiecePixels => JitterReach > 0 ? 3 * MostPixels / 4 : 3 * MostPixels / 5;
+
+    /// <summary>The most columns of a part of so many rows. Jitter is sought far around each piece, so there a part is as much as one piece holds.</summary>
+    public int PartColumns(int rows)
+    {
+        if (JitterReach == 0)
+        {
+            return PartPixels / rows;
+        }
+
+        // Past the pixels that are searched, a pixel and a footprint are seen.
+        const int Seen = 6;
+        (int down, int margin) = (rows + (2 * (JitterRows + 1)), 2 * (LanczosTaps.Lobes + JitterReach + 1));
+        Place bins = _placement.Facts.Ratio / new Place(_footprint.Y.Bin, _footprint.X.Bin);
+        int columns = Math.Min(MostPixels / down, (int)(MostBins / (bins.Y * bins.X * (down + Seen))) - Seen) - margin;
+        return (columns >= margin ? Math.Min(columns * rows, PiecePixels) : PartPixels) / rows;
+    }
+
     /// <summary>Fills a part of an image that covers a window of the regular grid.</summary>
     public void Read(Worker worker, RasterWindow part, RasterWindow window, MaskedImage destination)
     {
@@ -81,9 +102,9 @@ internal readonly struct Regridder
         int margin = LanczosTaps.Lobes + (int)Math.Ceiling(_placement.Facts.Roughness) + Bend + JitterReach;
         RasterWindow source = corners.Pixels(margin, margin);
         var held = new HeldCube(_cube, _forJitter);
-        if (part.PixelCount > PiecePixels / 4 && source.PixelCount * Image.StrideOf(_cube.Channels) <= MostHeldValues)
+        if (part.PixelCount > (JitterReach > 0 ? PiecePixels : PiecePixels / 4) && source.PixelCount * Image.StrideOf(_cube.Channels) <= MostHeldValues)
         {
-            held = held.Read(worker, source);
+            held = held.Read(worker, source, source);
         }
 
         ReadPieces(worker, held, part, window, destination);
@@ -138,12 +159,17 @@ internal readonly struct Regridder
 
         RasterWindow loaded = onCube.Pixels(LanczosTaps.Lobes + margin, LanczosTaps.Lobes + margin);
         RasterWindow searched = loaded.IsEmpty ? loaded : loaded.Grown(JitterReach);
-        if (piece.PixelCount > 1 && searched.PixelCount > Math.Min(MostPixels, MostValues / Image.StrideOf(_cube.Channels)))
+        if (piece.PixelCount > 1 && (searched.PixelCount > 2 * MostPixels || loaded.PixelCount * Image.StrideOf(_cube.Channels) > MostValues))
         {
             return false;
         }
 
-        Slab<Place> around = PlacesOf(arena, searched);
+        Slab<Place> own = PlacesOf(arena, loaded), around = searched == loaded ? own : PlacesNear(arena, window, loaded, ref searched);
+        foreach (Place place in own.Span)
+        {
+            onGround = onGround.With(place);
+        }
+
         foreach (Place place in around.Span)
         {
             onGround = onGround.With(place);
@@ -155,7 +181,7 @@ internal readonly struct Regridder
         var widest = new Footprint(
             _footprint.Y.Taps >= _frameFootprint.Y.Taps ? _footprint.Y : _frameFootprint.Y,
             _footprint.X.Taps >= _frameFootprint.X.Taps ? _footprint.X : _frameFootprint.X);
-        bool tooLarge = FineBins.WindowOf(facts.Fine, widest, seen).PixelCount > MostBins
+        bool tooLarge = searched.PixelCount > MostPixels || FineBins.WindowOf(facts.Fine, widest, seen).PixelCount > MostBins
             || (JitterReach > 0 && JitterCosts.LatticeOf(onGround, facts.Ratio).PixelCount > MostNodes);
         if (piece.PixelCount > 1 && tooLarge)
         {
@@ -163,15 +189,16 @@ internal readonly struct Regridder
         }
 
         FineBins bins = FineBins.Read(worker, _fine, widest, seen, _placement.Typical) with { Footprint = _footprint };
-        HeldCube cube = held.Read(worker, searched);
-        var source = searched == loaded
-            ? new CubeWindow(arena, cube.Pixels, loaded, around, default, bins, bins with { Footprint = _frameFootprint }, _lanczos, _predict)
-            : new CubeWindow(
-                arena, cube.Pixels.Crop(arena, searched, loaded), loaded, PlacesOf(arena, loaded), Jitter(arena, cube, around, bins, loaded),
-                bins, bins with { Footprint = _frameFootprint }, _lanczos, _predict);
+        HeldCube cube = held.Read(worker, searched, loaded);
+        Span<Place> jitter = JitterReach == 0 || loaded.IsEmpty ? default : Jitter(arena, cube, around, bins);
+        var source = new CubeWindow(arena, cube.Pixels, loaded, own, jitter, bins, _lanczos, _predict);
         Image unpredicted = arena.Image(1, piece.Columns, CubePlacement.Features);
+        Span<float> scratch = arena.TakeUncleared<float>(bins.Values.RowLength);
+        SeparableMap onGrid = (bins with { Footprint = _frameFootprint })
+            .OnLattice(arena, _grid.Origin + _placement.Group.PsfShift, new Place(_grid.PerRow.Y, _grid.PerColumn.X), piece);
         for (int row = 0; row < piece.Rows; row++)
         {
+            onGrid.ApplyRow(bins.Values, row, scratch, unpredicted.Values);
             int first = window.IndexOf(piece.Row + row, piece.Column);
             Image line = destination.Image.SlicePixels(first, piece.Columns);
             for (int column = 0; column < piece.Columns; column++)
@@ -179,7 +206,7 @@ internal readonly struct Regridder
                 Place place = _grid.At(new Place(piece.Row + row, piece.Column + column)) + _placement.Group.PsfShift;
                 Place pixel = pixels[(row * piece.Columns) + column];
                 pixel = margin > 0 && pixel.IsFinite ? source.Refined(pixel, place, facts) : pixel;
-                destination.Valid[first + column] = source.Interpolate(pixel, place, line.Pixel(column), unpredicted.Pixel(column));
+                destination.Valid[first + column] = source.Interpolate(pixel, line.Pixel(column), unpredicted.Pixel(column));
             }
 
             _predict.Apply(unpredicted, line, accumulate: true);
@@ -199,58 +226,45 @@ internal readonly struct Regridder
         return places;
     }
 
-    /// <summary>How far each pixel of an inner window lies from its place.</summary>
-    private Span<Place> Jitter(Arena arena, in HeldCube cube, Slab<Place> places, in FineBins bins, RasterWindow inner)
+    /// <summary>The places of the pixels that are searched: NaN beyond the window's rows. The search loses the outer rows that have none.</summary>
+    private Slab<Place> PlacesNear(Arena arena, RasterWindow window, RasterWindow loaded, ref RasterWindow searched)
     {
+        Slab<Place> places = PlacesOf(arena, searched);
+        (int top, int bottom) = (loaded.Row, loaded.EndRow);
+        for (int i = 0; i < places.Length; i++)
+        {
+            double onGrid = _grid.StepBack(places[i] - _grid.Origin).Y;
+            if (onGrid > window.Row - JitterRows && onGrid < window.EndRow - 1 + JitterRows)
+            {
+                int row = searched.Row + (i / searched.Columns);
+                (top, bottom) = (Math.Min(top, row), Math.Max(bottom, row + 1));
+            }
+            else
+            {
+                places[i] = new Place(double.NaN, double.NaN);
+            }
+        }
+
+        int first = searched.IndexOf(top, searched.Column);
+        searched = searched with { Row = top, Rows = bottom - top };
+        return places.Slice(first, (int)searched.PixelCount);
+    }
+
+    /// <summary>How far each pixel of the inner window lies from its place.</summary>
+    private Span<Place> Jitter(Arena arena, in HeldCube cube, Slab<Place> places, in FineBins bins)
+    {
+        RasterWindow inner = cube.Inner;
         Span<Place> kept = arena.TakeUncleared<Place>((int)inner.PixelCount);
         using var scope = arena.Scope();
         Span<Place> offsets = arena.TakeUncleared<Place>(places.Length);
-        var costs = new JitterCosts(arena, _placement, bins, cube.Pixels with { Image = cube.ForJitter }, places);
+        var costs = new JitterCosts(arena, _placement, bins, cube.ForJitter, places);
         new JitterSearch(arena, costs, _placement.Facts.Map, _placement.Group.Sensor).Locate(arena, _placement.Group.JitterWindow, JitterEstimate.Mean,
-            offsets);
+            offsets, inner.Within(cube.Window));
         for (int row = 0; row < inner.Rows; row++)
         {
             offsets.Slice(cube.Window.IndexOf(inner.Row + row, inner.Column), inner.Columns).CopyTo(kept[(row * inner.Columns)..]);
         }
 
         return kept;
-    }
-
-    /// <summary>The cube, of which a window may be in memory: as it is wanted and, if there is a projection for that, as jitter is found in it.</summary>
-    private readonly record struct HeldCube(PixelReader Reader, Projection Second)
-    {
-        public RasterWindow Window { get; private init; }
-
-        public MaskedImage Pixels { get; private init; }
-
-        public Image ForJitter { get; private init; }
-
-        public HeldCube Read(Worker worker, RasterWindow window)
-        {
-            Arena arena = worker.Arena;
-            Image second = Second.IsEmpty ? default : arena.ImageUncleared(window.Rows, window.Columns, Second.Channels);
-            if (!window.IsEmpty && window.Intersect(Window) == window)
-            {
-                if (!second.IsEmpty)
-                {
-                    ForJitter.CopyWindow(Window, window, second);
-                }
-
-                return this with { Window = window, Pixels = Pixels.Crop(arena, Window, window), ForJitter = second };
-            }
-
-            MaskedImage pixels = MaskedImage.Take(arena, window, Reader.Channels);
-            for (int index = 0; !window.IsEmpty && index < Reader.Chunks(window).Count; index++)
-            {
-                using var scope = arena.Scope();
-                Planes planes = Planes.Read(worker, Reader.Source, Reader.Chunks(window)[index]);
-                int first = planes.Window.Row - window.Row;
-                Reader.Converter.Convert(
-                    arena, planes.Values, planes.Step, pixels.SliceRows(first, planes.Window.Rows), Second,
-                    second.IsEmpty ? default : second.SliceRows(first, planes.Window.Rows));
-            }
-
-            return this with { Window = window, Pixels = pixels, ForJitter = second };
-        }
     }
 }

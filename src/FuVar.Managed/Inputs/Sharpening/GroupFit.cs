@@ -139,15 +139,13 @@ internal static class GroupFit
         {
             (RasterWindow window, RasterWindow seen) = (held.Window, grid.Seen);
             Image fine = arena.Image(seen.Rows, seen.Columns, Inputs + 1);
-            MaskedImage components = MaskedImage.Take(arena, window with { Rows = 1 }, Features.Components);
+            FeatureRow features = Features.Row(arena, window.Columns, LinearOnly);
+            PixelConverter converter = FeatureRow.Converter(arena, features.FirstDistance, Inputs + 1);
+            Slab<bool> valid = arena.TakeUncleared<bool>(window.Columns);
             for (int row = window.Row; row < window.EndRow; row++)
             {
-                Image line = fine.SlicePixels(seen.IndexOf(row, window.Column), window.Columns);
-                Features.ComponentsOf(arena, held.Planes, row, window.Column, LinearOnly ? components with { Image = line } : components);
-                if (!LinearOnly)
-                {
-                    Features.Of(components, line);
-                }
+                features.Fill(held.Planes, row, window.Column);
+                features.ToPixels(arena, converter, new MaskedImage(fine.SlicePixels(seen.IndexOf(row, window.Column), window.Columns), valid));
             }
 
             return grid.Down(arena).Apply(arena, fine);

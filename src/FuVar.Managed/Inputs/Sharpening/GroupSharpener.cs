@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using FuVar.Inputs.Reading;
 using FuVar.Kernels;
@@ -20,20 +21,18 @@ internal readonly struct GroupSharpener
     private readonly BandGroup _group;
     private readonly FineFeatures _features;
     private readonly Slab<int> _bands;
-    private readonly ChannelMap _regression;
+    private readonly Slab<float> _weights;
     private readonly Matrix _kriging;
 
     public GroupSharpener(Arena arena, SharpeningModel model, int group, FineFeatures features)
     {
         (_group, _features, _bands) = (model.Groups.Values[group], features, model.BandsOf(arena, group));
-        Matrix weights = arena.Matrix(_bands.Length + 1, features.Count);
+        _weights = arena.Take<float>(_bands.Length * features.Count);
         for (int channel = 0; channel < _bands.Length; channel++)
         {
-            model.Weights.Row(_bands[channel]).CopyTo(weights.Row(channel));
+            TensorPrimitives.ConvertTruncating<double, float>(model.Weights.Row(_bands[channel]), _weights.Span[(channel * features.Count)..]);
         }
 
-        weights[_bands.Length, features.Count - 1] = 1;
-        _regression = new ChannelMap(arena, weights.Transposed(arena));
         _kriging = new CellGrid(_group, default).KrigingWeights(arena);
     }
 
@@ -55,32 +54,36 @@ internal readonly struct GroupSharpener
         Subtract(grid.Down(arena).Apply(arena, estimate), residual);
 
         SeparableMap up = grid.Up(arena, _kriging, block);
-        Span<float> scratch = arena.TakeUncleared<float>(residual.RowLength), factors = arena.TakeUncleared<float>(block.Columns);
+        Span<float> scratch = arena.TakeUncleared<float>(residual.RowLength), planes = arena.TakeUncleared<float>(residual.Channels * block.Columns);
         Image kriged = arena.ImageUncleared(1, block.Columns, residual.Channels);
         for (int row = block.Row; row < block.EndRow; row++)
         {
             up.ApplyRow(residual, row - block.Row, scratch, kriged.Values);
-            Store(estimate.SlicePixels(grid.Seen.IndexOf(row, block.Column), block.Columns), kriged, factors, result, row, block.Column);
+            Store(estimate.SlicePixels(grid.Seen.IndexOf(row, block.Column), block.Columns), kriged, planes, result, row, block.Column);
         }
     }
 
     private Image Estimate(Arena arena, in Planes input, RasterWindow seen)
     {
         RasterWindow inside = seen.Intersect(input.Window);
-        Image estimate = arena.ImageUncleared(seen.Rows, seen.Columns, _regression.Outputs);
+        Image estimate = arena.ImageUncleared(seen.Rows, seen.Columns, _bands.Length + 1);
         if (inside != seen)
         {
             estimate.Values.Span.Clear();
         }
 
         using var scope = arena.Scope();
-        MaskedImage components = MaskedImage.Take(arena, inside with { Rows = 1 }, _features.Components);
-        Image features = arena.ImageUncleared(1, inside.Columns, _features.Count);
+        FeatureRow features = _features.Row(arena, inside.Columns);
+        (int bands, int count, int step) = (_bands.Length, _features.Count, features.Step);
+        PixelConverter converter = FeatureRow.Converter(arena, 0, bands + 1);
+        Slab<bool> valid = arena.TakeUncleared<bool>(inside.Columns);
+        Span<float> planes = arena.TakeUncleared<float>((bands + 1) * step);
+        planes[(bands * step)..].Fill(1);
         for (int row = inside.Row; row < inside.EndRow; row++)
         {
-            _features.ComponentsOf(arena, input, row, inside.Column, components);
-            _features.Of(components, features);
-            _regression.Apply(features, estimate.SlicePixels(seen.IndexOf(row, inside.Column), inside.Columns));
+            features.Fill(input, row, inside.Column);
+            MatrixProduct.Multiply(bands, step, count, _weights, count, 1, features.From(features.FirstDistance), step, planes, step);
+            converter.Convert(arena, planes, step, new MaskedImage(estimate.SlicePixels(seen.IndexOf(row, inside.Column), inside.Columns), valid));
         }
 
         return estimate;
@@ -107,25 +110,33 @@ internal readonly struct GroupSharpener
         }
     }
 
+    /// <summary>It uses up the kriged row, and needs planes for one more than the bands.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Store(Image estimate, Image kriged, Span<float> factors, in Planes result, int row, int column)
+    private void Store(Image estimate, Image kriged, Span<float> planes, in Planes result, int row, int column)
     {
         ReadOnlySpan<float> estimates = estimate.Values, residuals = kriged.Values;
-        (int bands, int stride) = (_bands.Length, kriged.Stride);
+        (int bands, int stride, int count) = (_bands.Length, kriged.Stride, kriged.PixelCount);
+        Span<float> factors = planes.Slice(bands * count, count);
         for (int i = 0, at = bands; i < factors.Length; i++, at += stride)
         {
-            factors[i] = estimates[at] > 0 && residuals[at] >= LeastWeight ? 1 / residuals[at] : 0;
+            factors[i] = estimates[at] > 0 && residuals[at] >= LeastWeight ? 1 / residuals[at] : float.NaN;
         }
 
+        PixelScaling.Multiply(kriged.Values, factors);
+        TensorPrimitives.Add(estimates, residuals, kriged.Values);
+        Interleaving.Scatter(kriged, bands, planes, count);
         for (int channel = 0; channel < bands; channel++)
         {
-            Span<float> line = result.Line(_bands[channel], row, column, factors.Length);
-            for (int i = 0, at = channel; i < line.Length; i++, at += stride)
+            Span<float> sharp = planes.Slice(channel * count, count), line = result.Line(_bands[channel], row, column, count);
+            if (!float.IsNaN(TensorPrimitives.Dot<float>(sharp, line)))
             {
-                if (factors[i] != 0 && !float.IsNaN(line[i]))
-                {
-                    line[i] = estimates[at] + (factors[i] * residuals[at]);
-                }
+                sharp.CopyTo(line);
+                continue;
+            }
+
+            for (int i = 0; i < line.Length; i++)
+            {
+                line[i] = float.IsNaN(sharp[i] + line[i]) ? line[i] : sharp[i];
             }
         }
     }
