@@ -12,7 +12,7 @@ namespace FuVar.Runs;
 internal static class ExpandRun
 {
     // Enough bands to repay reading the factors, and few enough pixels that they are still in the cache when written.
-    private const int ChunkPixels = 1 << 14, ChunkBands = 64;
+    private const int ChunkPixels = 1 << 15, ChunkBands = 64;
 
     // The height of the factors' tiles, all of which are then used while they are decoded.
     private const int BatchRows = 256;
@@ -48,14 +48,14 @@ internal static class ExpandRun
     private static void Copy(FactorCube cube, RasterWriter writer, int threads, RunLog log)
     {
         RasterWindow all = cube.Shape.Extent;
-        int rows = Math.Max(ChunkPixels / all.Columns, 1);
+        int columns = Math.Min(writer.Format.Tile.Columns, all.Columns), rows = Math.Max(ChunkPixels / columns, 1), across = ((all.Columns - 1) / columns) + 1;
         for (int first = 0; first < all.Rows; first += BatchRows)
         {
             RasterWindow batch = all.Intersect(all with { Row = first, Rows = BatchRows });
-            SpareThreads.For((batch.Rows + rows - 1) / rows, threads, chunk =>
+            SpareThreads.For((batch.Rows + rows - 1) / rows * across, threads, chunk =>
             {
                 log.Cancellation.ThrowIfCancellationRequested();
-                CopyChunk(cube, writer, batch.Intersect(batch with { Row = batch.Row + (chunk * rows), Rows = rows }));
+                CopyChunk(cube, writer, batch.Intersect(new RasterWindow(batch.Row + (chunk / across * rows), chunk % across * columns, rows, columns)));
             });
             log.Progress?.Report(new FusionProgress(FusionStage.Solving, (long)batch.EndRow * all.Columns, all.PixelCount));
         }

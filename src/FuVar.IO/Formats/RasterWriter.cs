@@ -12,7 +12,7 @@ namespace FuVar.IO;
 /// <summary>
 /// An output image that appears whole on <see cref="Commit"/>, or not at all. Until then it is NAME.partial, which disposing deletes.
 /// </summary>
-public sealed class RasterWriter : IRasterSink, IDisposable
+public sealed class RasterWriter : IRasterSink, ITiledSink, IDisposable
 {
     private readonly ImageWriter _writer;
 
@@ -30,6 +30,8 @@ public sealed class RasterWriter : IRasterSink, IDisposable
         get => Data.KeepPartial;
         set => Data.KeepPartial = value;
     }
+
+    (int Rows, int Columns) ITiledSink.Tile => _writer.Tile;
 
     internal ImageWriter Format => _writer;
 

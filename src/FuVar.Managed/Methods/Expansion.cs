@@ -82,10 +82,12 @@ internal sealed class Expansion
     /// <summary>Expands a run of bands of a window, band after band.</summary>
     public void ToPlanes(FactorPlanes factors, RasterWindow window, int firstBand, int bands, Span<float> destination)
     {
-        // Whole rows are one run in both source and destination.
-        int rows = window.Columns == factors.Window.Columns ? window.Rows : 1, run = rows * window.Columns, plane = window.Rows * window.Columns;
-        for (int row = 0; row < window.Rows && run > 0; row += rows)
+        // Whole rows are one run in both source and destination. A short run is still in the first-level cache when it is clamped.
+        const int RunPixels = 1024;
+        int plane = window.Rows * window.Columns, rows = window.Columns == factors.Window.Columns && plane > 0 ? Math.Max(RunPixels / window.Columns, 1) : 1;
+        for (int row = 0; row < window.Rows && plane > 0; row += rows)
         {
+            int run = Math.Min(rows, window.Rows - row) * window.Columns;
             Span<float> to = destination[(row * window.Columns)..];
             if (_firstCopied < 0)
             {

@@ -17,6 +17,21 @@ internal readonly ref struct FactorPlanes(Span<float> values, RasterWindow windo
     /// <summary>The values from a pixel of a plane on.</summary>
     public Span<float> From(int channel, int row, int column) => Values[((channel * PlaneLength) + window.IndexOf(row, column))..];
 
+    /// <summary>A copy of a part of the window.</summary>
+    public FactorPlanes Crop(Arena arena, RasterWindow part)
+    {
+        var copy = new FactorPlanes(arena.TakeUncleared<float>((int)part.PixelCount * channels), part, channels);
+        for (int channel = 0; channel < channels; channel++)
+        {
+            for (int row = part.Row; row < part.EndRow; row++)
+            {
+                From(channel, row, part.Column)[..part.Columns].CopyTo(copy.From(channel, row, part.Column));
+            }
+        }
+
+        return copy;
+    }
+
     /// <summary>Stores the core of a solved image, which covers <paramref name="solved"/>, from a channel on, as far as it lies in the planes.</summary>
     public void Store(int firstChannel, Image image, RasterWindow solved, RasterWindow core)
     {

@@ -1,5 +1,7 @@
 using FuVar.Compute;
 using FuVar.Diagnostics;
+using FuVar.Inputs.Reading;
+using FuVar.Memory;
 using FuVar.Methods;
 using FuVar.Patches;
 
@@ -40,27 +42,33 @@ internal readonly struct ProductWriter
 
     public static int ChunkRows(int columns) => Math.Max(ChunkPixels / columns, 1);
 
-    public static long Bytes(int columns) => (long)Math.Max(ChunkPixels, columns) * ChunkBands * sizeof(float);
+    public static long Bytes(RasterShape factors) =>
+        Math.Min(Math.Max(ChunkPixels, factors.Columns), factors.Extent.PixelCount) * (ChunkBands + factors.Bands) * sizeof(float);
 
     /// <summary>The writer without the sampled sinks that do not want a strip.</summary>
     public ProductWriter ForStrip(int strip) => new(this, strip);
 
-    /// <summary>Writes one of several parts of the factors' rows.</summary>
+    /// <summary>Writes one of several parts of the factors' pixels.</summary>
     public void Write(Worker worker, FactorPlanes factors, int part, int parts)
     {
         RasterWindow all = factors.Window;
-        int first = all.Rows * part / parts, rows = (all.Rows * (part + 1) / parts) - first;
-        int chunks = (rows + ChunkRows(all.Columns) - 1) / ChunkRows(all.Columns);
-        Span<float> buffer = worker.Arena.TakeUncleared<float>(Math.Min(rows, ChunkRows(all.Columns)) * all.Columns * ChunkBands);
-        for (int chunk = 0; chunk < chunks; chunk++)
+        int pixels = (int)Math.Min(ChunkPixels, (all.PixelCount + parts - 1) / parts), turn = 0;
+        for (int i = 0; i < _outputs.Count; i++)
         {
-            RasterWindow window = all with { Row = all.Row + first + (rows * chunk / chunks), Rows = (rows * (chunk + 1) / chunks) - (rows * chunk / chunks) };
-            for (int i = 0; i < _outputs.Count; i++)
+            FusionOutput output = _outputs[i];
+            RasterWindow window = Serves(output) ? all.Intersect(output.Window ?? all) : default;
+            for (RasterWindow tile = TileAt(output, window, window.Row, window.Column); !tile.IsEmpty; tile = tile.EndColumn < window.EndColumn
+                ? TileAt(output, window, tile.Row, tile.EndColumn)
+                : TileAt(output, window, tile.EndRow, window.Column))
             {
-                worker.ThrowIfCancelled();
-                if (Serves(_outputs[i]))
+                var chunks = new Blocks(tile, pixels / tile.Columns, tile.Columns);
+                for (int chunk = 0; chunk < chunks.Count; chunk++)
                 {
-                    Write(_products[_outputs[i].Product], _outputs[i], factors, window, buffer);
+                    worker.ThrowIfCancelled();
+                    if (turn++ % parts == part)
+                    {
+                        Write(worker.Arena, _products[output.Product], output, factors, chunks[chunk]);
+                    }
                 }
             }
         }
@@ -68,11 +76,29 @@ internal readonly struct ProductWriter
 
     private bool Serves(FusionOutput output) => _strip is not { } strip || output.Sink is not ISampledSink sampled || sampled.Wants(strip);
 
-    private static void Write(Expansion expansion, FusionOutput output, FactorPlanes factors, RasterWindow rows, Span<float> buffer)
+    /// <summary>From a pixel to the end of the window, or of the sink's tile.</summary>
+    private static RasterWindow TileAt(FusionOutput output, RasterWindow window, int row, int column)
     {
-        RasterWindow window = rows.Intersect(output.Window ?? rows), inSink = window.Within(output.Window ?? default);
+        var rest = new RasterWindow(row, column, window.EndRow - row, window.EndColumn - column);
+        if (output.Sink is not ITiledSink { Tile: (int rows, int columns) })
+        {
+            return rest;
+        }
+
+        RasterWindow inSink = rest.Within(output.Window ?? default);
+        return rest with { Rows = Math.Min(rest.Rows, rows - (inSink.Row % rows)), Columns = Math.Min(rest.Columns, columns - (inSink.Column % columns)) };
+    }
+
+    private static void Write(Arena arena, Expansion expansion, FusionOutput output, FactorPlanes all, RasterWindow window)
+    {
+        using var scope = arena.Scope();
+        RasterWindow inSink = window.Within(output.Window ?? default);
         int pixels = window.Rows * window.Columns, count = output.Bands?.Length ?? expansion.Bands;
-        for (int first = 0; first < count && pixels > 0; first += ChunkBands)
+        Span<float> buffer = arena.TakeUncleared<float>(pixels * ChunkBands);
+
+        // Factors that are gone through many times are fetched faster in long runs.
+        FactorPlanes factors = count > 2 * all.Channels && window.Columns < all.Window.Columns ? all.Crop(arena, window) : all;
+        for (int first = 0; first < count; first += ChunkBands)
         {
             int bands = Math.Min(ChunkBands, count - first);
             using (Telemetry.Measure(Stage.Expand))

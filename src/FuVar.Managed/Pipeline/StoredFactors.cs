@@ -10,7 +10,7 @@ internal static class StoredFactors
 
     public static long Bytes(RasterShape factors) =>
         ((long)Math.Min(ProductWriter.ChunkRows(factors.Columns), factors.Rows) * factors.Columns * factors.Bands * sizeof(float))
-        + ProductWriter.Bytes(factors.Columns);
+        + ProductWriter.Bytes(factors);
 
     public static void Expand(Worker worker, IRasterSource factors, ProductWriter writer, IProgress<FusionProgress>? progress)
     {

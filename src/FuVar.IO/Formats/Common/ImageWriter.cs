@@ -21,6 +21,9 @@ internal abstract class ImageWriter(StagedFile data, RasterShape shape, SampleEn
 
     public SampleEncoder Encoder => encoder;
 
+    /// <summary>The pixels of a band that lie together in the file, and are best written at once.</summary>
+    public virtual (int Rows, int Columns) Tile => (shape.Rows, shape.Columns);
+
     /// <summary>The files to be published after <see cref="Finish"/>, the one that users open first.</summary>
     public abstract IEnumerable<StagedFile> Finished { get; }
 
@@ -76,7 +79,7 @@ internal abstract class ImageWriter(StagedFile data, RasterShape shape, SampleEn
 
     protected virtual long OffsetOf(int band, int row, int column) => (((((long)band * shape.Rows) + row) * shape.Columns) + column) * encoder.Type.Size();
 
-    protected virtual void WriteRun(long offset, ReadOnlySpan<float> values)
+    protected void WriteRun(long offset, ReadOnlySpan<float> values)
     {
         byte[] buffer = ArrayPool<byte>.Shared.Rent(PieceValues * sizeof(float));
         for (int start = 0; start < values.Length; start += PieceValues)

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FuVar.Kernels;
 
 namespace FuVar.IO.Factors;
 
@@ -22,7 +23,14 @@ internal sealed class FactorAxes
     public FactorAxes(float[][] weights, IReadOnlyList<float[]> differences)
     {
         bool[] kept = [.. weights.Select(band => band.All(float.IsFinite))];
-        double[] contrast = [.. weights.Select((band, at) => kept[at] ? differences.Sum(step => (double)Math.Abs(TensorPrimitives.Dot(band, step))) : 0)];
+        float[] steps = [.. weights[0].SelectMany((_, factor) => differences.Select(step => step[factor]))], ofBand = new float[differences.Count];
+        double SumOfSteps(float[] band)
+        {
+            MatrixProduct.Multiply(1, ofBand.Length, band.Length, band, 0, 1, steps, ofBand.Length, ofBand, 0);
+            return TensorPrimitives.SumOfMagnitudes<float>(ofBand);
+        }
+
+        double[] contrast = [.. weights.Select((band, at) => kept[at] ? SumOfSteps(band) : 0)];
         double least = LeastContrastShare * contrast.Average();
         contrast = [.. contrast.Select(sum => least > 0 ? Math.Max(sum, least) / differences.Count : 1)];
 

@@ -6,6 +6,7 @@ using FuVar.IO.Gdal;
 using FuVar.IO.Samples;
 using FuVar.IO.Tiff;
 using FuVar.Kernels;
+using FuVar.Statistics;
 
 namespace FuVar.IO.Factors;
 
@@ -21,16 +22,15 @@ namespace FuVar.IO.Factors;
 internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][] weights, RasterMetadata cube, RasterWriteOptions options)
     : ImageWriter(data, shape, new SampleEncoder(null))
 {
-    private const int ChunkPixels = 1 << 14, SampledRows = 64, SampledPairsInARow = 64;
+    private const int SampledLines = 128, SampledPairsInALine = 32;
 
-    // The steps between the least and the largest number that is stored.
-    private const double Levels = 65_000;
+    // The floats lie in tiles, each half of one of the GeoTIFF's, so that both are read and written in long runs.
+    private const int TileRows = 128, TileColumns = 256;
 
-    // A step this many times the harmless one is a seventh of the contrast.
-    private const double HarmfulWidening = 20;
+    // The ranges in one of so many tiles nearly always give a rounding that suits all, which spares a pass.
+    private const int TilesPerSample = 16;
 
     private readonly RasterWriteOptions _stored = StoredAs(options);
-    private readonly int _chunkRows = Math.Max(ChunkPixels / shape.Columns, 1);
     private GeoTiffWriter? _tiff;
     private StagedFile? _vrt;
     private float[][]? _sample;
@@ -40,21 +40,43 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
 
     public override IEnumerable<StagedFile> Finished => [_vrt!, .. _tiff!.Finished];
 
-    public override long CompressionSteps => _vrt is null ? (2L * Chunks) + GeoTiffWriter.CompressionStepsOf(Shape, _stored) : 0;
+    public override long CompressionSteps =>
+        _vrt is null ? (2L * Chunks) + (Chunks / TilesPerSample) + 1 + GeoTiffWriter.CompressionStepsOf(Shape, _stored) : 0;
 
     public override IEnumerable<string> Warnings => !_isCoarse ? [] :
         [$"{Data.Path} holds some values so far from the rest that the others lose precision. Mask those, or write a GeoTIFF. [coarse-factors]"];
 
-    private int Chunks => (Shape.Rows + _chunkRows - 1) / _chunkRows;
+    public override (int Rows, int Columns) Tile => (TileRows, TileColumns);
+
+    private int Across => ((Shape.Columns - 1) / TileColumns) + 1;
+
+    private int Chunks => (((Shape.Rows - 1) / TileRows) + 1) * Across;
 
     public static long DiskBytes(RasterShape shape, RasterWriteOptions options) =>
-        (shape.ValueCount * sizeof(float)) + GeoTiffWriter.DiskBytes(shape, StoredAs(options));
+        FloatBytes(shape) + GeoTiffWriter.DiskBytes(shape, StoredAs(options));
 
     public override void Start(bool isNew)
     {
         if (isNew)
         {
-            Data.Reserve(Shape.ValueCount * sizeof(float));
+            Data.Reserve(FloatBytes(Shape));
+        }
+    }
+
+    public override void Write(RasterWindow window, int band, ReadOnlySpan<float> values)
+    {
+        for (int row = window.Row; row < window.EndRow; row = TileAt(row, 0).EndRow)
+        {
+            for (int column = window.Column; column < window.EndColumn; column = TileAt(row, column).EndColumn)
+            {
+                // Any number is a possible factor, so NaN stays as it is.
+                RasterWindow tile = TileAt(row, column), part = tile.Intersect(window);
+                int rows = window.Columns == tile.Columns && window.Column == tile.Column ? part.Rows : 1;
+                for (int first = part.Row; first < part.EndRow; first += rows)
+                {
+                    Data.Write(OffsetOf(band, first, column), MemoryMarshal.AsBytes(values.Slice(window.IndexOf(first, column), rows * part.Columns)));
+                }
+            }
         }
     }
 
@@ -66,29 +88,20 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
         }
 
         var axes = new FactorAxes(weights, SampleDifferences());
-        (float Least, float Most)[] ranges = Measure(axes, pass);
-        double[] middles = [.. ranges.Select(range => range.Least <= range.Most ? ((double)range.Least + range.Most) / 2 : 0)];
-        double[] steps = [.. ranges.Select(range => Math.Max(axes.Step, (range.Most - range.Least) / Levels) is > 0 and double step ? step : 1)];
-        _isCoarse = axes.Step > 0 && steps.Average(step => step * step) > Math.Pow(HarmfulWidening * axes.Step, 2);
-
-        // An axis that varies by less than a step, as that of the mean spectrum does, is only a constant. The first carries the nodata.
-        int[] stored = [.. Enumerable.Range(0, ranges.Length).Where(axis => axis == 0 || ranges[axis].Most - ranges[axis].Least > steps[axis])];
-        GeoTiffWriter tiff = StartTiff(stored.Length);
-        ForEachChunk(axes, pass, (window, axis, coordinates) =>
+        var rounding = new FactorRounding(ForEachChunk(axes, pass, TilesPerSample, null), axes.Step);
+        if (Round(axes, rounding, pass) is var ranges && !rounding.Suits(ranges, axes.Step))
         {
-            if (Array.IndexOf(stored, axis) is >= 0 and int band)
-            {
-                TensorPrimitives.Subtract(coordinates, (float)middles[axis], coordinates);
-                TensorPrimitives.Multiply(coordinates, (float)(1 / steps[axis]), coordinates);
-                tiff.Write(window, band, coordinates);
-            }
-        });
-        tiff.Finish(pass);
+            rounding = new FactorRounding(ranges, axes.Step);
+            Round(axes, rounding, pass);
+        }
+
+        _isCoarse = rounding.IsCoarse;
+        _tiff!.Finish(pass);
 
         float[] SumOf(int band) =>
         [
-            .. stored.Select(axis => (float)(axes.Spectra[axis][band] * steps[axis])),
-            (float)axes.Spectra.Zip(middles, (spectrum, middle) => spectrum[band] * (float)middle).Sum(),
+            .. rounding.Stored.Select(axis => (float)(axes.Spectra[axis][band] * rounding.Steps[axis])),
+            (float)axes.Spectra.Zip(rounding.Middles, (spectrum, middle) => spectrum[band] * (float)middle).Sum(),
         ];
         var vrt = new FactorVrt(Path.GetFileName(FactorVrt.FactorsPathOf(Data.Path)), [.. weights.Select((_, band) => SumOf(band))], options.Int16Scale);
         _vrt = StagedFile.Create(Data.Path, options.Overwrite, GeoTiffWriter.PackedSuffix);
@@ -109,8 +122,12 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
         base.Dispose();
     }
 
-    // Any number is a possible factor, so NaN stays as it is.
-    protected override void WriteRun(long offset, ReadOnlySpan<float> values) => Data.Write(offset, MemoryMarshal.AsBytes(values));
+    protected override long OffsetOf(int band, int row, int column)
+    {
+        RasterWindow tile = TileAt(row, column);
+        long before = ((long)band * Chunks) + (row / TileRows * Across) + (column / TileColumns);
+        return ((before * TileAt(0, 0).PixelCount) + tile.IndexOf(row, column)) * sizeof(float);
+    }
 
     // Deflate would take as long as writing the whole cube does.
     private static RasterWriteOptions StoredAs(RasterWriteOptions options) => options with
@@ -120,22 +137,15 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
         Compression = options.Compression == RasterCompression.None ? RasterCompression.Zstd : options.Compression,
     };
 
-    // A NaN anywhere makes the vectorised minimum NaN, so a chunk with nodata is gone through again.
-    private static (float Least, float Most) RangeOf(ReadOnlySpan<float> values)
+    // Every tile has the room of the first.
+    private static long FloatBytes(RasterShape shape)
     {
-        (float least, float most) = (TensorPrimitives.Min(values), TensorPrimitives.Max(values));
-        if (float.IsNaN(least))
-        {
-            (least, most) = (float.PositiveInfinity, float.NegativeInfinity);
-            foreach (float value in values)
-            {
-                least = value < least ? value : least;
-                most = value > most ? value : most;
-            }
-        }
-
-        return (least, most);
+        static long Padded(int length, int tile) => length <= tile ? length : (length + tile - 1L) / tile * tile;
+        return Padded(shape.Rows, TileRows) * Padded(shape.Columns, TileColumns) * shape.Bands * sizeof(float);
     }
+
+    private RasterWindow TileAt(int row, int column) =>
+        Shape.Extent.Intersect(new RasterWindow(row / TileRows * TileRows, column / TileColumns * TileColumns, TileRows, TileColumns));
 
     private GeoTiffWriter StartTiff(int bands)
     {
@@ -149,29 +159,32 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
         return _tiff;
     }
 
-    private void ReadRows(int row, int rows, Span<float> planes)
+    /// <summary>Reads whole rows of one tile.</summary>
+    private void Read(RasterWindow rows, Span<float> planes)
     {
-        int pixels = rows * Shape.Columns;
-        for (int factor = 0; factor < Shape.Bands; factor++)
+        for (int factor = 0, pixels = (int)rows.PixelCount; factor < Shape.Bands; factor++)
         {
-            InputFile.ReadExactly(Data.Handle, Data.PartialPath, OffsetOf(factor, row, 0), MemoryMarshal.AsBytes(planes.Slice(factor * pixels, pixels)));
+            Span<byte> plane = MemoryMarshal.AsBytes(planes.Slice(factor * pixels, pixels));
+            InputFile.ReadExactly(Data.Handle, Data.PartialPath, OffsetOf(factor, rows.Row, rows.Column), plane);
         }
     }
 
+    /// <summary>From short lines that are spread over the scene.</summary>
     private List<float[]> SampleDifferences()
     {
-        int columns = Shape.Columns, rows = Math.Min(Shape.Rows, SampledRows);
-        float[] line = new float[Shape.Bands * columns];
+        float[] values = new float[Shape.Bands * TileColumns];
         List<float[]> differences = [];
-        for (long sampled = 0; sampled < rows; sampled++)
+        for (long sampled = 0, lines = Math.Min(SampledLines, (long)Shape.Rows * Across); sampled < lines; sampled++)
         {
-            ReadRows((int)(Shape.Rows * ((2 * sampled) + 1) / (2 * rows)), 1, line);
-            for (int column = 0; column + 1 < columns; column += (columns / SampledPairsInARow) + 1)
+            int row = (int)(Shape.Rows * ((2 * sampled) + 1) / (2 * lines));
+            RasterWindow line = TileAt(row, (int)(EvenSample.Fraction((int)sampled + 1) * Shape.Columns)) with { Row = row, Rows = 1 };
+            Read(line, values);
+            for (int column = 0; column + 1 < line.Columns; column += (line.Columns / SampledPairsInALine) + 1)
             {
                 float[] step = new float[Shape.Bands];
-                for (int factor = 0, at = column; factor < step.Length; factor++, at += columns)
+                for (int factor = 0, at = column; factor < step.Length; factor++, at += line.Columns)
                 {
-                    step[factor] = line[at + 1] - line[at];
+                    step[factor] = values[at + 1] - values[at];
                 }
 
                 differences.AddRange(step.All(float.IsFinite) ? [step] : []);
@@ -181,35 +194,48 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
         return differences;
     }
 
-    private (float Least, float Most)[] Measure(FactorAxes axes, CompressionPass pass)
+    /// <summary>Starts the GeoTIFF and fills it, and returns the range of each axis.</summary>
+    private ValueRange[] Round(FactorAxes axes, FactorRounding rounding, CompressionPass pass)
     {
-        (float Least, float Most)[] ranges = [.. axes.Spectra.Select(_ => (float.PositiveInfinity, float.NegativeInfinity))];
-        ForEachChunk(axes, pass, (_, axis, coordinates) =>
+        GeoTiffWriter tiff = StartTiff(rounding.Stored.Length);
+        return ForEachChunk(axes, pass, 1, (window, axis, coordinates) =>
         {
-            (float least, float most) = RangeOf(coordinates);
-            lock (ranges)
+            if (Array.IndexOf(rounding.Stored, axis) is >= 0 and int band)
             {
-                ranges[axis] = (Math.Min(ranges[axis].Least, least), Math.Max(ranges[axis].Most, most));
+                TensorPrimitives.Subtract(coordinates, (float)rounding.Middles[axis], coordinates);
+                TensorPrimitives.Multiply(coordinates, (float)(1 / rounding.Steps[axis]), coordinates);
+                tiff.Write(window, band, coordinates);
+            }
+        });
+    }
+
+    /// <summary>Gives the coordinates on every axis in one of so many tiles, on several threads, and returns their ranges.</summary>
+    private ValueRange[] ForEachChunk(FactorAxes axes, CompressionPass pass, int step, ChunkAction? action)
+    {
+        int count = axes.Spectra.Length;
+        ValueRange[] ranges = [.. axes.Spectra.Select(_ => ValueRange.Empty)];
+        pass.Share(((Chunks - 1) / step) + 1, indices =>
+        {
+            float[] factors = new float[TileAt(0, 0).PixelCount * Shape.Bands], coordinates = new float[TileAt(0, 0).PixelCount * count];
+            foreach (int index in indices)
+            {
+                int chunk = Math.Min((index * step) + (int)(step * EvenSample.Fraction(index + 1)), Chunks - 1);
+                RasterWindow window = TileAt(chunk / Across * TileRows, chunk % Across * TileColumns);
+                int pixels = (int)window.PixelCount;
+                Read(window, factors);
+                MatrixProduct.Multiply(count, pixels, Shape.Bands, axes.Mixes, Shape.Bands, 1, factors, pixels, coordinates, pixels);
+                for (int axis = 0; axis < count; axis++)
+                {
+                    ValueRange range = ValueRange.Of(coordinates.AsSpan(axis * pixels, pixels));
+                    lock (ranges)
+                    {
+                        ranges[axis].Include(range);
+                    }
+
+                    action?.Invoke(window, axis, coordinates.AsSpan(axis * pixels, pixels));
+                }
             }
         });
         return ranges;
     }
-
-    /// <summary>Gives every pixel's coordinate on every axis, a few rows at a time and on several threads.</summary>
-    private void ForEachChunk(FactorAxes axes, CompressionPass pass, ChunkAction action) => pass.Share(Chunks, chunks =>
-    {
-        int count = axes.Spectra.Length;
-        float[] factors = new float[_chunkRows * Shape.Columns * Shape.Bands], coordinates = new float[_chunkRows * Shape.Columns * count];
-        foreach (int chunk in chunks)
-        {
-            RasterWindow window = Shape.Extent.Intersect(new RasterWindow(chunk * _chunkRows, 0, _chunkRows, Shape.Columns));
-            int pixels = (int)window.PixelCount;
-            ReadRows(window.Row, window.Rows, factors);
-            MatrixProduct.Multiply(count, pixels, Shape.Bands, axes.Mixes, Shape.Bands, 1, factors, pixels, coordinates, pixels);
-            for (int axis = 0; axis < count; axis++)
-            {
-                action(window, axis, coordinates.AsSpan(axis * pixels, pixels));
-            }
-        }
-    });
 }

@@ -15,7 +15,8 @@ internal sealed class GeoTiffWriter(
 {
     public const string PackedSuffix = ".packed" + StagedFile.Suffix;
 
-    private const int PageBytes = 4096;
+    // The file cache takes a write fastest as one large page, which needs a run whose size and start are powers of two.
+    private const int PageBytes = 4096, RunPixels = 1 << 15;
 
     private readonly TileLayout _layout = LayoutOf(shape, options);
     private long[] _offsets = [];
@@ -24,9 +25,13 @@ internal sealed class GeoTiffWriter(
     /// <summary>An .aux.xml file to go with the image, for what its tags cannot hold.</summary>
     public string? SidecarText { get; init; }
 
+    public override (int Rows, int Columns) Tile => (HasRuns ? RunPixels / _layout.TileColumns : _layout.TileRows, _layout.TileColumns);
+
     public override IEnumerable<StagedFile> Finished => _sidecar is null ? [_packed ?? Data] : [_packed ?? Data, _sidecar];
 
     public override long CompressionSteps => _packed is null ? CompressionStepsOf(Shape, options) : 0;
+
+    private bool HasRuns => RunPixels % _layout.TileColumns == 0 && _layout.TileRows * _layout.TileColumns % RunPixels == 0;
 
     /// <summary>Each tile is compressed, and one of an overview is first made.</summary>
     public static long CompressionStepsOf(RasterShape shape, RasterWriteOptions options)
@@ -64,7 +69,7 @@ internal sealed class GeoTiffWriter(
         byte[] Head(long[] offsets) => [.. TileLayout.Header(isBig, start), .. _layout.Directory(tags, offsets, lengths, isBig).ToBytes(start, 0, isBig)];
 
         // The head is as long whatever the offsets in it are.
-        long first = (Head(lengths).Length + PageBytes - 1L) / PageBytes * PageBytes;
+        long unit = HasRuns ? RunPixels * Encoder.Type.Size() : PageBytes, first = (Head(lengths).Length + unit - 1) / unit * unit;
         _offsets = [.. Enumerable.Range(0, _layout.Count).Select(index => first + ((long)index * _layout.TileBytes))];
         Data.Reserve(first + _layout.Bytes);
         Data.Write(0, Head(_offsets));

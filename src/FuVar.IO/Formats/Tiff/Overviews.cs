@@ -76,7 +76,10 @@ internal static class Overviews
             ReadOnlySpan<T> upper = MemoryMarshal.Cast<byte, T>(source).Slice(row * stride, columns);
             ReadOnlySpan<T> lower = MemoryMarshal.Cast<byte, T>(source).Slice(Math.Min(row + 1, rows - 1) * stride, columns);
             Span<T> means = MemoryMarshal.Cast<byte, T>(destination).Slice(row / 2 * stride, (columns + 1) / 2);
-            for (int column = 0; column < means.Length; column++)
+            int done = typeof(T) == typeof(short) && !upper.Contains(noData) && !lower.Contains(noData)
+                ? HalveWords(MemoryMarshal.Cast<T, Vector<int>>(upper), MemoryMarshal.Cast<T, Vector<int>>(lower), MemoryMarshal.Cast<T, Vector<short>>(means))
+                : 0;
+            for (int column = done; column < means.Length; column++)
             {
                 (int left, int right, float sum, int count) = (2 * column, Math.Min((2 * column) + 1, columns - 1), 0, 0);
                 Add(upper[left], noData, ref sum, ref count);
@@ -86,6 +89,20 @@ internal static class Overviews
                 means[column] = count == 0 ? noData : T.CreateTruncating(typeof(T) == typeof(float) ? sum / count : MathF.Round(sum / count));
             }
         }
+    }
+
+    /// <summary>A lane holds two neighbours. Returns how many means there are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int HalveWords(ReadOnlySpan<Vector<int>> upper, ReadOnlySpan<Vector<int>> lower, Span<Vector<short>> means)
+    {
+        static Vector<int> Mean(Vector<int> a, Vector<int> b) =>
+            Vector.ConvertToInt32Native(Vector.Round(0.25f * Vector.ConvertToSingle((a << 16 >> 16) + (a >> 16) + (b << 16 >> 16) + (b >> 16))));
+        for (int i = 0; i + 1 < upper.Length; i += 2)
+        {
+            means[i / 2] = Vector.Narrow(Mean(upper[i], lower[i]), Mean(upper[i + 1], lower[i + 1]));
+        }
+
+        return upper.Length / 2 * Vector<short>.Count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
