@@ -23,6 +23,8 @@ public sealed class FusionWorkspace : IDisposable
     private readonly InputStages _images = new();
     private WorkerTeam? _team;
     private FusionResult? _result;
+    private Shortfall _shortfall;
+    private Func<Exception>? _overrun;
     private int _state;
 
     /// <summary>Checks the options. No thread starts and no memory is taken until the first fusion.</summary>
@@ -51,6 +53,9 @@ public sealed class FusionWorkspace : IDisposable
         get => _images.CubeMemo;
         set => _images.CubeMemo = value;
     }
+
+    /// <summary>Set where a limit that proves too small during the work is to be refused in the caller's own terms.</summary>
+    internal Func<MemoryLimitException, Exception>? Reword { get; set; }
 
     internal ReadOnlySpan<Worker> Workers => _team is null ? [] : _team.Workers;
 
@@ -255,6 +260,8 @@ public sealed class FusionWorkspace : IDisposable
         }
 
         _team.Prepare(schedule.LeaderBytes, schedule.ThreadBytes, cancellation);
+        _shortfall = schedule.Shortfall ?? default;
+        _team.Leader.Arena.Overrun = schedule.Shortfall is null ? null : _overrun ??= () => Reword?.Invoke(_shortfall.Refusal()) ?? _shortfall.Refusal();
         return _team.Leader;
     }
 

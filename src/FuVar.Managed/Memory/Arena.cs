@@ -43,6 +43,9 @@ internal sealed unsafe class Arena : IDisposable
     /// <summary>The most bytes that were in use at once.</summary>
     public long PeakBytes { get; private set; }
 
+    /// <summary>Unless it is null, gives what is thrown in place of taking more than was reserved.</summary>
+    public Func<Exception>? Overrun { get; set; }
+
     /// <summary>Makes an empty arena one block of at least this size, so that growth leaves no gaps.</summary>
     public void Reserve(long bytes)
     {
@@ -71,6 +74,11 @@ internal sealed unsafe class Arena : IDisposable
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         long bytes = (((long)count * sizeof(T)) + Alignment - 1) & -Alignment;
         (int block, long offset, long inUse) = _top;
+        if (inUse + bytes > _reserved && Overrun is not null)
+        {
+            throw Overrun();
+        }
+
         if (offset + bytes > _blocks[block].Size)
         {
             (block, offset) = (offset == 0 ? block : block + 1, 0);

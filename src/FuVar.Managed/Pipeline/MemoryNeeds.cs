@@ -94,6 +94,9 @@ internal readonly record struct MemoryNeeds(Method Method, StatedPlacement State
         return Method.IsTiled ? Small + method.Model + StripPipeline.Bytes(Grid, tilesPerBlock, method.CoarseChannels, Factors) + Math.Max(Streaming, Tile) : 0;
     }
 
+    /// <summary>The part of the bounds that is for calibrating and regridding, of which most pairs take little.</summary>
+    public long ForPlacing(bool fitting) => CalibrationMemory.PerThread(Stated) + (fitting ? CalibrationMemory.Held(Stated) : 0);
+
     private long TileOf(RasterWindow window)
     {
         (MethodMemory method, (long coarse, long fine)) = (MemoryOf(window), PixelsOf(window));

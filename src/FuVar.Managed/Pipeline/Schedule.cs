@@ -1,3 +1,4 @@
+using FuVar.Methods;
 using static System.FormattableString;
 
 namespace FuVar.Pipeline;
@@ -13,7 +14,10 @@ internal readonly record struct Schedule(int Threads, int TilesPerBlock, long Le
 
     public long Bytes => LeaderBytes + ((Threads - 1) * ThreadBytes) + ((long)Threads * Memory.HugePages.Size);
 
-    /// <summary>Gives up width first, down to a tile per thread, and then threads.</summary>
+    /// <summary>Set where the limit is below the bound: the pair may turn out to need more.</summary>
+    public Shortfall? Shortfall { get; private init; }
+
+    /// <summary>Gives up width first, down to a tile per thread, then threads, and last the room that only a misplaced cube may need.</summary>
     /// <param name="frames">The bounds for each frame that aligning may lead to, the likeliest first.</param>
     /// <param name="options">The limits.</param>
     /// <param name="fitting">Whether the model is still to be fitted.</param>
@@ -46,21 +50,30 @@ internal readonly record struct Schedule(int Threads, int TilesPerBlock, long Le
             }
         }
 
-        throw Refusal(needs, schedule.Bytes + resultBytes, limit);
+        var shortfall = new Shortfall(needs.Method, schedule.Bytes + resultBytes, limit);
+        long room = limit - resultBytes - Memory.HugePages.Size;
+        return needs.Addressable && room >= Math.Max(schedule.LeaderBytes - needs.ForPlacing(fitting), schedule.LeaderBytes / 8)
+            ? schedule with { LeaderBytes = room, Shortfall = shortfall }
+            : throw (needs.Addressable ? shortfall.Refusal() : shortfall.TooManyPixels());
     }
 
     /// <summary>For work in which every thread needs the same.</summary>
     public static Schedule Uniform(long bytes, FusionOptions options) =>
         new((int)Math.Clamp((options.MaxMemoryBytes ?? DefaultLimit) / bytes, 1, options.Threads ?? Environment.ProcessorCount), 1, bytes, bytes);
+}
 
-    private static FusionInputException Refusal(in MemoryNeeds needs, long least, long limit)
+/// <summary>A memory limit that is below the least which is sure to do.</summary>
+internal readonly record struct Shortfall(Method Method, long Least, long Limit)
+{
+    private string Subject => Method.IsTiled ? "This fusion" : $"The {Method.Kind} method holds the whole scene in memory, and";
+
+    private string Remedy => Method.IsTiled ? "Use smaller tiles." : "Crop the scene, or use a FuVar method or the guided one, which stream.";
+
+    public MemoryLimitException Refusal()
     {
-        bool whole = !needs.Method.IsTiled;
-        string subject = whole ? $"The {needs.Method.Kind} method holds the whole scene in memory, and" : "This fusion";
-        string remedy = whole ? "Crop the scene, or use a FuVar method or the guided one, which stream." : "Use smaller tiles.";
-        string lacking = Invariant($"needs at least {(least >> 20) + 1} MiB of working memory; the limit is {limit >> 20} MiB.");
-        return needs.Addressable
-            ? new MemoryLimitException(whole ? $"{subject} {lacking} {remedy}" : $"{subject} {lacking}", least)
-            : new FusionInputException($"{subject} cannot hold that many pixels in one piece. {remedy}");
+        string lacking = Invariant($"{Subject} needs at least {(Least >> 20) + 1} MiB of working memory; the limit is {Limit >> 20} MiB.");
+        return new MemoryLimitException(Method.IsTiled ? lacking : $"{lacking} {Remedy}", Least);
     }
+
+    public FusionInputException TooManyPixels() => new($"{Subject} cannot hold that many pixels in one piece. {Remedy}");
 }

@@ -45,7 +45,10 @@ internal sealed record MemoryBudget(long Limit, long Own, long? Addresses = null
         }
 
         long bytes = Math.Clamp((Addresses ?? long.MaxValue) - (count * each), 1, ForFusion);
-        return new FusionWorkspace(method with { Backend = backend, Threads = count, MaxMemoryBytes = bytes });
+        return new FusionWorkspace(method with { Backend = backend, Threads = count, MaxMemoryBytes = bytes })
+        {
+            Reword = error => Refusal(error, method.Method),
+        };
     }
 
     /// <summary>Refuses work that needs more than the fusion's share.</summary>

@@ -37,6 +37,20 @@ public sealed class TilingTests
         }
     }
 
+    [Fact]
+    public void ALimitBelowTheMinimumIsKeptWhetherThePairFitsInItOrNot()
+    {
+        FusionProblem problem = Pairs.Scene(300, 300).Problem;
+        long least = Assert.Throws<MemoryLimitException>(() => Fusion.Fuse(problem, new FusionOptions { MaxMemoryBytes = 1 })).MinimumBytes;
+        using FusionWorkspace half = new(new() { MaxMemoryBytes = least / 2 }), seventh = new(new() { MaxMemoryBytes = least / 7 });
+
+        Assert.Equal(Strict.Finite(Fusion.Fuse(problem).ToArray()), half.Fuse(problem).ToArray());
+        Assert.InRange(half.Workers.ToArray().Sum(worker => worker.Arena.PeakBytes), 1, least / 2);
+        Assert.Equal(1, seventh.Plan(problem).Threads);
+        Assert.Equal(least, Assert.Throws<MemoryLimitException>(() => seventh.Fuse(problem)).MinimumBytes);
+        Assert.InRange(seventh.Workers[0].Arena.PeakBytes, 1, least / 7);
+    }
+
     [Theory]
     [InlineData(FusionMethod.FuVar, null)]
     [InlineData(FusionMethod.FuVar, 24)]
