@@ -5,8 +5,8 @@ namespace FuVar.IO.Pairs;
 /// <summary>Narrows a pair to the ground on which a part of it is fitted, so that no more is read.</summary>
 internal static class Surroundings
 {
-    // A scene's model is fitted on sixteen windows. A square of this many fine pixels a side, within these coarse ones, holds twice as many.
-    private const double FineSide = 960, LeastSide = 96, MostSide = 240;
+    // A scene's model is fitted on sixteen windows. A square of this many fine pixels a side, within these coarse ones, holds them well apart.
+    private const double FineSide = 960, LeastSide = 96, MostSide = 320;
 
     // In coarse pixels: more than a tile's halo, so that the part is solved as in a whole run.
     private const int Border = 16;
