@@ -75,7 +75,9 @@ public sealed class AreaTests : IDisposable
         MemoryRun part = MemoryFusion.Run(inputs with { Area = "9030,-4610,9830,-4010" });
 
         Assert.Equal(window, part.Report.Window);
-        Assert.InRange(fine.FirstColumn, 600, 903);
+
+        // 640 × 640 pixels of surroundings are 682 columns of 600 rows, and end at the scene's edge.
+        Assert.Equal(1200 - 682, fine.FirstColumn);
         MemoryRun whole = MemoryFusion.Run(inputs);
         float[] truth = Cut(scene.Reference, window), ofWhole = Cut(whole.Result.AsSource(FusionProduct.Fused), window.Within(whole.Report.Window));
         double Error(float[] fused) => 10 * Math.Log10(Strict.Finite(fused).Zip(truth, (value, known) => Math.Pow(value - known, 2)).Average());
