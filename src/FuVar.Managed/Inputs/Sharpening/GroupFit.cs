@@ -59,18 +59,9 @@ internal static class GroupFit
     {
         Arena arena = worker.Arena;
         using var scope = arena.Scope();
-        sums = sums with { Parts = arena.Take<NormalEquations>(sums.Windows.Length), Counts = arena.Take<int>(sums.Windows.Length) };
-        foreach (ref NormalEquations part in sums.Parts.Span)
-        {
-            part = NormalEquations.Take(arena, sums.Inputs, sums.Bands.Length);
-        }
-
-        worker.For(sums.Parts.Length, sums);
-        NormalEquations total = sums.Parts[0];
-        foreach (NormalEquations part in sums.Parts.Span[1..])
-        {
-            total.Add(part);
-        }
+        sums = sums with { Counts = arena.Take<int>(sums.Windows.Length) };
+        var total = NormalEquations.Take(arena, sums.Inputs, sums.Bands.Length);
+        total.AddParts(worker, sums.Windows.Length, sums);
 
         double scarcity = sums.LinearOnly ? 1 : Math.Max(1, PlentyOfCells / Math.Max(TensorPrimitives.Sum<int>(sums.Counts), 1)), misfit = 0;
         Matrix weights = total.Solve(worker, Math.Min(Ridge * scarcity * scarcity, 1));
@@ -88,28 +79,26 @@ internal static class GroupFit
     }
 
     /// <summary>For each window, the regression of the bands' detail on that of the reduced features.</summary>
-    private readonly record struct Sums(Slab<HeldWindow> Windows, FineFeatures Features, BandGroup Group, Slab<int> Bands, bool LinearOnly) : IJob
+    private readonly record struct Sums(Slab<HeldWindow> Windows, FineFeatures Features, BandGroup Group, Slab<int> Bands, bool LinearOnly) : IPartialSums
     {
-        public Slab<NormalEquations> Parts { get; init; }
-
         public Slab<int> Counts { get; init; }
 
         public int Inputs => LinearOnly ? Features.Components : Features.Count - 1;
 
-        public void Run(int item, Worker worker)
+        public void Add(int part, Worker worker, NormalEquations sums)
         {
             Arena arena = worker.Arena;
-            var grid = new CellGrid(Group, Group.Cells.CellsOf(Windows[item].Window, 0));
-            Image inputs = Details(arena, Normalised(Reduced(arena, Windows[item], grid)));
-            Image targets = Details(arena, grid.Means(arena, Windows[item].Planes, Bands));
+            var grid = new CellGrid(Group, Group.Cells.CellsOf(Windows[part].Window, 0));
+            Image inputs = Details(arena, Normalised(Reduced(arena, Windows[part], grid)));
+            Image targets = Details(arena, grid.Means(arena, Windows[part].Planes, Bands));
             Span<bool> known = arena.TakeUncleared<bool>(inputs.PixelCount);
             for (int i = 0; i < known.Length; i++)
             {
                 known[i] = float.IsFinite(TensorPrimitives.Sum<float>(inputs.Pixel(i)) + TensorPrimitives.Sum<float>(targets.Pixel(i)));
             }
 
-            Counts[item] = Masks.Count(known);
-            Parts[item].Add(arena, Leading(Masks.Compact(inputs, known), Inputs), Leading(Masks.Compact(targets, known), Bands.Length));
+            Counts[part] = Masks.Count(known);
+            sums.Add(arena, Leading(Masks.Compact(inputs, known), Inputs), Leading(Masks.Compact(targets, known), Bands.Length));
         }
 
         /// <summary>The Laplacian of the inner cells.</summary>
