@@ -82,8 +82,32 @@ internal sealed class GdalPixels : StoredPixels
         }
     }
 
-    private void DecodeBands(RasterWindow block, ref BlockOutput output) => Decode(
-        Enumerable.Range(0, _shape.Bands).Chunk(_batch.Bands).Select(bands => (block, bands[0], bands.Length)), ref output);
+    private void DecodeBands(RasterWindow block, ref BlockOutput output)
+    {
+        if (!TryDirectly(block, ref output))
+        {
+            Decode(Enumerable.Range(0, _shape.Bands).Chunk(_batch.Bands).Select(bands => (block, bands[0], bands.Length)), ref output);
+        }
+    }
+
+    // This needs no dataset, so a further thread opens none.
+    private bool TryDirectly(RasterWindow block, ref BlockOutput output)
+    {
+        if (_direct is null)
+        {
+            return false;
+        }
+
+        byte[] buffer = ArrayPool<byte>.Shared.Rent((int)block.PixelCount * _size);
+        bool decoded = _direct.TryDecode(block, buffer);
+        if (decoded)
+        {
+            output.Append(buffer.AsSpan(0, (int)block.PixelCount * _size));
+        }
+
+        ArrayPool<byte>.Shared.Return(buffer);
+        return decoded;
+    }
 
     private void DecodeRows(RasterWindow block, ref BlockOutput output) => Decode(
         Enumerable.Range(0, block.Rows).Chunk(_batch.Rows).Select(rows => (block with { Row = rows[0], Rows = rows.Length }, 0, _shape.Bands)), ref output);
@@ -98,8 +122,7 @@ internal sealed class GdalPixels : StoredPixels
             foreach ((RasterWindow window, int firstBand, int bands) in pieces)
             {
                 // A VRT whose source fails reports the error but still returns success.
-                if (_direct?.TryDecode(window, buffer) != true
-                    && (Fetch(dataset, window, firstBand, bands, buffer) != 0 || GdalScope.HasFailed || GdalFiles.HasFailed))
+                if (Fetch(dataset, window, firstBand, bands, buffer) != 0 || GdalScope.HasFailed || GdalFiles.HasFailed)
                 {
                     throw GdalFiles.Damaged(_path);
                 }
