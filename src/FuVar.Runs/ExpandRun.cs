@@ -48,14 +48,15 @@ internal static class ExpandRun
     private static void Copy(FactorCube cube, RasterWriter writer, int threads, RunLog log)
     {
         RasterWindow all = cube.Shape.Extent;
-        int columns = Math.Min(writer.Format.Tile.Columns, all.Columns), rows = Math.Max(ChunkPixels / columns, 1), across = ((all.Columns - 1) / columns) + 1;
+        int columns = Math.Min(writer.Format.Tile.Columns, all.Columns);
         for (int first = 0; first < all.Rows; first += BatchRows)
         {
             RasterWindow batch = all.Intersect(all with { Row = first, Rows = BatchRows });
-            SpareThreads.For((batch.Rows + rows - 1) / rows * across, threads, chunk =>
+            var chunks = new TiledWindow(batch, (Math.Max(ChunkPixels / columns, 1), columns));
+            SpareThreads.For(chunks.Count, threads, chunk =>
             {
                 log.Cancellation.ThrowIfCancellationRequested();
-                CopyChunk(cube, writer, batch.Intersect(new RasterWindow(batch.Row + (chunk / across * rows), chunk % across * columns, rows, columns)));
+                CopyChunk(cube, writer, chunks[chunk]);
             });
             log.Progress?.Report(new FusionProgress(FusionStage.Solving, (long)batch.EndRow * all.Columns, all.PixelCount));
         }

@@ -80,8 +80,10 @@ internal sealed class DecodedBlocks : IDisposable
     {
         DecodedBlocks blocks = Holding(window);
         blocks.DecodeAhead(window);
-        for (RasterWindow block = blocks.First(window); block.Rows > 0; block = blocks.Next(block, window))
+        var parts = new TiledWindow(window, _block);
+        for (int part = 0; part < parts.Count; part++)
         {
+            RasterWindow block = blocks.BlockOf(parts[part]);
             new RawBlock(blocks._store, blocks.Await(block), block, _shape.Bands, _type, _bandAxis).Read(codings, new Planes(window, destination));
         }
     }
@@ -97,8 +99,10 @@ internal sealed class DecodedBlocks : IDisposable
 
     private void DecodeAhead(RasterWindow window)
     {
-        for (RasterWindow block = First(window); block.Rows > 0; block = Next(block, window))
+        var parts = new TiledWindow(window, _block);
+        for (int part = 0; part < parts.Count; part++)
         {
+            RasterWindow block = BlockOf(parts[part]);
             if (TryTake(block))
             {
                 Decode(block);
@@ -106,15 +110,8 @@ internal sealed class DecodedBlocks : IDisposable
         }
     }
 
-    private RasterWindow BlockAt(int row, int column) =>
-        new RasterWindow(row / _block.Rows * _block.Rows, column / _block.Columns * _block.Columns, _block.Rows, _block.Columns).Intersect(_extent);
-
-    private RasterWindow First(RasterWindow window) => BlockAt(window.Row, window.Column);
-
-    private RasterWindow Next(RasterWindow block, RasterWindow window) =>
-        block.EndColumn < window.EndColumn ? BlockAt(block.Row, block.EndColumn)
-        : block.EndRow < window.EndRow ? BlockAt(block.EndRow, First(window).Column)
-        : default;
+    private RasterWindow BlockOf(RasterWindow part) =>
+        new RasterWindow(part.Row / _block.Rows * _block.Rows, part.Column / _block.Columns * _block.Columns, _block.Rows, _block.Columns).Intersect(_extent);
 
     private bool TryTake(RasterWindow block)
     {

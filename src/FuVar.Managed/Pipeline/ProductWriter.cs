@@ -56,12 +56,11 @@ internal readonly struct ProductWriter
         for (int i = 0; i < _outputs.Count; i++)
         {
             FusionOutput output = _outputs[i];
-            RasterWindow window = Serves(output) ? all.Intersect(output.Window ?? all) : default;
-            for (RasterWindow tile = TileAt(output, window, window.Row, window.Column); !tile.IsEmpty; tile = tile.EndColumn < window.EndColumn
-                ? TileAt(output, window, tile.Row, tile.EndColumn)
-                : TileAt(output, window, tile.EndRow, window.Column))
+            RasterWindow shown = output.Window ?? default, inSink = Serves(output) ? all.Intersect(output.Window ?? all).Within(shown) : default;
+            var tiles = new TiledWindow(inSink, (output.Sink as ITiledSink)?.Tile ?? (int.MaxValue, int.MaxValue));
+            for (int tile = 0; tile < tiles.Count; tile++)
             {
-                var chunks = new Blocks(tile, pixels / tile.Columns, tile.Columns);
+                var chunks = new Blocks(tiles[tile].From(shown), pixels / tiles[tile].Columns, tiles[tile].Columns);
                 for (int chunk = 0; chunk < chunks.Count; chunk++)
                 {
                     worker.ThrowIfCancelled();
@@ -75,19 +74,6 @@ internal readonly struct ProductWriter
     }
 
     private bool Serves(FusionOutput output) => _strip is not { } strip || output.Sink is not ISampledSink sampled || sampled.Wants(strip);
-
-    /// <summary>From a pixel to the end of the window, or of the sink's tile.</summary>
-    private static RasterWindow TileAt(FusionOutput output, RasterWindow window, int row, int column)
-    {
-        var rest = new RasterWindow(row, column, window.EndRow - row, window.EndColumn - column);
-        if (output.Sink is not ITiledSink { Tile: (int rows, int columns) })
-        {
-            return rest;
-        }
-
-        RasterWindow inSink = rest.Within(output.Window ?? default);
-        return rest with { Rows = Math.Min(rest.Rows, rows - (inSink.Row % rows)), Columns = Math.Min(rest.Columns, columns - (inSink.Column % columns)) };
-    }
 
     private static void Write(Arena arena, Expansion expansion, FusionOutput output, FactorPlanes all, RasterWindow window)
     {

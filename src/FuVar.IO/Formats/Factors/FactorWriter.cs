@@ -48,9 +48,11 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
 
     public override (int Rows, int Columns) Tile => (TileRows, TileColumns);
 
+    private TiledWindow Tiles => new(Shape.Extent, Tile);
+
     private int Across => ((Shape.Columns - 1) / TileColumns) + 1;
 
-    private int Chunks => (((Shape.Rows - 1) / TileRows) + 1) * Across;
+    private int Chunks => Tiles.Count;
 
     public static long DiskBytes(RasterShape shape, RasterWriteOptions options) =>
         FloatBytes(shape) + GeoTiffWriter.DiskBytes(shape, StoredAs(options));
@@ -65,17 +67,15 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
 
     public override void Write(RasterWindow window, int band, ReadOnlySpan<float> values)
     {
-        for (int row = window.Row; row < window.EndRow; row = TileAt(row, 0).EndRow)
+        var parts = new TiledWindow(window, Tile);
+        for (int index = 0; index < parts.Count; index++)
         {
-            for (int column = window.Column; column < window.EndColumn; column = TileAt(row, column).EndColumn)
+            // Any number is a possible factor, so NaN stays as it is.
+            RasterWindow part = parts[index], tile = TileAt(part.Row, part.Column);
+            int rows = window.Columns == tile.Columns && window.Column == tile.Column ? part.Rows : 1;
+            for (int row = part.Row; row < part.EndRow; row += rows)
             {
-                // Any number is a possible factor, so NaN stays as it is.
-                RasterWindow tile = TileAt(row, column), part = tile.Intersect(window);
-                int rows = window.Columns == tile.Columns && window.Column == tile.Column ? part.Rows : 1;
-                for (int first = part.Row; first < part.EndRow; first += rows)
-                {
-                    Data.Write(OffsetOf(band, first, column), MemoryMarshal.AsBytes(values.Slice(window.IndexOf(first, column), rows * part.Columns)));
-                }
+                Data.Write(OffsetOf(band, row, part.Column), MemoryMarshal.AsBytes(values.Slice(window.IndexOf(row, part.Column), rows * part.Columns)));
             }
         }
     }
@@ -220,7 +220,7 @@ internal sealed class FactorWriter(StagedFile data, RasterShape shape, float[][]
             foreach (int index in indices)
             {
                 int chunk = Math.Min((index * step) + (int)(step * EvenSample.Fraction(index + 1)), Chunks - 1);
-                RasterWindow window = TileAt(chunk / Across * TileRows, chunk % Across * TileColumns);
+                RasterWindow window = Tiles[chunk];
                 int pixels = (int)window.PixelCount;
                 Read(window, factors);
                 MatrixProduct.Multiply(count, pixels, Shape.Bands, axes.Mixes, Shape.Bands, 1, factors, pixels, coordinates, pixels);
